@@ -1,0 +1,1 @@
+//! Generated endpoints, built and run. The tests are in `tests/`.

@@ -1,0 +1,3 @@
+//! The `shades` command.
+
+fn main() {}

@@ -1,0 +1,7 @@
+//! Decision procedures for infinite session types.
+
+#![forbid(unsafe_code)]
+
+mod model;
+
+pub use model::*;

@@ -1,0 +1,108 @@
+//! Definitions, and claims about them.
+
+use std::ops::Index;
+
+use super::{DefId, Pattern, Session, Site};
+
+/// Definitions that may mention each other.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct System {
+    /// The definitions. A [`DefId`] is a position here.
+    pub definitions: Vec<Definition>,
+}
+
+/// A name and its equations.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Definition {
+    /// The name, as it is written in source.
+    pub name: String,
+    /// The kind of each parameter.
+    pub parameters: Vec<Kind>,
+    /// The equations. No two overlap, and some arguments may have none.
+    pub equations: Vec<Equation>,
+}
+
+/// `type Name<patterns> = body`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Equation {
+    /// One pattern for each parameter.
+    pub patterns: Vec<Pattern>,
+    /// For each parameter, the name of the variable that its pattern binds; empty where it binds none.
+    pub variables: Vec<String>,
+    /// The right-hand side.
+    pub body: Session,
+    /// Where the left-hand side was written.
+    pub site: Site,
+}
+
+/// What a parameter ranges over.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Kind {
+    /// Natural numbers.
+    Counter,
+    /// Lists of symbols.
+    Stack,
+    /// Closed session types.
+    Session,
+    /// Rust types.
+    Data,
+}
+
+/// That two types are related, for every value of some variables.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Claim {
+    /// The variables. A [`Var`](crate::Var) in either type is a position here.
+    pub variables: Vec<Variable>,
+    /// How the types are related.
+    pub relation: Relation,
+    /// The first type.
+    pub left: Session,
+    /// The second type.
+    pub right: Session,
+}
+
+/// A variable of a [`Claim`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Variable {
+    /// Its name.
+    pub name: String,
+    /// What it ranges over.
+    pub kind: Kind,
+}
+
+/// What a [`Claim`] says of its two types.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Relation {
+    /// They have the same tree.
+    Equivalent,
+    /// Each is equivalent to the other's dual.
+    Dual,
+}
+
+impl Kind {
+    /// Whether this is a counter or a stack: something that equations can match on.
+    pub fn is_index(self) -> bool {
+        matches!(self, Self::Counter | Self::Stack)
+    }
+}
+
+impl System {
+    /// Each definition with its id.
+    pub fn iter(&self) -> impl Iterator<Item = (DefId, &Definition)> {
+        self.definitions.iter().enumerate().map(|(position, definition)| (DefId(position), definition))
+    }
+
+    /// The definition with this name.
+    pub fn find(&self, name: &str) -> Option<DefId> {
+        self.definitions.iter().position(|definition| definition.name == name).map(DefId)
+    }
+}
+
+impl Index<DefId> for System {
+    type Output = Definition;
+
+    fn index(&self, id: DefId) -> &Definition {
+        &self.definitions[id.0]
+    }
+}

@@ -1,0 +1,1 @@
+//! Mistakes and the errors that they give. The tests are in `tests/`.
