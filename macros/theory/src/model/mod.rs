@@ -3,10 +3,14 @@
 mod index;
 mod names;
 mod print;
+mod returns;
 mod session;
 mod system;
+mod validate;
 
 pub use index::{Counter, Pattern, Stack};
 pub use names::{DefId, Label, Site, Symbol, Var};
+pub use returns::Returns;
 pub use session::{Argument, Data, Direction, Node, Payload, Piece, Session, View};
-pub use system::{Claim, Definition, Equation, Kind, Relation, System, Variable};
+pub use system::{Claim, Definition, Equation, EquationId, Kind, Relation, System, Variable};
+pub use validate::Invalid;

@@ -11,6 +11,10 @@ impl System {
         Shown(move |f: &mut Formatter<'_>| Printer { system: self, variables }.session(f, session))
     }
 
+    pub(crate) fn show_argument(&self, argument: &Argument) -> String {
+        Shown(|f: &mut Formatter<'_>| Printer { system: self, variables: &[] }.argument(f, argument)).to_string()
+    }
+
     /// One equation of `definition` in source notation, from `type` to `;`.
     pub fn show_equation<'a>(&'a self, definition: DefId, equation: &'a Equation) -> impl Display + 'a {
         Shown(move |f: &mut Formatter<'_>| {

@@ -35,6 +35,15 @@ pub struct Equation {
     pub site: Site,
 }
 
+/// One equation of a [`System`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct EquationId {
+    /// Its definition.
+    pub definition: DefId,
+    /// Its position among that definition's equations.
+    pub position: usize,
+}
+
 /// What a parameter ranges over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Kind {
@@ -104,5 +113,20 @@ impl Index<DefId> for System {
 
     fn index(&self, id: DefId) -> &Definition {
         &self.definitions[id.0]
+    }
+}
+
+impl Index<EquationId> for System {
+    type Output = Equation;
+
+    fn index(&self, id: EquationId) -> &Equation {
+        &self[id.definition].equations[id.position]
+    }
+}
+
+impl Definition {
+    /// Whether any equation asks something of a counter or a stack.
+    pub fn has_patterns(&self) -> bool {
+        self.equations.iter().flat_map(|equation| &equation.patterns).any(|pattern| *pattern != Pattern::Any)
     }
 }

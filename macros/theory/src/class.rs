@@ -1,0 +1,208 @@
+//! The classes of types, and which one a definition is in.
+
+use std::fmt;
+
+use crate::{Argument, DefId, Definition, Kind, Node, Payload, Returns, Session, System, graph};
+
+/// How much memory a protocol's equations use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Class {
+    /// No recursion.
+    Finite,
+    /// Recursion that remembers nothing.
+    Recursive,
+    /// One counter at a time.
+    OneCounter,
+    /// Recursion with something left to do after it, by `;`.
+    ContextFree,
+    /// One stack at a time, or a counter beside context-free recursion.
+    Pushdown,
+    /// Recursion in which a session argument grows.
+    Nested,
+    /// Two counters at once.
+    TwoCounter,
+    /// Any other two unbounded memories at once.
+    Mixed,
+}
+
+impl Class {
+    /// Every class. None is more expressive than one after it.
+    pub const ALL: &'static [Self] = &[
+        Self::Finite,
+        Self::Recursive,
+        Self::OneCounter,
+        Self::ContextFree,
+        Self::Pushdown,
+        Self::Nested,
+        Self::TwoCounter,
+        Self::Mixed,
+    ];
+
+    /// The name in messages and in `#[session(class = "..")]`, such as `one-counter`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Finite => "finite",
+            Self::Recursive => "recursive",
+            Self::OneCounter => "one-counter",
+            Self::ContextFree => "context-free",
+            Self::Pushdown => "pushdown",
+            Self::Nested => "nested",
+            Self::TwoCounter => "two-counter",
+            Self::Mixed => "mixed",
+        }
+    }
+
+    /// Whether this class is no more expressive than `bound`. Pushdown and nested types are within each other.
+    pub fn is_within(self, bound: Self) -> bool {
+        self == bound || self.rank() < bound.rank() || (self.rank() == bound.rank() && self.rank() >= 3)
+    }
+
+    fn rank(self) -> u8 {
+        match self {
+            Self::Finite => 0,
+            Self::Recursive => 1,
+            Self::OneCounter | Self::ContextFree => 2,
+            Self::Pushdown | Self::Nested => 3,
+            Self::TwoCounter | Self::Mixed => 4,
+        }
+    }
+
+    /// The class of a type that has parts in both classes.
+    fn join(self, other: Self) -> Self {
+        use Class::{ContextFree, Mixed, Nested, OneCounter, Pushdown, TwoCounter};
+        let (low, high) = if (self as u8) < (other as u8) { (self, other) } else { (other, self) };
+        match (low, high) {
+            (OneCounter, ContextFree) => Pushdown,
+            (ContextFree | Pushdown | Nested, TwoCounter) => Mixed,
+            _ => high,
+        }
+    }
+}
+
+impl fmt::Display for Class {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// The class of each definition: what it needs itself, joined with the classes of all that it calls.
+pub(crate) fn of_definitions(system: &System, returns: &Returns) -> Vec<Class> {
+    let calls: Vec<Vec<Call>> = system
+        .definitions
+        .iter()
+        .map(|definition| definition.equations.iter().flat_map(|equation| calls(&equation.body, returns)).collect())
+        .collect();
+    let edges: Vec<Vec<usize>> = calls.iter().map(|calls| calls.iter().map(|call| call.callee.0).collect()).collect();
+    let components = graph::components(&edges);
+    let component_of = graph::membership(&components);
+    let mut classes = vec![Class::Finite; edges.len()];
+    for component in components {
+        let mut class = Class::Finite;
+        for &member in &component {
+            class = class.join(of_parameters(&system.definitions[member]));
+            for call in &calls[member] {
+                let is_recursive = component_of[call.callee.0] == component_of[member];
+                class = class.join(call.class(is_recursive)).join(classes[call.callee.0]);
+            }
+        }
+        component.iter().for_each(|&member| classes[member] = class);
+    }
+    classes
+}
+
+pub(crate) fn of_type(session: &Session, returns: &Returns, classes: &[Class]) -> Class {
+    let calls = calls(session, returns);
+    calls.iter().fold(Class::Finite, |class, call| class.join(call.class(false)).join(classes[call.callee.0]))
+}
+
+fn of_parameters(definition: &Definition) -> Class {
+    let count = |kind| definition.parameters.iter().filter(|&&other| other == kind).count();
+    match (count(Kind::Counter), count(Kind::Stack)) {
+        (0, 0) => Class::Finite,
+        (1, 0) => Class::OneCounter,
+        (0, 1) => Class::Pushdown,
+        (2, 0) => Class::TwoCounter,
+        _ => Class::Mixed,
+    }
+}
+
+struct Call {
+    callee: DefId,
+    grows_continuation: bool,
+    grows_argument: bool,
+    passes_index: bool,
+}
+
+impl Call {
+    fn class(&self, is_recursive: bool) -> Class {
+        if self.passes_index && (self.grows_continuation || self.grows_argument) {
+            Class::Mixed
+        } else if !is_recursive {
+            Class::Finite
+        } else if self.grows_argument {
+            Class::Nested
+        } else if self.grows_continuation {
+            Class::ContextFree
+        } else {
+            Class::Recursive
+        }
+    }
+}
+
+fn calls(session: &Session, returns: &Returns) -> Vec<Call> {
+    let mut calls = Vec::new();
+    let mut pending = vec![(session, false)];
+    while let Some((session, is_followed)) = pending.pop() {
+        match &session.node {
+            Node::End | Node::Skip | Node::Var(_) | Node::Message(_, Payload::Data(_)) => {}
+            Node::Message(_, Payload::Session(inner)) => pending.push((inner, false)),
+            Node::Dual(inner) => pending.push((inner, is_followed)),
+            Node::Choice(_, branches) => pending.extend(branches.iter().map(|(_, branch)| (branch, is_followed))),
+            Node::Sequence(parts) => {
+                let mut is_followed = is_followed;
+                for part in returns.live_parts(parts).iter().rev() {
+                    pending.push((part, is_followed));
+                    is_followed = part.node != Node::End && (is_followed || part.node != Node::Skip);
+                }
+            }
+            Node::Call(callee, arguments) => {
+                let grows_continuation = is_followed && returns.definition(*callee);
+                let mut call = Call { callee: *callee, grows_continuation, grows_argument: false, passes_index: false };
+                for argument in arguments {
+                    call.passes_index |= is_open_index(argument);
+                    if let Argument::Session(inner) = argument {
+                        call.grows_argument |= wraps_a_variable(inner);
+                        pending.push((inner, false));
+                    }
+                }
+                calls.push(call);
+            }
+        }
+    }
+    calls
+}
+
+fn is_open_index(argument: &Argument) -> bool {
+    match argument {
+        Argument::Counter(counter) => counter.base.is_some(),
+        Argument::Stack(stack) => stack.rest.is_some(),
+        Argument::Session(_) | Argument::Data(_) => false,
+    }
+}
+
+fn wraps_a_variable(argument: &Session) -> bool {
+    match &argument.node {
+        Node::Var(_) => false,
+        Node::Dual(inner) => wraps_a_variable(inner),
+        _ => {
+            let mut found = false;
+            argument.walk(&mut |inner| match &inner.node {
+                Node::Var(_) => found = true,
+                Node::Call(_, arguments) => found |= arguments.iter().any(is_open_index),
+                _ => {}
+            });
+            found
+        }
+    }
+}

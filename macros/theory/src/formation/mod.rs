@@ -1,0 +1,128 @@
+//! Contractiveness and formation: whether every node of a tree comes to show an action.
+//!
+//! Both are exact for whatever translates to a grammar. For the rest, an abstraction proves and a search refutes.
+
+mod abstraction;
+mod contractive;
+mod divergence;
+mod termination;
+
+use abstraction::{Abstraction, Moves};
+pub(crate) use contractive::unguarded;
+
+use crate::machine::{Machine, Rule, Shape, StateId, Term};
+use crate::search::{Outcome, Target, replay, search};
+use crate::{Formation, Unknown, Variable, grammar, graph};
+
+/// How many tops of each index an abstraction keeps, in the order tried.
+const PRECISIONS: [usize; 5] = [1, 2, 4, 16, 80];
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Effort {
+    pub fuel: u64,
+    /// Endless unfolding need not be ruled out where that is undecidable.
+    pub assumes_contractive: bool,
+}
+
+/// The formation of a closed term of a machine that [`grammar::simplest`] gave for it.
+pub(crate) fn of_term(
+    machine: &mut Machine,
+    is_grammar: bool,
+    root: Term,
+    variables: &[Variable],
+    effort: Effort,
+) -> Formation {
+    if is_grammar {
+        let has_faults = (0..machine.states.len()).any(|state| machine.is_fault(StateId(state)));
+        if !has_faults {
+            return Formation::WellFormed;
+        }
+    } else if is_proved(machine, root, effort) {
+        return Formation::WellFormed;
+    }
+    // In a grammar the search is polynomial, and so needs no fuel.
+    let limit = if is_grammar { u64::MAX } else { machine.terms.work() + effort.fuel / 2 };
+    let (path, looping) = match search(machine, is_grammar, [root; 2], Target::Fault, limit) {
+        Outcome::Exhausted => return Formation::WellFormed,
+        Outcome::Found(path) => (path, None),
+        Outcome::Stalled(path, term)
+            if divergence::endless_run(machine, term, machine.terms.work() + effort.fuel / 4).is_some() =>
+        {
+            (path, Some(term))
+        }
+        Outcome::Stalled(..) | Outcome::OutOfFuel => return Formation::Unknown(Unknown::Formation),
+    };
+    let limit = machine.terms.work() + effort.fuel.max(crate::DEFAULT_FUEL);
+    match replay(machine, path, [root; 2], variables, limit) {
+        Some(walk) => Formation::IllFormed(machine.fault(looping.unwrap_or(walk.ends[0]), walk.trace)),
+        None => Formation::Unknown(Unknown::TooLarge),
+    }
+}
+
+fn is_proved(machine: &mut Machine, root: Term, effort: Effort) -> bool {
+    let limit = machine.terms.work() + effort.fuel / 2;
+    let has_faults = (0..machine.states.len()).any(|state| machine.is_fault(StateId(state)));
+    (effort.assumes_contractive && !has_faults)
+        || PRECISIONS.into_iter().any(|precision| {
+            let Some(picture) = Abstraction::explore(machine, &[root], precision, Moves::All, limit) else {
+                return false;
+            };
+            let reached: Vec<Term> = (0..picture.nodes.len()).map(|node| picture.term(machine, node)).collect();
+            !picture.nodes.iter().any(|node| machine.is_fault(node.state))
+                && (effort.assumes_contractive
+                    || Abstraction::explore(machine, &reached, precision, Moves::Silent, limit)
+                        .is_some_and(|silent| termination::unproved(machine, &silent, limit).is_empty()))
+        })
+}
+
+/// The roots, by position, that reach a missing equation or are not known not to.
+/// Of the roots that reach one missing equation, only the first is listed.
+pub(crate) fn of_many(machine: &Machine, mut roots: Vec<Term>, effort: Effort) -> Vec<(usize, Formation)> {
+    let mut machine = machine.pruned(&mut roots);
+    let suspects = reaching_missing(&machine, &roots, |_| true);
+    let suspect_roots: Vec<Term> = suspects.iter().map(|&position| roots[position]).collect();
+    let (translated, symbols) = grammar::translate(&mut machine, &suspect_roots);
+    let mut exact: Vec<Term> = symbols.iter().flatten().copied().collect();
+    let exact_positions: Vec<usize> = suspects.iter().zip(&symbols).filter_map(|(&at, s)| s.map(|_| at)).collect();
+    let translated = translated.pruned(&mut exact);
+    let mut to_judge: Vec<usize> =
+        suspects.iter().zip(&symbols).filter(|(_, s)| s.is_none()).map(|(&at, _)| at).collect();
+    to_judge.extend(reaching_missing(&translated, &exact, |_| true).into_iter().map(|at| exact_positions[at]));
+    to_judge.sort_unstable();
+
+    let (mut findings, mut explained) = (Vec::new(), vec![false; roots.len()]);
+    for position in to_judge {
+        if explained[position] {
+            continue;
+        }
+        let mut root = [roots[position]];
+        let (mut own, is_grammar) = grammar::simplest(&machine, &mut root);
+        let formation = of_term(&mut own, is_grammar, root[0], &[], effort);
+        match &formation {
+            Formation::WellFormed => continue,
+            Formation::IllFormed(fault) => {
+                let is_same = |state: StateId| translated[state].origin.text.as_deref() == fault.missing.as_deref();
+                reaching_missing(&translated, &exact, is_same)
+                    .into_iter()
+                    .for_each(|at| explained[exact_positions[at]] = true);
+            }
+            Formation::Unknown(_) => {}
+        }
+        findings.push((position, formation));
+    }
+    findings
+}
+
+/// The positions of the roots from which the rules lead to a missing equation that passes `test`.
+fn reaching_missing(machine: &Machine, roots: &[Term], test: impl Fn(StateId) -> bool) -> Vec<usize> {
+    let is_missing = |&state: &usize| {
+        matches!(machine.states[state].rule, Rule::Step(shape, _) if *machine.shape(shape) == Shape::Missing)
+            && test(StateId(state))
+    };
+    let missing: Vec<usize> = (0..machine.states.len()).filter(is_missing).collect();
+    if missing.is_empty() {
+        return Vec::new();
+    }
+    let reaches = graph::reachable(&graph::reversed(&machine.mentions()), missing);
+    (0..roots.len()).filter(|&at| machine.states_in(&roots[at..=at]).iter().any(|&state| reaches[state])).collect()
+}
