@@ -103,7 +103,7 @@ pub(crate) fn of_definitions(system: &System, returns: &Returns) -> Vec<Class> {
             class = class.join(of_parameters(&system.definitions[member]));
             for call in &calls[member] {
                 let is_recursive = component_of[call.callee.0] == component_of[member];
-                class = class.join(call.class(is_recursive)).join(classes[call.callee.0]);
+                class = class.join(call.class(is_recursive, classes[call.callee.0]));
             }
         }
         component.iter().for_each(|&member| classes[member] = class);
@@ -113,7 +113,7 @@ pub(crate) fn of_definitions(system: &System, returns: &Returns) -> Vec<Class> {
 
 pub(crate) fn of_type(session: &Session, returns: &Returns, classes: &[Class]) -> Class {
     let calls = calls(session, returns);
-    calls.iter().fold(Class::Finite, |class, call| class.join(call.class(false)).join(classes[call.callee.0]))
+    calls.iter().fold(Class::Finite, |class, call| class.join(call.class(false, classes[call.callee.0])))
 }
 
 fn of_parameters(definition: &Definition) -> Class {
@@ -132,12 +132,16 @@ struct Call {
     grows_continuation: bool,
     grows_argument: bool,
     passes_index: bool,
+    /// An index of the caller is kept, for use after the callee or in one of its session arguments.
+    keeps_index: bool,
 }
 
 impl Call {
-    fn class(&self, is_recursive: bool) -> Class {
-        if self.passes_index && (self.grows_continuation || self.grows_argument) {
+    fn class(&self, is_recursive: bool, callee: Class) -> Class {
+        callee.join(if self.passes_index && (self.grows_continuation || self.grows_argument) {
             Class::Mixed
+        } else if self.keeps_index && !callee.is_within(Class::Recursive) {
+            Class::Pushdown
         } else if !is_recursive {
             Class::Finite
         } else if self.grows_argument {
@@ -146,34 +150,50 @@ impl Call {
             Class::ContextFree
         } else {
             Class::Recursive
-        }
+        })
     }
+}
+
+/// What follows a type.
+#[derive(Clone, Copy, Default)]
+struct After {
+    is_something: bool,
+    has_index: bool,
 }
 
 fn calls(session: &Session, returns: &Returns) -> Vec<Call> {
     let mut calls = Vec::new();
-    let mut pending = vec![(session, false)];
-    while let Some((session, is_followed)) = pending.pop() {
+    let mut pending = vec![(session, After::default())];
+    while let Some((session, mut after)) = pending.pop() {
         match &session.node {
             Node::End | Node::Skip | Node::Var(_) | Node::Message(_, Payload::Data(_)) => {}
-            Node::Message(_, Payload::Session(inner)) => pending.push((inner, false)),
-            Node::Dual(inner) => pending.push((inner, is_followed)),
-            Node::Choice(_, branches) => pending.extend(branches.iter().map(|(_, branch)| (branch, is_followed))),
+            Node::Message(_, Payload::Session(inner)) => pending.push((inner, After::default())),
+            Node::Dual(inner) => pending.push((inner, after)),
+            Node::Choice(_, branches) => pending.extend(branches.iter().map(|(_, branch)| (branch, after))),
             Node::Sequence(parts) => {
-                let mut is_followed = is_followed;
                 for part in returns.live_parts(parts).iter().rev() {
-                    pending.push((part, is_followed));
-                    is_followed = part.node != Node::End && (is_followed || part.node != Node::Skip);
+                    pending.push((part, after));
+                    match part.node {
+                        Node::End => after = After::default(),
+                        Node::Skip => {}
+                        _ => after = After { is_something: true, has_index: after.has_index || has_open_index(part) },
+                    }
                 }
             }
             Node::Call(callee, arguments) => {
-                let grows_continuation = is_followed && returns.definition(*callee);
-                let mut call = Call { callee: *callee, grows_continuation, grows_argument: false, passes_index: false };
+                let after = if returns.definition(*callee) { after } else { After::default() };
+                let mut call = Call {
+                    callee: *callee,
+                    grows_continuation: after.is_something,
+                    grows_argument: false,
+                    passes_index: arguments.iter().any(is_open_index),
+                    keeps_index: after.has_index,
+                };
                 for argument in arguments {
-                    call.passes_index |= is_open_index(argument);
                     if let Argument::Session(inner) = argument {
-                        call.grows_argument |= wraps_a_variable(inner);
-                        pending.push((inner, false));
+                        call.keeps_index |= has_open_index(inner);
+                        call.grows_argument |= has_open_index(inner) || wraps_a_variable(inner);
+                        pending.push((inner, After::default()));
                     }
                 }
                 calls.push(call);
@@ -181,6 +201,12 @@ fn calls(session: &Session, returns: &Returns) -> Vec<Call> {
         }
     }
     calls
+}
+
+fn has_open_index(session: &Session) -> bool {
+    let mut found = false;
+    session.walk(&mut |inner| found |= matches!(&inner.node, Node::Call(_, all) if all.iter().any(is_open_index)));
+    found
 }
 
 fn is_open_index(argument: &Argument) -> bool {
@@ -197,11 +223,7 @@ fn wraps_a_variable(argument: &Session) -> bool {
         Node::Dual(inner) => wraps_a_variable(inner),
         _ => {
             let mut found = false;
-            argument.walk(&mut |inner| match &inner.node {
-                Node::Var(_) => found = true,
-                Node::Call(_, arguments) => found |= arguments.iter().any(is_open_index),
-                _ => {}
-            });
+            argument.walk(&mut |inner| found |= matches!(inner.node, Node::Var(_)));
             found
         }
     }

@@ -3,6 +3,8 @@
 #![forbid(unsafe_code)]
 
 mod class;
+#[cfg(feature = "constructions")]
+pub mod constructions;
 mod decider;
 mod equivalence;
 mod formation;

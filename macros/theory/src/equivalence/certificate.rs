@@ -6,7 +6,7 @@ use crate::machine::Machine;
 
 /// A proof that a claim holds, which a checker apart from the prover has verified.
 #[derive(Clone, Debug)]
-pub struct Certificate(Box<(Machine, Pair, Evidence)>);
+pub struct Certificate(pub(crate) Box<(Machine, Pair, Evidence)>);
 
 #[derive(Clone, Debug)]
 pub(crate) enum Evidence {

@@ -10,7 +10,7 @@ mod renaming;
 
 pub(crate) use apart::apartness;
 pub use certificate::Certificate;
-use certificate::Evidence;
+pub(crate) use certificate::Evidence;
 use invariant::Pair;
 use prover::Attempt;
 

@@ -69,7 +69,7 @@ impl<'a> Lowering<'a> {
         let names: Vec<String> = variables.iter().map(|variable| variable.name.clone()).collect();
         // No Rust type of the user's is spelt with a `$`.
         let spellings = variables.iter().filter(|v| v.kind == Kind::Data).map(|v| format!("${}", v.name));
-        let mut scope = self.scope(&kinds, spellings.collect(), &names, Origin { flipped, ..Origin::default() });
+        let mut scope = self.scope(&kinds, spellings.collect(), &names, Origin::default());
         let body = self.closed(&mut scope, session, flipped);
         let mut values = Vec::new();
         for (position, variable) in variables.iter().enumerate() {
@@ -137,7 +137,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn instance_scope(&self, instance: &Instance, names: &'a [String]) -> Scope<'a> {
-        let origin = Origin { definition: Some(instance.definition), flipped: instance.flipped, ..Origin::default() };
+        let origin = Origin { definition: Some(instance.definition), ..Origin::default() };
         self.scope(&self.system[instance.definition].parameters, instance.spellings.clone(), names, origin)
     }
 

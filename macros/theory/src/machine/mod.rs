@@ -87,7 +87,6 @@ pub(crate) struct Origin {
     pub definition: Option<DefId>,
     /// Set on the state that begins an equation's right-hand side.
     pub equation: Option<EquationId>,
-    pub flipped: bool,
     pub site: Site,
     /// A Rust type as it was spelt, a session payload, a variable's name, or the call that has no equation.
     pub text: Option<Arc<str>>,

@@ -1,0 +1,51 @@
+//! From a file's bytes to clean text, however an editor saved it.
+
+use std::io::{self, Read};
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use unicode_normalization::UnicodeNormalization;
+
+use crate::failure::Failure;
+use crate::report;
+
+const MOST_BYTES: u64 = 64 << 20;
+
+/// The text of a file, or of standard input for `-`.
+pub fn read(path: &Path) -> Result<String, Failure> {
+    let cannot = |reason: String| Failure::CannotRun(format!("cannot read `{}`: {reason}", path.display()));
+    let mut bytes = Vec::new();
+    let result = match path == Path::new("-") {
+        true => io::stdin().take(MOST_BYTES + 1).read_to_end(&mut bytes),
+        false => std::fs::File::open(path).and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes)),
+    };
+    if result.map_err(|error| cannot(error.to_string()))? as u64 > MOST_BYTES {
+        return Err(cannot(format!("it is larger than the limit of {} MiB", MOST_BYTES >> 20)));
+    }
+    let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or_else(|| (without_mark(&bytes), 0));
+    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
+    let text = text
+        .filter(|text| !text.contains('\0'))
+        .ok_or_else(|| cannot("it is not text in UTF-8 or UTF-16".to_owned()))?;
+    if encoding == WINDOWS_1252 {
+        report::warning(&format!("`{}` is not UTF-8, so it is read as Windows-1252", path.display()));
+    }
+    Ok(clean(&text))
+}
+
+/// Line ends as `\n`, and accents composed, as rustc has them in identifiers.
+pub fn clean(text: &str) -> String {
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n");
+    if text.is_ascii() { text } else { text.nfc().collect() }
+}
+
+fn without_mark(bytes: &[u8]) -> &'static Encoding {
+    // Source is mostly ASCII, so in UTF-16 every other byte is mostly zero.
+    let zeros = |first: usize| bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
+    match (zeros(0), zeros(1)) {
+        (even, odd) if odd > bytes.len() / 4 && odd > even => UTF_16LE,
+        (even, _) if even > bytes.len() / 4 => UTF_16BE,
+        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
+    }
+}

@@ -1,0 +1,38 @@
+//! `shades equiv`.
+
+use std::io::Write;
+
+use session_shades_syntax::{describe_fault, describe_parting};
+use session_shades_theory::{Relation, Verdict};
+
+use super::Outcome;
+use crate::failure::{Failure, Status};
+use crate::query::Query;
+
+pub fn equiv(mut query: Query, dual: bool, fuel: Option<u64>, out: &mut dyn Write) -> Outcome {
+    query.claim.relation = if dual { Relation::Dual } else { Relation::Equivalent };
+    query.program.fuel = fuel.or(query.program.fuel);
+    let (Query { program, claim, .. }, relation) = (&query, if dual { "dual" } else { "equivalent" });
+    match query.decider()?.decide(claim).map_err(|error| Failure::Refused(error.to_string()))? {
+        Verdict::Holds(certificate) => {
+            write!(out, "{relation}\n\n{}", certificate.describe(&program.system))?;
+            return Ok(Status::Fine);
+        }
+        Verdict::Fails(difference) => {
+            let diagnostic = describe_parting(program, claim, query.place(), &difference);
+            writeln!(out, "not {relation}\n\n{}", diagnostic.message.split_once('\n').unwrap_or_default().1)?;
+            match diagnostic.trace {
+                Some(trace) => {
+                    writeln!(out, "trace: {}", if trace.is_empty() { "ε".to_owned() } else { trace.join(" ") })?
+                }
+                None => writeln!(out, "trace: {} steps", difference.trace.len())?,
+            }
+        }
+        Verdict::IllFormed(fault) => {
+            return Err(query.refuse(describe_fault(program, "one of the types", query.place(), &fault)));
+        }
+        Verdict::Unknown(reason) => writeln!(out, "unknown\n\n{reason}\nhelp: try a larger `--fuel`")?,
+        _ => writeln!(out, "unknown")?,
+    }
+    Ok(Status::Refused)
+}

@@ -1,0 +1,39 @@
+//! What each verb does.
+
+mod check;
+mod classify;
+mod equiv;
+mod translate;
+mod unfold;
+
+use std::io::Write;
+
+use session_shades_theory::constructions::Target as TheoryTarget;
+
+use crate::arguments::{Subject, Target, Verb};
+use crate::failure::{Failure, Status};
+use crate::query::Query;
+
+type Outcome = Result<Status, Failure>;
+
+pub fn run(verb: Verb, out: &mut dyn Write) -> Outcome {
+    let query = |subject: Subject| Query::new(&subject.input, &[&subject.session]);
+    match verb {
+        Verb::Check { json, files } => check::check(&files, json, out),
+        Verb::Classify { input, session: None } => classify::definitions(&input, out),
+        Verb::Classify { input, session: Some(session) } => classify::one(&query(Subject { input, session })?, out),
+        Verb::Tree { subject, depth } => unfold::tree(&query(subject)?, depth, out),
+        Verb::Traces { subject, depth } => unfold::traces(&query(subject)?, depth, out),
+        Verb::Accepts { subject, word } => unfold::accepts(&query(subject)?, &word.join(" "), out),
+        Verb::Automaton { subject, format } => translate::automaton(&query(subject)?, format, out),
+        Verb::FromAutomaton { file } => translate::from_automaton(&file, out),
+        Verb::Convert { subject, to: Target::Pushdown } => {
+            translate::convert(&query(subject)?, TheoryTarget::Pushdown, out)
+        }
+        Verb::Convert { subject, to: Target::Nested } => {
+            translate::convert(&query(subject)?, TheoryTarget::Nested, out)
+        }
+        Verb::Dual { subject } => translate::dual(&query(subject)?, out),
+        Verb::Equiv { input, a, b, dual, fuel } => equiv::equiv(Query::new(&input, &[&a, &b])?, dual, fuel, out),
+    }
+}

@@ -1,0 +1,127 @@
+//! What was written, before names and kinds are settled.
+
+use proc_macro2::{Ident, Span, TokenStream};
+use session_shades_theory::{Class, Direction, Relation, Var, View};
+
+use crate::{Place, RustType};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Name {
+    pub ident: Ident,
+    /// Without any `r#`.
+    pub text: String,
+}
+
+#[derive(Debug)]
+pub(crate) struct Equation {
+    pub attributes: Attributes,
+    pub visibility: syn::Visibility,
+    pub name: Name,
+    /// The left-hand side.
+    pub place: Place,
+    pub patterns: Vec<Pattern>,
+    /// `None` if some part of the equation was refused.
+    pub body: Option<Session>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Attributes {
+    pub docs: Vec<TokenStream>,
+    /// Those that are not ours, which go on the generated type.
+    pub others: Vec<TokenStream>,
+    pub class: Option<(Class, Span)>,
+    pub assume_contractive: bool,
+    pub wire: Option<Span>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Claim {
+    pub place: Place,
+    pub is_assumed: bool,
+    pub is_negated: bool,
+    pub relation: Relation,
+    pub variables: Vec<Name>,
+    pub sides: [Session; 2],
+}
+
+#[derive(Debug)]
+pub(crate) struct Pattern {
+    pub place: Place,
+    pub variable: Option<Name>,
+    /// `None` for a variable alone.
+    pub index: Option<Index>,
+}
+
+/// What a counter or a stack has on top of its variable, if it has one.
+#[derive(Debug)]
+pub(crate) enum Index {
+    Counter(u64),
+    Stack(Vec<Name>),
+}
+
+#[derive(Debug)]
+pub(crate) struct Session {
+    pub place: Place,
+    pub form: Form,
+}
+
+#[derive(Debug)]
+pub(crate) enum Form {
+    End,
+    Skip,
+    Message(Direction, Box<Argument>),
+    Choice(View, Vec<Branch>),
+    Sequence(Vec<Session>),
+    Dual(Box<Session>),
+    Call(Name, Vec<Argument>),
+    Var(Var),
+}
+
+#[derive(Debug)]
+pub(crate) struct Branch {
+    pub docs: Vec<TokenStream>,
+    pub label: Name,
+    pub body: Session,
+}
+
+/// An argument or a payload.
+#[derive(Debug)]
+pub(crate) struct Argument {
+    pub place: Place,
+    pub value: Value,
+}
+
+#[derive(Debug)]
+pub(crate) enum Value {
+    /// A variable alone, of whatever kind it turns out to be.
+    Var(Var),
+    Index(Index, Option<Var>),
+    Session(Session),
+    Rust(RustType),
+}
+
+impl Name {
+    pub fn span(&self) -> Span {
+        self.ident.span()
+    }
+}
+
+impl Session {
+    /// Calls `visit` on this type and on every type written inside it.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Session)) {
+        visit(self);
+        let arguments = match &self.form {
+            Form::End | Form::Skip | Form::Var(_) => return,
+            Form::Choice(_, branches) => return branches.iter().for_each(|branch| branch.body.walk(visit)),
+            Form::Sequence(parts) => return parts.iter().for_each(|part| part.walk(visit)),
+            Form::Dual(inner) => return inner.walk(visit),
+            Form::Message(_, payload) => std::slice::from_ref(&**payload),
+            Form::Call(_, arguments) => arguments,
+        };
+        for argument in arguments {
+            if let Value::Session(inner) = &argument.value {
+                inner.walk(visit);
+            }
+        }
+    }
+}

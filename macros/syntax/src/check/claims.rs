@@ -1,0 +1,120 @@
+//! The checks of claims.
+
+use std::collections::HashSet;
+
+use session_shades_theory::{Action, Apartness, Decider, Fault, Invalid, Unknown, Verdict};
+
+use super::{Spellings, explain};
+use crate::{Assertion, Code, Diagnostic, Program};
+
+/// Each pair of spellings that is taken as one type costs another decision.
+const MOST_SPELLINGS: usize = 256;
+
+/// What rustc must find of some Rust types for a claim to hold. A variable `T` of the claim is spelt `$T`.
+#[derive(Debug)]
+pub enum RustcCheck {
+    /// The two are one type; or else this is the error.
+    Same([String; 2], Diagnostic),
+    /// Not all of these pairs are one type; or else this is the error.
+    NotAllSame(Vec<(String, String)>, Diagnostic),
+}
+
+pub(super) struct Judge<'a> {
+    program: &'a Program,
+    decider: Decider<'a>,
+    spellings: Spellings,
+    /// The missing equations that have been reported.
+    missing: HashSet<Option<String>>,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(program: &'a Program, decider: Decider<'a>, spellings: Spellings) -> Self {
+        Self { program, decider, spellings, missing: HashSet::new() }
+    }
+
+    pub fn assertion(&mut self, assertion: &Assertion) -> (Vec<RustcCheck>, Option<Diagnostic>) {
+        let mut checks = Vec::new();
+        let result = match assertion.is_negated && !assertion.claim.variables.is_empty() {
+            true => self.for_no_value(assertion),
+            false => self.decide(assertion, &mut checks),
+        };
+        match result.unwrap_or_else(|invalid| Some(Diagnostic::new(Code::Limit, assertion.place, invalid.to_string())))
+        {
+            None => (checks, None),
+            refusal => (Vec::new(), refusal),
+        }
+    }
+
+    fn decide(&mut self, assertion: &Assertion, checks: &mut Vec<RustcCheck>) -> Result<Option<Diagnostic>, Invalid> {
+        let (claim, mut same) = (&assertion.claim, Vec::new());
+        loop {
+            let difference = match self.decider.decide_identifying(claim, &same)? {
+                Verdict::Fails(difference) => difference,
+                Verdict::Holds(_) if !assertion.is_negated => return Ok(None),
+                Verdict::Holds(_) if same.is_empty() => return Ok(Some(self.holds_after_all(assertion, ""))),
+                Verdict::Holds(_) => {
+                    checks.push(RustcCheck::NotAllSame(same, self.holds_after_all(assertion, "")));
+                    return Ok(None);
+                }
+                Verdict::IllFormed(fault) => return Ok(self.ill_formed(assertion, &fault)),
+                Verdict::Unknown(reason) if assertion.is_negated && !same.is_empty() => {
+                    // The claim still holds if rustc finds any of these pairs to differ.
+                    checks.extend(self.unknown(assertion, reason).map(|error| RustcCheck::NotAllSame(same, error)));
+                    return Ok(None);
+                }
+                Verdict::Unknown(reason) => return Ok(self.unknown(assertion, reason)),
+                _ => return Ok(self.unknown(assertion, Unknown::Rejected)),
+            };
+            let error = explain::describe_parting(self.program, claim, assertion.place, &difference);
+            let (Action::Value(left), Action::Value(right), Spellings::AskRustc) =
+                (difference.left.action, difference.right.action, self.spellings)
+            else {
+                return Ok((!assertion.is_negated).then_some(error));
+            };
+            let pair = (left, right);
+            if same.len() == MOST_SPELLINGS || same.contains(&pair) || pair.0.contains('…') || pair.1.contains('…')
+            {
+                return Ok(self.unknown(assertion, Unknown::GrowingPayloads));
+            }
+            checks.extend((!assertion.is_negated).then(|| RustcCheck::Same(pair.clone().into(), error)));
+            same.push(pair);
+        }
+    }
+
+    fn for_no_value(&mut self, assertion: &Assertion) -> Result<Option<Diagnostic>, Invalid> {
+        Ok(match self.decider.apartness(&assertion.claim, self.spellings == Spellings::Decide)? {
+            Apartness::Apart => None,
+            Apartness::Together(values) => {
+                Some(self.holds_after_all(assertion, &format!(" when {}", explain::bindings(&values))))
+            }
+            Apartness::IllFormed(fault) => self.ill_formed(assertion, &fault),
+            Apartness::Unknown(reason) => self.unknown(assertion, reason),
+            _ => self.unknown(assertion, Unknown::Rejected),
+        })
+    }
+
+    fn holds_after_all(&self, assertion: &Assertion, when: &str) -> Diagnostic {
+        let sentence = explain::sentence(self.program, &assertion.claim, "are");
+        Diagnostic::new(
+            Code::Assertion,
+            assertion.place,
+            format!("{sentence}{when}, but this claims that they are not"),
+        )
+    }
+
+    fn ill_formed(&mut self, assertion: &Assertion, fault: &Fault) -> Option<Diagnostic> {
+        let is_new = self.missing.insert(fault.missing.clone());
+        is_new.then(|| explain::describe_fault(self.program, "a type in this claim", assertion.place, fault))
+    }
+
+    fn unknown(&self, assertion: &Assertion, reason: Unknown) -> Option<Diagnostic> {
+        let question = explain::sentence(self.program, &assertion.claim, "are");
+        let otherwise = match reason {
+            // The types are known to differ, so there is nothing to assume.
+            Unknown::NoTrace if !assertion.is_negated => "look for the difference with `shades traces`",
+            _ if assertion.is_assumed => return None,
+            _ => "write `assume` for `assert` if you know it to be so",
+        };
+        Some(explain::unknown(self.program, assertion.place, &question, reason, otherwise))
+    }
+}

@@ -1,0 +1,101 @@
+//! The checks of definitions.
+
+use session_shades_theory::{Class, Decider, DefId, EquationId, Formation, Node, Payload, Unguarded};
+
+use super::explain::{self, clipped};
+use crate::{Code, Diagnostic, Program};
+
+/// Each mistake, with the definitions that it refuses.
+type Findings = Vec<(Vec<DefId>, Diagnostic)>;
+
+pub(super) fn contractiveness(program: &Program, decider: &Decider<'_>) -> Findings {
+    let is_assumed = |id: &EquationId| program.declarations[id.definition.0].assume_contractive;
+    let describe = |finding| {
+        let (equations, is_refuted) = match finding {
+            Unguarded::Cycle(equations) => (equations, true),
+            Unguarded::Unknown(equations) if !equations.iter().any(is_assumed) => (equations, false),
+            _ => return None,
+        };
+        let first = *equations.first()?;
+        let (name, place) = (&program.system[first.definition].name, program.place(program.system[first].site));
+        let diagnostic = if is_refuted {
+            let cycle = list_equations(program, &equations);
+            let help = "help: put a message or a choice before the recursion";
+            let message =
+                format!("`{name}` can unfold for ever without showing a step, round this cycle:{cycle}\n{help}");
+            Diagnostic::new(Code::NonContractive, place, message)
+        } else {
+            let message = format!(
+                "could not decide whether `{name}` always comes to a step\n\
+                 with two counters or stacks at once no procedure is complete; no index was seen to shrink round \
+                 these equations, and a search found no endless run:{}\n\
+                 help: if you know that it does, add `#[session(assume_contractive)]`",
+                list_equations(program, &equations)
+            );
+            Diagnostic::new(Code::Unknown, place, message)
+        };
+        Some((equations.iter().map(|id| id.definition).collect(), diagnostic))
+    };
+    decider.unguarded().into_iter().filter_map(describe).collect()
+}
+
+fn list_equations(program: &Program, equations: &[EquationId]) -> String {
+    const MOST: usize = 8;
+    let line = |&id: &EquationId| {
+        format!("\n  {}", clipped(program.system.show_equation(id.definition, &program.system[id]), 100))
+    };
+    let more = equations.len().checked_sub(MOST + 1).map(|more| format!("\n  and {} more", more + 1));
+    equations.iter().take(MOST).map(line).chain(more).collect()
+}
+
+pub(super) fn formation(program: &Program, decider: &Decider<'_>) -> Findings {
+    let describe = |(id, formation): (DefId, Formation)| {
+        let (subject, place) =
+            (format!("`{}`", program.system[id].name), program.declarations[id.0].ident.span().into());
+        let diagnostic = match formation {
+            Formation::IllFormed(fault) => explain::describe_fault(program, &subject, place, &fault),
+            Formation::Unknown(reason) => explain::unknown(
+                program,
+                place,
+                &format!("{subject} is well formed"),
+                reason,
+                "add the missing equations",
+            ),
+            _ => return None,
+        };
+        Some((vec![id], diagnostic))
+    };
+    decider.ill_formed_definitions().into_iter().filter_map(describe).collect()
+}
+
+pub(super) fn classes(program: &Program, classes: &[Class]) -> Vec<Diagnostic> {
+    let exceeding = program.declarations.iter().zip(classes).filter_map(|(declaration, &class)| {
+        let (bound, span) = declaration.bound.filter(|&(bound, _)| !class.is_within(bound))?;
+        let culprit = declaration
+            .mentions
+            .iter()
+            .find(|id| !classes[id.0].is_within(bound) && program.declarations[id.0].ident != declaration.ident);
+        let note =
+            culprit.map(|&id| format!("\nnote: it mentions `{}`, which is {}", program.system[id].name, classes[id.0]));
+        let message =
+            format!("`{}` is {class}, which is not within {bound}{}", declaration.ident, note.unwrap_or_default());
+        Some(Diagnostic::new(Code::Assertion, span, message))
+    });
+    exceeding.collect()
+}
+
+/// Refuses each endpoint that a `wire` definition could have as a payload.
+pub(super) fn wire(program: &Program) -> Vec<Diagnostic> {
+    let wired = program.system.iter().map(|(id, _)| id).filter(|id| program.declarations[id.0].wire.is_some());
+    let mut found = Vec::new();
+    for equation in program.reachable(wired).into_iter().flat_map(|id| &program.system[id].equations) {
+        equation.body.walk(&mut |session| {
+            if let Node::Message(_, Payload::Session(_)) = session.node {
+                let message = "an endpoint cannot travel over the wire, and a `#[session(wire)]` definition reaches this one\n\
+                               help: send data instead, such as `()` or an address to connect to";
+                found.push(Diagnostic::new(Code::Kind, program.place(session.site), message));
+            }
+        });
+    }
+    found
+}

@@ -1,0 +1,122 @@
+//! Verdicts in the user's own notation.
+
+use session_shades_theory::DEFAULT_FUEL;
+use session_shades_theory::{
+    Action, Claim, Difference, Direction, Fault, Label, Relation, Session, Trace, Unknown, View,
+};
+
+use crate::{Code, Diagnostic, Place, Program};
+
+/// At most `most` characters of `text`, so that a message stays short however long its parts are.
+pub(super) fn clipped(text: impl ToString, most: usize) -> String {
+    let text = text.to_string();
+    text.char_indices().nth(most).map_or_else(|| text.clone(), |(at, _)| format!("{}…", &text[..at]))
+}
+
+pub(super) fn show(program: &Program, claim: &Claim, side: &Session) -> String {
+    let names: Vec<String> = claim.variables.iter().map(|variable| variable.name.clone()).collect();
+    clipped(program.system.show(side, &names), 60)
+}
+
+/// "`A` and `B` are dual", with `verb` for "are".
+pub(super) fn sentence(program: &Program, claim: &Claim, verb: &str) -> String {
+    let relation = if claim.relation == Relation::Dual { "dual" } else { "equivalent" };
+    format!("`{}` and `{}` {verb} {relation}", show(program, claim, &claim.left), show(program, claim, &claim.right))
+}
+
+pub(super) fn bindings(values: &[(String, String)]) -> String {
+    values.iter().map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ")
+}
+
+fn whereabouts(trace: &Trace) -> String {
+    let values = if trace.values().is_empty() { String::new() } else { format!("with {}, ", bindings(trace.values())) };
+    if trace.is_empty() { format!("{values}at the start") } else { format!("{values}after `{trace}`") }
+}
+
+pub(super) fn listed(trace: &Trace) -> Option<Vec<String>> {
+    trace.edges().map(|edges| edges.iter().map(ToString::to_string).collect())
+}
+
+fn does(action: &Action) -> String {
+    let text = clipped(action, 100);
+    match action {
+        Action::End => "is at `end`".to_owned(),
+        Action::Message(Direction::Send, _) => format!("sends: `{text}`"),
+        Action::Message(Direction::Receive, _) => format!("receives: `{text}`"),
+        Action::Choice(View::Select, _) => format!("selects: `{text}`"),
+        Action::Choice(View::Offer, _) => format!("offers: `{text}`"),
+        Action::Value(_) => format!("has the Rust type `{text}`"),
+        _ => format!("goes on as `{text}`"),
+    }
+}
+
+fn cure(claim: &Claim, difference: &Difference) -> String {
+    let is_in_payload = listed(&difference.trace).is_some_and(|edges| edges.iter().any(|e| e == "!d" || e == "?d"));
+    let must_flip = claim.relation == Relation::Dual && !is_in_payload;
+    let only = |labels: &[Label], others: &[Label]| {
+        let extra: Vec<String> =
+            labels.iter().filter(|l| others.binary_search(l).is_err()).map(|l| format!("`{l}`")).collect();
+        (!extra.is_empty()).then(|| clipped(extra.join(", "), 100))
+    };
+    match (&difference.left.action, &difference.right.action) {
+        (Action::Choice(a, left), Action::Choice(b, right)) if (a != b) == must_flip => {
+            let parts = [
+                only(left, right).map(|l| l + " only in the first"),
+                only(right, left).map(|l| l + " only in the second"),
+            ];
+            format!(
+                "both need the same labels; there is {}",
+                parts.into_iter().flatten().collect::<Vec<_>>().join(", and ")
+            )
+        }
+        (Action::Value(_), _) | (_, Action::Value(_)) => "both need the same payload".to_owned(),
+        _ if must_flip => "each `!` needs a `?`, each `+` an `&`, and each `end` an `end`".to_owned(),
+        _ if claim.relation == Relation::Dual => {
+            "payloads must be equivalent, as duality does not flip them".to_owned()
+        }
+        _ => "both must take the same step here".to_owned(),
+    }
+}
+
+/// A false claim: the trace, what each side does at its end, and the places of both.
+pub fn describe_parting(program: &Program, claim: &Claim, place: Place, difference: &Difference) -> Diagnostic {
+    let [left, right] = [(&claim.left, &difference.left), (&claim.right, &difference.right)].map(|(side, seen)| {
+        (program.place(seen.site), format!("`{}` {}", show(program, claim, side), does(&seen.action)))
+    });
+    let (headline, at) = (sentence(program, claim, "are not"), whereabouts(&difference.trace));
+    let message = format!("{headline}\nthey part {at}\n  {}\n  {}\nhelp: {}", left.1, right.1, cure(claim, difference));
+    let code = if claim.relation == Relation::Dual { Code::NotDual } else { Code::NotEquivalent };
+    Diagnostic { code, message, place, related: vec![left, right], trace: listed(&difference.trace) }
+}
+
+/// A type, named by `subject`, that is not well formed.
+pub fn describe_fault(program: &Program, subject: &str, place: Place, fault: &Fault) -> Diagnostic {
+    let at = whereabouts(&fault.trace);
+    let diagnostic = match &fault.missing {
+        Some(call) => {
+            let message = format!(
+                "{subject} reaches `{call}`, which has no equation\nit gets there {at}\nhelp: add `type {call} = ..;`"
+            );
+            Diagnostic::new(Code::IllFormed, place, message)
+                .with(program.place(fault.site), "the other equations start here")
+        }
+        None => Diagnostic::new(
+            Code::NonContractive,
+            place,
+            format!("{subject} unfolds for ever without a step\nit does so {at}"),
+        ),
+    };
+    Diagnostic { trace: listed(&fault.trace), ..diagnostic }
+}
+
+/// What was tried, and how to go on. `question` follows "could not decide whether".
+pub(super) fn unknown(program: &Program, place: Place, question: &str, reason: Unknown, otherwise: &str) -> Diagnostic {
+    if reason == Unknown::TooLarge {
+        return Diagnostic::new(Code::Limit, place, format!("could not decide whether {question}\n{reason}"));
+    }
+    let more = program.fuel.unwrap_or(DEFAULT_FUEL).saturating_mul(10).max(DEFAULT_FUEL);
+    let message = format!(
+        "could not decide whether {question}\n{reason}\nhelp: try `#![session(fuel = {more})]`, or {otherwise}"
+    );
+    Diagnostic::new(Code::Unknown, place, message)
+}

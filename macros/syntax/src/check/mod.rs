@@ -1,0 +1,65 @@
+//! Asking the theory about a [`Program`], and turning its verdicts into diagnostics.
+
+mod claims;
+mod definitions;
+mod explain;
+
+pub use claims::RustcCheck;
+pub use explain::{describe_fault, describe_parting};
+use proc_macro2::Span;
+use session_shades_theory::{DEFAULT_FUEL, Decider, DefId};
+
+use crate::{Code, Diagnostic, Program};
+
+/// What it means when two Rust types are spelt differently.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Spellings {
+    /// They are different types.
+    Decide,
+    /// They are taken as one, and a [`RustcCheck`] is left for the compiler.
+    AskRustc,
+}
+
+impl Program {
+    /// Checks contractiveness, formation, the options of each definition, and the claims.
+    pub fn check(&mut self, spellings: Spellings) {
+        if let Err(diagnostic) = self.try_check(spellings) {
+            self.diagnostics.push(diagnostic);
+            self.refuse((0..self.declarations.len()).map(DefId).collect());
+        }
+    }
+
+    fn try_check(&mut self, spellings: Spellings) -> Result<(), Diagnostic> {
+        for pass in [definitions::contractiveness, definitions::formation] {
+            let (refused, diagnostics): (Vec<_>, Vec<_>) = pass(self, &self.decider()?).into_iter().unzip();
+            self.diagnostics.extend(diagnostics);
+            if !refused.is_empty() {
+                self.refuse(refused.concat());
+            }
+        }
+        let decider = self.decider()?;
+        let classes = decider.classes().to_vec();
+        let mut diagnostics = definitions::classes(self, &classes);
+        let mut judge = claims::Judge::new(self, decider, spellings);
+        let results: Vec<_> = self.assertions.iter().map(|assertion| judge.assertion(assertion)).collect();
+        for (assertion, (checks, diagnostic)) in self.assertions.iter_mut().zip(results) {
+            assertion.checks = checks;
+            diagnostics.extend(diagnostic);
+        }
+        self.declarations.iter_mut().zip(classes).for_each(|(declaration, class)| declaration.class = Some(class));
+        diagnostics.extend(definitions::wire(self));
+        self.diagnostics.extend(diagnostics);
+        Ok(())
+    }
+
+    /// A decider with the invocation's fuel.
+    ///
+    /// # Errors
+    ///
+    /// If the system is past a limit of the theory that the parser let through.
+    pub fn decider(&self) -> Result<Decider<'_>, Diagnostic> {
+        let decider = Decider::new(&self.system)
+            .map_err(|error| Diagnostic::new(Code::Limit, Span::call_site(), error.to_string()))?;
+        Ok(decider.with_fuel(self.fuel.unwrap_or(DEFAULT_FUEL)).assuming_contractive())
+    }
+}

@@ -1,0 +1,196 @@
+//! Session types.
+
+use std::collections::HashSet;
+
+use proc_macro2::Delimiter;
+use session_shades_theory::{Direction, Var, View};
+
+use super::attributes::{Attribute, Configuration};
+use super::cursor::{Cursor, Parse};
+use super::index::index;
+use crate::ast::{Argument, Branch, Form, Name, Session, Value};
+use crate::token::{self, Token};
+use crate::{Code, Diagnostic, Place, RustType, limits, suggest};
+
+/// What tells a session from a Rust type: the names that are defined, and the variables in scope.
+#[derive(Clone, Copy)]
+pub(super) struct Context<'a> {
+    pub defined: &'a HashSet<String>,
+    pub variables: &'a [String],
+    pub configuration: Configuration<'a>,
+    pub depth: usize,
+}
+
+impl Context<'_> {
+    pub fn session(self, cursor: &mut Cursor<'_>) -> Parse<Session> {
+        self.chain(cursor, true)
+    }
+
+    /// Steps joined by `.`, and with `takes_semicolons`, by `;` too. Both are a sequence, which is kept flat.
+    fn chain(mut self, cursor: &mut Cursor<'_>, takes_semicolons: bool) -> Parse<Session> {
+        self.depth += 1;
+        if self.depth > limits::NESTING {
+            return Err(token::too_deep(cursor.span()));
+        }
+        let (start, mut parts) = (*cursor, Vec::new());
+        loop {
+            let takes_dot = cursor.peek().is_some_and(|token| token.is('!') || token.is('?'));
+            parts.push(self.step(cursor)?);
+            if !takes_dot && cursor.peek().is_some_and(|token| token.is('.')) {
+                return Err(
+                    cursor.expected_with_help("`;`", "`.` comes only after a message; other steps are joined by `;`")
+                );
+            } else if !(cursor.eat('.') || (takes_semicolons && cursor.eat(';'))) {
+                break;
+            }
+        }
+        Ok(match parts.len() {
+            1 => parts.remove(0),
+            _ => Session { place: cursor.place_since(start), form: Form::Sequence(parts) },
+        })
+    }
+
+    fn step(self, cursor: &mut Cursor<'_>) -> Parse<Session> {
+        let start = *cursor;
+        let form = if let Some(mut inner) = cursor.eat_group(Delimiter::Parenthesis) {
+            let session = self.session(&mut inner)?;
+            inner.expect_end("`;` or `)`")?;
+            return Ok(session);
+        } else if cursor.eat('!') {
+            Form::Message(Direction::Send, Box::new(self.payload(cursor)?))
+        } else if cursor.eat('?') {
+            Form::Message(Direction::Receive, Box::new(self.payload(cursor)?))
+        } else if cursor.eat('+') {
+            Form::Choice(View::Select, self.branches(cursor)?)
+        } else if cursor.eat('&') {
+            Form::Choice(View::Offer, self.branches(cursor)?)
+        } else if cursor.eat_word("end") {
+            Form::End
+        } else if cursor.eat_word("skip") {
+            Form::Skip
+        } else if cursor.eat_word("dual") {
+            Form::Dual(Box::new(self.chain(cursor, false)?))
+        } else {
+            let name = cursor.name("a step: `!T`, `?T`, `+{ .. }`, `&{ .. }`, `end`, `skip` or a name")?;
+            match (self.variable(&name.text), self.arguments(cursor)?) {
+                (None, arguments) => Form::Call(name, arguments),
+                (Some(var), arguments) if arguments.is_empty() => Form::Var(var),
+                (Some(_), _) => {
+                    let message = format!("`{}` is a parameter, and takes no arguments", name.text);
+                    return Err(Diagnostic::new(Code::Kind, cursor.place_since(start), message));
+                }
+            }
+        };
+        Ok(Session { place: cursor.place_since(start), form })
+    }
+
+    fn branches(self, outer: &mut Cursor<'_>) -> Parse<Vec<Branch>> {
+        let braces = outer.span();
+        let mut cursor = outer.eat_group(Delimiter::Brace).ok_or_else(|| outer.expected("`{ label: session, .. }`"))?;
+        let mut branches = Vec::new();
+        while !cursor.rest.is_empty() {
+            let attributes = Attribute::outer(&mut cursor, self.configuration)?;
+            if cursor.peek().is_some_and(|token| token.is_word("_")) {
+                return Err(cursor.expected_with_help("a label", "a choice lists all its labels, and has no default"));
+            }
+            let label = cursor.name("a label")?;
+            cursor.expect(':', "`:` and what follows this label")?;
+            let body = self.session(&mut cursor)?;
+            if let Some(attributes) = attributes {
+                branches.push(Branch { docs: Attribute::only_docs(&attributes, "a label")?, label, body });
+            }
+            if !cursor.eat(',') {
+                cursor.expect_end("`,` between branches, or `}`")?;
+            }
+        }
+        if branches.is_empty() {
+            return Err(Diagnostic::new(Code::Syntax, braces, "a choice needs at least one label"));
+        }
+        Ok(branches)
+    }
+
+    fn arguments(self, cursor: &mut Cursor<'_>) -> Parse<Vec<Argument>> {
+        super::angled(cursor, |cursor| {
+            let start = *cursor;
+            let value = match index(cursor)? {
+                Some((index, base)) => Value::Index(index, base.map(|name| self.bound(&name)).transpose()?),
+                None => {
+                    let tokens = until(cursor.rest, &[',', '>']);
+                    match self.is_session(tokens) {
+                        true => Value::Session(self.session(cursor)?),
+                        false => self.variable_or_rust_type(cursor, tokens.len(), "an argument")?,
+                    }
+                }
+            };
+            Ok(Argument { place: cursor.place_since(start), value })
+        })
+    }
+
+    fn payload(self, cursor: &mut Cursor<'_>) -> Parse<Argument> {
+        let start = *cursor;
+        let tokens = until(cursor.rest, &['.', ';', ',', '>']);
+        let value = if !self.is_session(tokens) {
+            self.variable_or_rust_type(cursor, tokens.len(), "a payload: a Rust type or a session")?
+        } else if tokens[0].is_word("dual")
+            || (tokens[0].ident().is_none() && tokens[0].group(Delimiter::Parenthesis).is_none())
+        {
+            return Err(cursor.expected_with_help("a payload", "to send an endpoint, put its session in parentheses"));
+        } else {
+            Value::Session(Self { depth: self.depth + 1, ..self }.step(cursor)?)
+        };
+        Ok(Argument { place: cursor.place_since(start), value })
+    }
+
+    fn variable_or_rust_type(self, cursor: &mut Cursor<'_>, length: usize, wanted: &str) -> Parse<Value> {
+        if length == 0 {
+            return Err(cursor.expected(wanted));
+        }
+        let tokens = cursor.take(length);
+        let mut bare = tokens;
+        while let [only] = bare {
+            if let Some(var) = only.ident().and_then(|name| self.variable(name.trim_start_matches("r#"))) {
+                return Ok(Value::Var(var));
+            }
+            bare = only.group(Delimiter::Parenthesis).unwrap_or_default();
+        }
+        RustType::parse(tokens, self.variables).map(Value::Rust)
+    }
+
+    fn is_session(self, tokens: &[Token]) -> bool {
+        let Some(first) = tokens.first() else { return false };
+        let second = tokens.get(1);
+        let has = |tokens, punct| token::outside_angles(tokens).any(|(_, token)| token.is(punct));
+        if has(tokens, ';') {
+            true
+        } else if let Some(inner) = first.group(Delimiter::Parenthesis) {
+            !has(inner, ',') && self.is_session(inner)
+        } else if let Some(word) = first.ident() {
+            let name = word.trim_start_matches("r#");
+            let is_ours = matches!(word, "end" | "skip" | "dual") || self.defined.contains(name);
+            is_ours && self.variable(name).is_none() && !second.is_some_and(|token| token.is(':'))
+        } else {
+            let is_offer = first.is('&') && second.is_some_and(|token| token.group(Delimiter::Brace).is_some());
+            is_offer || first.is('!') || first.is('?') || first.is('+')
+        }
+    }
+
+    fn variable(self, name: &str) -> Option<Var> {
+        self.variables.iter().position(|variable| variable == name).map(Var)
+    }
+
+    fn bound(self, name: &Name) -> Parse<Var> {
+        self.variable(&name.text).ok_or_else(|| {
+            let help = suggest::help(&name.text, self.variables.iter().map(String::as_str));
+            let message = format!("there is no variable `{}` here{help}\nnote: {BINDERS}", name.text);
+            Diagnostic::new(Code::Undefined, Place::from(name.span()), message)
+        })
+    }
+}
+
+const BINDERS: &str = "variables are bound on the left of `=`, or by `for<..>` in a claim";
+
+/// The tokens before the first of `stops` that is outside all `<..>`.
+fn until<'a>(tokens: &'a [Token], stops: &[char]) -> &'a [Token] {
+    let stop = token::outside_angles(tokens).find(|(_, token)| stops.iter().any(|&stop| token.is(stop)));
+    &tokens[..stop.map_or(tokens.len(), |(at, _)| at)]
+}

@@ -1,0 +1,149 @@
+//! An invocation with its names and kinds settled.
+
+use std::collections::{BTreeMap, HashMap};
+
+use proc_macro2::{Ident, Span, TokenStream};
+use session_shades_theory::{Claim, Class, DefId, Equation, Label, Node, Pattern, Session, Site, Symbol, System};
+
+use crate::{Diagnostic, Place, RustType, RustcCheck};
+
+/// The theory's view of an invocation, with all that ties it back to the source.
+#[derive(Debug, Default)]
+pub struct Program {
+    /// The definitions. A refused one is `end` here, and no other mentions it.
+    pub system: System,
+    /// What else is known of each definition, by its position.
+    pub declarations: Vec<Declaration>,
+    /// The claims that mention nothing refused.
+    pub assertions: Vec<Assertion>,
+    /// All that has been refused so far.
+    pub diagnostics: Vec<Diagnostic>,
+    /// `#![session(fuel = ..)]`.
+    pub fuel: Option<u64>,
+    /// `#![session(crate = ..)]`.
+    pub runtime: Option<syn::Path>,
+    /// Each stack symbol, as it was first written.
+    pub symbols: BTreeMap<Symbol, Ident>,
+    /// The Rust types of the message or call at a site, in the order written. A parameter alone is not listed.
+    pub rust_types: HashMap<Site, Vec<RustType>>,
+    pub(crate) places: Vec<Place>,
+}
+
+/// The source side of a definition.
+#[derive(Debug)]
+pub struct Declaration {
+    /// Its name in its first equation.
+    pub ident: Ident,
+    /// The widest visibility of its equations.
+    pub visibility: syn::Visibility,
+    /// Its doc comments, as attributes.
+    pub docs: Vec<TokenStream>,
+    /// Its other attributes, except ours.
+    pub attributes: Vec<TokenStream>,
+    /// The labels written in it.
+    pub labels: BTreeMap<Label, LabelUse>,
+    /// The definitions that it mentions.
+    pub mentions: Vec<DefId>,
+    /// Where `wire` was asked for.
+    pub wire: Option<Span>,
+    /// Its class, once it has been checked.
+    pub class: Option<Class>,
+    /// It has a mistake, or mentions a definition that has.
+    pub is_refused: bool,
+    pub(crate) bound: Option<(Class, Span)>,
+    /// It is taken to be contractive if that cannot be decided.
+    pub assume_contractive: bool,
+}
+
+/// A label within one definition.
+#[derive(Debug)]
+pub struct LabelUse {
+    /// Where it is first written.
+    pub span: Span,
+    /// Its doc comments, as attributes.
+    pub docs: Vec<TokenStream>,
+}
+
+/// An `assert` or an `assume`.
+#[derive(Debug)]
+pub struct Assertion {
+    /// What is claimed, or with `is_negated`, denied.
+    pub claim: Claim,
+    /// It has a `!`.
+    pub is_negated: bool,
+    /// It passes when the verdict is unknown.
+    pub is_assumed: bool,
+    /// The whole item.
+    pub place: Place,
+    /// What only rustc can settle.
+    pub checks: Vec<RustcCheck>,
+}
+
+impl Program {
+    /// The source of a site.
+    pub fn place(&self, site: Site) -> Place {
+        self.places[site.0]
+    }
+
+    /// The definitions that `roots` mention, directly or not, themselves included, in order of discovery.
+    pub fn reachable(&self, roots: impl IntoIterator<Item = DefId>) -> Vec<DefId> {
+        let mut seen = std::collections::HashSet::new();
+        let mut found: Vec<DefId> = roots.into_iter().filter(|&id| seen.insert(id)).collect();
+        let mut next = 0;
+        while let Some(&id) = found.get(next) {
+            found.extend(self.declarations[id.0].mentions.iter().filter(|&&other| seen.insert(other)));
+            next += 1;
+        }
+        found
+    }
+
+    /// Refuses these definitions, and drops whatever mentions them.
+    pub(crate) fn refuse(&mut self, mut pending: Vec<DefId>) {
+        let mut users = vec![Vec::new(); self.declarations.len()];
+        for (user, declaration) in self.declarations.iter().enumerate() {
+            declaration.mentions.iter().for_each(|used| users[used.0].push(DefId(user)));
+        }
+        while let Some(id) = pending.pop() {
+            let (declaration, definition) = (&mut self.declarations[id.0], &mut self.system.definitions[id.0]);
+            (declaration.is_refused, declaration.mentions) = (true, Vec::new());
+            let count = definition.parameters.len();
+            let (patterns, variables) = (vec![Pattern::Any; count], vec![String::new(); count]);
+            definition.equations =
+                vec![Equation { patterns, variables, body: Node::End.into(), site: Site::default() }];
+            pending.append(&mut users[id.0]);
+        }
+        let declarations = &self.declarations;
+        self.assertions.retain(|assertion| assertion.mentions().iter().all(|id| !declarations[id.0].is_refused));
+    }
+}
+
+impl Assertion {
+    /// The definitions that the claim names.
+    pub fn mentions(&self) -> Vec<DefId> {
+        [calls(&self.claim.left), calls(&self.claim.right)].concat()
+    }
+}
+
+pub(crate) fn calls(session: &Session) -> Vec<DefId> {
+    let mut found = Vec::new();
+    session.walk(&mut |inner| {
+        if let Node::Call(id, _) = inner.node {
+            found.push(id);
+        }
+    });
+    found
+}
+
+impl Declaration {
+    /// A number that is greater for a wider visibility.
+    pub fn width(visibility: &syn::Visibility) -> usize {
+        let syn::Visibility::Restricted(restricted) = visibility else {
+            return if matches!(visibility, syn::Visibility::Public(_)) { usize::MAX } else { 0 };
+        };
+        let segments = &restricted.path.segments;
+        match segments.first() {
+            Some(first) if first.ident == "crate" => usize::MAX - segments.len(),
+            _ => segments.iter().filter(|segment| segment.ident == "super").count(),
+        }
+    }
+}

@@ -1,0 +1,172 @@
+//! Inferring each parameter's kind from its uses.
+//!
+//! Evidence is weighed in rounds, the most direct first, so that the blame for a conflict falls on the odd use.
+
+use session_shades_theory::{Kind, Var};
+
+use super::{Names, Owner};
+use crate::ast::{Argument, Form, Index, Session, Value};
+use crate::{Code, Diagnostic, Place, suggest};
+
+/// A parameter of a definition or a variable of a claim, numbered across the invocation.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Slot(pub usize);
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Round {
+    Pattern,
+    Use,
+    Passed,
+    Argument,
+    RustArgument,
+    Payload,
+}
+
+enum Evidence<'a> {
+    Is(Kind),
+    Argument(&'a Argument, Kind),
+    SameAs(Slot),
+    IsPayload,
+}
+
+pub(super) struct Inference<'a> {
+    /// For each slot: how messages name it, a slot of the same kind, and the kind with where it was seen.
+    slots: Vec<(String, Slot, Option<(Kind, Place)>)>,
+    facts: Vec<(Round, Owner, Place, Slot, Evidence<'a>)>,
+}
+
+pub(super) fn describe(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Counter => "a counter",
+        Kind::Stack => "a stack",
+        Kind::Session => "a session",
+        Kind::Data => "a Rust type",
+    }
+}
+
+impl Index {
+    pub(super) fn kind(&self) -> Kind {
+        if matches!(self, Self::Counter(_)) { Kind::Counter } else { Kind::Stack }
+    }
+}
+
+impl<'a> Inference<'a> {
+    pub fn new() -> Self {
+        Self { slots: Vec::new(), facts: Vec::new() }
+    }
+
+    /// Adds slots with these descriptions, and gives the first.
+    pub fn declare(&mut self, descriptions: impl Iterator<Item = String>) -> Slot {
+        let first = self.slots.len();
+        self.slots.extend(descriptions.enumerate().map(|(at, description)| (description, Slot(first + at), None)));
+        Slot(first)
+    }
+
+    pub fn pattern(&mut self, owner: Owner, slot: Slot, index: &Index, place: Place) {
+        self.facts.push((Round::Pattern, owner, place, slot, Evidence::Is(index.kind())));
+    }
+
+    /// Notes what `session` shows. Its variables start at `first`, and `callee` gives the first slot of a good call.
+    pub fn session(
+        &mut self,
+        owner: Owner,
+        first: Slot,
+        session: &'a Session,
+        callee: impl Fn(&Session) -> Option<Slot>,
+    ) {
+        let slot = |var: Var| Slot(first.0 + var.0);
+        let mut note = |round, place, slot, evidence| self.facts.push((round, owner, place, slot, evidence));
+        session.walk(&mut |session| {
+            let (arguments, callee) = match &session.form {
+                Form::Var(var) => return note(Round::Use, session.place, slot(*var), Evidence::Is(Kind::Session)),
+                Form::Message(_, payload) => (std::slice::from_ref(&**payload), None),
+                Form::Call(_, arguments) => (arguments.as_slice(), callee(session)),
+                _ => return,
+            };
+            for (position, argument) in arguments.iter().enumerate() {
+                let (place, parameter) = (argument.place, callee.map(|first| Slot(first.0 + position)));
+                let (round, kind, variables) = match &argument.value {
+                    Value::Index(index, base) => (Round::Argument, index.kind(), base.iter().copied().collect()),
+                    Value::Session(_) => (Round::Argument, Kind::Session, Vec::new()),
+                    Value::Rust(rust) => (Round::RustArgument, Kind::Data, rust.variables()),
+                    Value::Var(var) => {
+                        match (parameter, &session.form) {
+                            (Some(parameter), _) => note(Round::Passed, place, parameter, Evidence::SameAs(slot(*var))),
+                            (None, Form::Message(..)) => note(Round::Payload, place, slot(*var), Evidence::IsPayload),
+                            (None, _) => {}
+                        }
+                        continue;
+                    }
+                };
+                variables.into_iter().for_each(|var| note(Round::Use, place, slot(var), Evidence::Is(kind)));
+                if let Some(parameter) = parameter {
+                    note(round, place, parameter, Evidence::Argument(argument, kind));
+                }
+            }
+        });
+    }
+
+    /// The kind of each slot, and each conflict with the item that it refuses.
+    pub fn solve(mut self, names: &Names<'_>) -> (Vec<Kind>, Vec<(Owner, Diagnostic)>) {
+        let mut facts = std::mem::take(&mut self.facts);
+        facts.sort_by_key(|&(round, ..)| round);
+        let conflicts = facts.into_iter().filter_map(|(_, owner, place, slot, evidence)| {
+            self.weigh(place, slot, &evidence, names).map(|diagnostic| (owner, diagnostic))
+        });
+        let conflicts = conflicts.collect();
+        let kinds = (0..self.slots.len()).map(|slot| self.known(Slot(slot)).map_or(Kind::Data, |(kind, _)| kind));
+        (kinds.collect(), conflicts)
+    }
+
+    fn root(&mut self, mut slot: Slot) -> Slot {
+        while self.slots[slot.0].1 != slot {
+            self.slots[slot.0].1 = self.slots[self.slots[slot.0].1.0].1;
+            slot = self.slots[slot.0].1;
+        }
+        slot
+    }
+
+    fn known(&mut self, slot: Slot) -> Option<(Kind, Place)> {
+        let root = self.root(slot);
+        self.slots[root.0].2
+    }
+
+    fn weigh(&mut self, place: Place, slot: Slot, evidence: &Evidence<'_>, names: &Names<'_>) -> Option<Diagnostic> {
+        let (root, known) = (self.root(slot), self.known(slot));
+        let found = match *evidence {
+            Evidence::Is(kind) | Evidence::Argument(_, kind) => Some((kind, place)),
+            Evidence::SameAs(other) => self.known(other),
+            Evidence::IsPayload => known.map(|(kind, _)| (if kind.is_index() { Kind::Data } else { kind }, place)),
+        };
+        let (Some((wanted, reason)), Some((found, _))) = (known, found) else {
+            self.slots[root.0].2 = known.or(found);
+            if let Evidence::SameAs(other) = *evidence {
+                let other = self.root(other);
+                self.slots[other.0].1 = root;
+            }
+            return None;
+        };
+        (wanted != found).then_some(())?;
+        let (subject, wanted, found) = (&self.slots[slot.0].0, describe(wanted), describe(found));
+        let (code, message) = match evidence {
+            Evidence::Is(_) => (Code::Kind, format!("{subject} is {wanted}, but here it is used as {found}")),
+            Evidence::IsPayload => {
+                (Code::Kind, format!("{subject} is {wanted}, but a payload is a Rust type or a session"))
+            }
+            Evidence::Argument(Argument { value: Value::Rust(rust), .. }, _)
+                if rust
+                    .bare_name()
+                    .is_some_and(|name| name.starts_with(char::is_uppercase) && !COMMON.contains(&name)) =>
+            {
+                let name = rust.bare_name().unwrap_or_default();
+                let help = suggest::help(name, names.keys().copied().chain(["end"]));
+                (Code::Undefined, format!("`{name}` is not defined here, and {subject} is {wanted}{help}"))
+            }
+            _ => (Code::Kind, format!("{subject} is {wanted}, but this is {found}")),
+        };
+        Some(Diagnostic::new(code, place, message).with(reason, format!("this makes it {wanted}")))
+    }
+}
+
+/// Names that are surely meant as Rust types, and are no misspelt session.
+const COMMON: [&str; 5] = ["String", "Vec", "Option", "Result", "Box"];

@@ -1,0 +1,56 @@
+//! Labels must differ within a choice, and so must what is generated from them.
+
+use std::collections::{BTreeMap, HashMap};
+
+use session_shades_theory::Label;
+
+use crate::ast::{Form, Name, Session};
+use crate::{Code, Diagnostic, LabelUse, naming};
+
+/// The labels of one definition or claim.
+#[derive(Default)]
+pub(super) struct Labels<'a> {
+    pub uses: BTreeMap<Label, LabelUse>,
+    by_variant: HashMap<String, &'a Name>,
+}
+
+impl<'a> Labels<'a> {
+    /// Notes the labels in `session`, and gives the clashes.
+    pub fn add(&mut self, session: &'a Session) -> Vec<Diagnostic> {
+        let mut clashes = Vec::new();
+        session.walk(&mut |session| {
+            let Form::Choice(_, branches) = &session.form else { return };
+            let mut by_hash: HashMap<u32, &Name> = HashMap::new();
+            for branch in branches {
+                let (name, label) = (&branch.label, Label::new(&branch.label.text));
+                let variant = naming::variant(&label);
+                let same_variant = *self.by_variant.entry(variant.clone()).or_insert(name);
+                let clash = match by_hash.insert(naming::label_hash(&label), name) {
+                    Some(first) if first.text == name.text => {
+                        Some((first, format!("this choice has the label `{label}` twice")))
+                    }
+                    Some(first) => {
+                        let help = "help: labels travel as a 32-bit hash of their spelling; rename one";
+                        Some((first, format!("the labels `{}` and `{label}` have the same hash\n{help}", first.text)))
+                    }
+                    None if same_variant.text != name.text => {
+                        let other = &same_variant.text;
+                        Some((
+                            same_variant,
+                            format!("the labels `{other}` and `{label}` would both be the variant `{variant}`"),
+                        ))
+                    }
+                    None => None,
+                };
+                clashes.extend(clash.map(|(first, message)| {
+                    Diagnostic::new(Code::Duplicate, name.span(), message).with(first.span(), "the other is here")
+                }));
+                let label_use = self.uses.entry(label).or_insert(LabelUse { span: name.span(), docs: Vec::new() });
+                if label_use.docs.is_empty() {
+                    label_use.docs.clone_from(&branch.docs);
+                }
+            }
+        });
+        clashes
+    }
+}

@@ -1,0 +1,184 @@
+//! Rust types in payloads and arguments: their tokens for rustc, and one standard spelling for the theory.
+
+use proc_macro2::{Delimiter, Group, Spacing, TokenStream, TokenTree};
+use session_shades_theory::{Data, Piece, Var};
+
+use crate::token::{self, Token, TokenKind};
+use crate::{Code, Diagnostic, Place, limits};
+
+/// A Rust type as it was written, in which some identifiers are parameters.
+#[derive(Clone, Debug)]
+pub struct RustType {
+    tokens: Vec<Token>,
+    /// The variables in scope, by position.
+    variables: Vec<String>,
+}
+
+impl RustType {
+    pub(crate) fn parse(mut tokens: &[Token], variables: &[String]) -> Result<Self, Diagnostic> {
+        let place = Place::of(tokens);
+        if token::count(tokens) > limits::RUST_TYPE_TOKENS || nesting(tokens) > limits::RUST_TYPE_NESTING {
+            let message = format!(
+                "a Rust type may have at most {} tokens, nested {} deep\nhelp: name it with a `type` outside the macro",
+                limits::RUST_TYPE_TOKENS,
+                limits::RUST_TYPE_NESTING
+            );
+            return Err(Diagnostic::new(Code::Limit, place, message));
+        }
+        while let [only] = tokens
+            && let Some(inner) = only.group(Delimiter::Parenthesis)
+            && !inner.is_empty()
+            && !token::outside_angles(inner).any(|(_, token)| token.is(','))
+        {
+            tokens = inner;
+        }
+        match syn::parse2::<syn::Type>(token::stream_of(tokens)) {
+            Ok(syn::Type::Infer(_) | syn::Type::ImplTrait(_)) => {
+                Err(Diagnostic::new(Code::Syntax, place, "write this type in full, or make it a parameter"))
+            }
+            Ok(_) => Ok(Self { tokens: tokens.to_vec(), variables: variables.to_vec() }),
+            Err(_) => {
+                let message = "this is not a Rust type\nhelp: after a payload comes `.` and the next step, or `;`";
+                Err(Diagnostic::new(Code::Syntax, place, message))
+            }
+        }
+    }
+
+    /// The standard spelling of a Rust type without parameters, or `None` if `stream` is not one.
+    pub fn spelling(stream: TokenStream) -> Option<String> {
+        let tokens = token::read(stream).ok().filter(|tokens| !tokens.is_empty())?;
+        match Self::parse(&tokens, &[]).ok()?.data().0.pop()? {
+            Piece::Text(text) => Some(text),
+            Piece::Var(_) => None,
+        }
+    }
+
+    /// The tokens, with each parameter replaced by what `parameter` gives for it.
+    pub fn tokens(&self, parameter: &dyn Fn(Var) -> TokenStream) -> TokenStream {
+        self.substituted(&self.tokens, parameter)
+    }
+
+    /// The parameters that it mentions.
+    pub fn variables(&self) -> Vec<Var> {
+        let variable = |piece| if let Piece::Var(var) = piece { Some(var) } else { None };
+        self.data().0.into_iter().filter_map(variable).collect()
+    }
+
+    /// Where it was written.
+    pub fn place(&self) -> Place {
+        Place::of(&self.tokens)
+    }
+
+    /// The identifier, if the type is just one.
+    pub(crate) fn bare_name(&self) -> Option<&str> {
+        match self.tokens.as_slice() {
+            [name] => name.ident(),
+            [name, open, ..] if open.is('<') => name.ident(),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn data(&self) -> Data {
+        let mut pieces = Vec::new();
+        self.spell(&self.tokens, &mut pieces);
+        Data(pieces)
+    }
+
+    fn variable_at(&self, tokens: &[Token], at: usize) -> Option<Var> {
+        let name = tokens[at].ident()?.trim_start_matches("r#");
+        let is_qualified = matches!(&tokens[..at], [.., a, b] if a.is_joint(':') && b.is(':'));
+        let is_lifetime = at > 0 && tokens[at - 1].is('\'');
+        self.variables.iter().position(|variable| variable == name && !is_qualified && !is_lifetime).map(Var)
+    }
+
+    fn substituted(&self, tokens: &[Token], parameter: &dyn Fn(Var) -> TokenStream) -> TokenStream {
+        let mut stream = TokenStream::new();
+        for (at, token) in tokens.iter().enumerate() {
+            match (&token.kind, self.variable_at(tokens, at)) {
+                (_, Some(var)) => stream.extend(parameter(var)),
+                (TokenKind::Group(delimiter, inner), _) => {
+                    let mut group = Group::new(*delimiter, self.substituted(inner, parameter));
+                    group.set_span(token.span());
+                    stream.extend([TokenTree::Group(group)]);
+                }
+                _ => stream.extend([token.tree.clone()]),
+            }
+        }
+        stream
+    }
+
+    fn spell(&self, tokens: &[Token], pieces: &mut Vec<Piece>) {
+        for (at, token) in tokens.iter().enumerate() {
+            if at > 0 && is_spaced(&tokens[..at], token) {
+                push_text(pieces, " ");
+            }
+            match (&token.kind, self.variable_at(tokens, at)) {
+                (_, Some(var)) => pieces.push(Piece::Var(var)),
+                (TokenKind::Group(delimiter, inner), _) => {
+                    let [open, close] = token::brackets(*delimiter);
+                    push_text(pieces, open);
+                    self.spell(inner, pieces);
+                    push_text(pieces, close);
+                }
+                _ => push_text(pieces, &token.text()),
+            }
+        }
+    }
+}
+
+fn push_text(pieces: &mut Vec<Piece>, text: &str) {
+    match pieces.last_mut() {
+        Some(Piece::Text(last)) => last.push_str(text),
+        _ => pieces.push(Piece::Text(text.to_owned())),
+    }
+}
+
+/// Whether a space stands before `token`, roughly as rustfmt would have it.
+fn is_spaced(before: &[Token], token: &Token) -> bool {
+    let Some((last, earlier)) = before.split_last() else { return false };
+    let is_punct = |token: &Token| matches!(token.kind, TokenKind::Punct(..));
+    let follows = |punct| earlier.last().is_some_and(|token| token.is_joint(punct));
+    let is_keyword = ["mut", "const", "dyn", "as"].iter().any(|word| last.is_word(word));
+    (last.is(',') || last.is(';') || last.is('=') || last.is('+') || (last.is('>') && follows('-')))
+        || (token.is('=') || token.is('+') || matches!(token.kind, TokenKind::Punct('-', Spacing::Joint)))
+        || (!is_punct(last) && (token.ident().is_some() || matches!(token.kind, TokenKind::Literal)))
+        || (last.is('>') && token.ident().is_some())
+        || (is_keyword && !token.is(',') && !token.is('>'))
+        || (follows('\'') && !token.is(',') && !token.is('>'))
+}
+
+/// An upper bound on how deeply a parser recurses: brackets, and each operator that takes a type after it.
+fn nesting(tokens: &[Token]) -> usize {
+    let (mut open, mut depth, mut deepest) = (Vec::new(), 0, 0);
+    for (at, token) in tokens.iter().enumerate() {
+        match &token.kind {
+            TokenKind::Punct('<', _) => {
+                depth += 1;
+                open.push(depth);
+            }
+            TokenKind::Punct('>', _) if at == 0 || !tokens[at - 1].is_joint('-') => depth = open.pop().unwrap_or(depth),
+            TokenKind::Punct(',', _) => depth = open.last().copied().unwrap_or(0),
+            TokenKind::Punct(':' | '\'', _) | TokenKind::Literal => {}
+            TokenKind::Ident(word)
+                if !matches!(
+                    word.as_str(),
+                    "return"
+                        | "break"
+                        | "yield"
+                        | "become"
+                        | "if"
+                        | "else"
+                        | "match"
+                        | "while"
+                        | "for"
+                        | "let"
+                        | "dyn"
+                        | "impl"
+                ) => {}
+            TokenKind::Punct(..) | TokenKind::Ident(_) => depth += 1,
+            TokenKind::Group(_, inner) => deepest = deepest.max(depth + 1 + nesting(inner)),
+        }
+        deepest = deepest.max(depth);
+    }
+    deepest
+}

@@ -1,0 +1,157 @@
+//! Certificates as text.
+
+use std::collections::VecDeque;
+use std::fmt::Write;
+
+use rustc_hash::FxHashMap;
+
+use super::namer::Namer;
+use crate::equivalence::Evidence;
+use crate::machine::{Head, Machine, Rule, Shape, StateId, Term, Top};
+use crate::{Certificate, System};
+
+/// A term is cut short after about this many characters.
+const LONGEST_TERM: usize = 300;
+
+impl Certificate {
+    /// The proof for a person to read: the equalities that support each other, and the states that they mention.
+    ///
+    /// `system` must be the one that the claim was decided in. Each state is one step of a definition, is named after
+    /// it, and takes what follows it as a parameter. In a claim of duality the right side's states are flipped.
+    pub fn describe(&self, system: &System) -> String {
+        let (machine, roots, evidence) = &*self.0;
+        let namer = Namer::for_machine(machine);
+        let mut text = Describer { system, machine, namer, names: FxHashMap::default(), pending: VecDeque::new() };
+        let mut out = format!("To show:\n  {}\n", text.equality(*roots));
+        out += "Each of these holds for one more step if all of them hold, so all of them hold:\n";
+        match evidence {
+            Evidence::Lemmas(proof) => {
+                proof.closed.iter().for_each(|&pair| _ = writeln!(out, "  {}", text.equality(pair.into())));
+                for lemma in &proof.lemmas {
+                    let (lefts, rights) = lemma.solution.split_at(machine.arity(lemma.heads.0));
+                    let [left, right] =
+                        [(lemma.heads.0, lefts), (lemma.heads.1, rights)].map(|(f, xs)| text.call(f, xs, LONGEST_TERM));
+                    _ = writeln!(out, "  {left} = {right}");
+                    lemma.pairs.iter().for_each(|&pair| _ = writeln!(out, "    using {}", text.equality(pair.into())));
+                }
+            }
+            Evidence::Invariants(invariants) => {
+                for invariant in invariants {
+                    _ = writeln!(out, "  {}", text.equality(invariant.pair));
+                    invariant
+                        .conditions
+                        .iter()
+                        .for_each(|&pair| _ = writeln!(out, "    provided {}", text.equality(pair)));
+                }
+            }
+        }
+        out += "where each x stands for any value, and:\n";
+        while let Some(state) = text.pending.pop_front() {
+            text.rule(state, &mut out);
+        }
+        out
+    }
+}
+
+struct Describer<'a> {
+    system: &'a System,
+    machine: &'a Machine,
+    namer: Namer,
+    names: FxHashMap<StateId, String>,
+    pending: VecDeque<StateId>,
+}
+
+impl Describer<'_> {
+    fn equality(&mut self, [left, right]: [Term; 2]) -> String {
+        format!("{} = {}", self.term(left, LONGEST_TERM), self.term(right, LONGEST_TERM))
+    }
+
+    fn term(&mut self, term: Term, room: usize) -> String {
+        let terms = &self.machine.terms;
+        match terms.head(term) {
+            _ if room == 0 => "…".to_owned(),
+            Head::Var(number) => format!("x{number}"),
+            Head::Empty => "0".to_owned(),
+            Head::Push(Top::Units(count)) if terms.is_ground(term) => count.to_string(),
+            Head::Push(top) => self.pushed(top, |text| text.term(terms.below(term), room.saturating_sub(8))),
+            Head::State(state) => self.call(state, terms.arguments(term), room),
+        }
+    }
+
+    fn pushed(&mut self, top: Top, below: impl FnOnce(&mut Self) -> String) -> String {
+        match top {
+            Top::Units(count) => format!("{} + {count}", below(self)),
+            Top::Symbol(_) => format!("{}:{}", self.machine.spelling(top), below(self)),
+        }
+    }
+
+    fn call(&mut self, state: StateId, arguments: &[Term], mut room: usize) -> String {
+        if let Rule::Step(shape, _) = self.machine[state].rule {
+            let text = self.machine[state].origin.text.as_deref();
+            match (self.machine.shape(shape), text) {
+                (Shape::End, _) => return "end".to_owned(),
+                (Shape::Opaque { flipped: true, .. }, Some(name)) => return format!("dual {name}"),
+                (Shape::Data(_) | Shape::Opaque { .. }, Some(text)) => return text.replace('$', ""),
+                _ => {}
+            }
+        }
+        let mut text = self.name(state);
+        for (position, &argument) in arguments.iter().enumerate() {
+            room = room.saturating_sub(8);
+            let argument = self.term(argument, room);
+            room = room.saturating_sub(argument.len());
+            _ = write!(text, "{}{argument}", if position == 0 { "<" } else { ", " });
+        }
+        text + if arguments.is_empty() { "" } else { ">" }
+    }
+
+    fn name(&mut self, state: StateId) -> String {
+        let name = self.names.entry(state).or_insert_with(|| {
+            self.pending.push_back(state);
+            self.namer.state(self.system, self.machine, state)
+        });
+        name.clone()
+    }
+
+    fn rule(&mut self, state: StateId, out: &mut String) {
+        let parameters: Vec<String> = (0..self.machine.arity(state)).map(|number| format!("x{number}")).collect();
+        let name = self.name(state);
+        let mut line = |parameters: &[String], body: String| {
+            let list = if parameters.is_empty() { String::new() } else { format!("<{}>", parameters.join(", ")) };
+            _ = writeln!(out, "  {name}{list} = {body}");
+        };
+        let rule = &self.machine[state].rule;
+        let mut parts: Vec<String> = rule.terms().into_iter().map(|term| self.term(term, LONGEST_TERM)).collect();
+        match rule {
+            Rule::Goto(_) => line(&parameters, parts.remove(0)),
+            Rule::Step(shape, _) => line(&parameters, step(self.machine.shape(*shape), &parts)),
+            Rule::Test(test) => {
+                let variable = &parameters[test.parameter];
+                let tops = test.tops.iter().map(|&(top, _)| self.pushed(top, |_| variable.clone()));
+                for (pattern, body) in ["0".to_owned()].into_iter().chain(tops).chain([variable.clone()]).zip(parts) {
+                    let mut patterns = parameters.clone();
+                    patterns[test.parameter] = pattern;
+                    line(&patterns, body);
+                }
+            }
+        }
+    }
+}
+
+fn step(shape: &Shape, children: &[String]) -> String {
+    match shape {
+        Shape::Message(direction) => format!("{direction}{}.{}", children[0], children[1]),
+        Shape::Choice(view, labels) => {
+            let branches: Vec<String> =
+                labels.iter().zip(children).map(|(label, child)| format!("{label}: {child}")).collect();
+            format!("{view}{{ {} }}", branches.join(", "))
+        }
+        Shape::Data(around) => around
+            .iter()
+            .zip(children.iter().chain([&String::new()]))
+            .flat_map(|(a, b)| [a.clone(), b.clone()])
+            .collect(),
+        Shape::Pick { .. } => format!("any of {}", children.join(", ")),
+        _ => "no equation".to_owned(),
+    }
+}

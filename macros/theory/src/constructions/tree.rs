@@ -1,0 +1,120 @@
+//! A type's tree, unfolded on demand, and its traces.
+
+use super::{Error, Letter};
+use crate::machine::{Machine, Term};
+use crate::{Action, DEFAULT_FUEL, Decider, Edge, Session, Unknown, grammar};
+
+/// The tree of a type, which is most often infinite.
+#[derive(Debug)]
+pub struct Tree {
+    machine: Machine,
+    root: Term,
+}
+
+/// A node of one [`Tree`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Position(Term);
+
+/// Whether a word is a trace.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Acceptance {
+    /// It is.
+    Trace,
+    /// It is not, though all its letters before this one are.
+    GoesWrong {
+        /// The position of the first wrong letter, from 0.
+        at: usize,
+        /// The letters that could stand there. There are none after a leaf.
+        expected: Vec<Letter>,
+    },
+}
+
+impl Decider<'_> {
+    /// The tree of a type.
+    ///
+    /// # Errors
+    ///
+    /// If the type is known not to be well formed. Where that is undecided, the tree's own methods find out.
+    pub fn tree(&self, session: &Session) -> Result<Tree, Error> {
+        match self.require_formed(session) {
+            Ok(()) | Err(Error::Unknown(Unknown::Formation)) => {}
+            Err(error) => return Err(error),
+        }
+        let lowered = self.lower(&[], |lowering| [lowering.root(&[], session, false)]);
+        let (machine, mut root, _) = lowered.ok_or(Error::Unknown(Unknown::TooLarge))?;
+        let (machine, _) = grammar::simplest(&machine, &mut root);
+        Ok(Tree { machine, root: root[0] })
+    }
+}
+
+impl Tree {
+    /// The root.
+    pub fn root(&self) -> Position {
+        Position(self.root)
+    }
+
+    /// What a node does, and its children: a message's payload first, and a choice's labels in order.
+    ///
+    /// # Errors
+    ///
+    /// Only in a two-counter or mixed type, at a missing equation or a very long run of silent ones.
+    pub fn node(&mut self, position: Position) -> Result<(Action, Vec<(Edge, Position)>), Error> {
+        let machine = &mut self.machine;
+        let limit = machine.terms.work() + DEFAULT_FUEL;
+        let (term, _) = machine.settle(position.0, limit).ok_or(Error::Unknown(Unknown::Formation))?;
+        let (Some(shape), Some(seen)) = (machine.shown(term), machine.observe(term, false, limit)) else {
+            return Err(Error::IllFormed(machine.fault(term, Default::default())));
+        };
+        let children = machine.children(term).into_iter().enumerate();
+        Ok((
+            seen.action,
+            children.filter_map(|(at, child)| Some((machine.shape(shape).edge(at)?, Position(child)))).collect(),
+        ))
+    }
+
+    /// The traces of at most `depth` letters, each before those that extend it. The first is the empty one.
+    pub fn traces(&mut self, depth: usize) -> impl Iterator<Item = Result<Vec<Letter>, Error>> {
+        let mut word = Vec::new();
+        let mut pending = vec![(0, None, Some(self.root()))];
+        std::iter::from_fn(move || {
+            let (length, letter, position) = pending.pop()?;
+            word.truncate(length);
+            word.extend(letter);
+            Some(self.letters(position.filter(|_| word.len() < depth)).map(|letters| {
+                pending.extend(letters.into_iter().rev().map(|(letter, next)| (word.len(), Some(letter), next)));
+                word.clone()
+            }))
+        })
+    }
+
+    /// Whether `word` is a trace.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Tree::node`].
+    pub fn accepts(&mut self, word: &[Letter]) -> Result<Acceptance, Error> {
+        let mut position = Some(self.root());
+        for (at, letter) in word.iter().enumerate() {
+            let letters = self.letters(position)?;
+            match letters.iter().find(|(allowed, _)| allowed == letter) {
+                Some(&(_, next)) => position = next,
+                None => {
+                    return Ok(Acceptance::GoesWrong { at, expected: letters.into_iter().map(|(l, _)| l).collect() });
+                }
+            }
+        }
+        Ok(Acceptance::Trace)
+    }
+
+    /// Each letter that can be read at a position, and where it leads. After a leaf's letter there is no position.
+    fn letters(&mut self, position: Option<Position>) -> Result<Vec<(Letter, Option<Position>)>, Error> {
+        Ok(match position.map(|position| self.node(position)).transpose()? {
+            None => Vec::new(),
+            Some((Action::End, _)) => vec![(Letter::End, None)],
+            Some((Action::Value(spelling), _)) => vec![(Letter::Value(spelling), None)],
+            Some((_, children)) => {
+                children.into_iter().map(|(edge, child)| (Letter::Edge(edge), Some(child))).collect()
+            }
+        })
+    }
+}
