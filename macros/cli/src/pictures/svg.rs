@@ -16,6 +16,7 @@ const LINE: f64 = 17.0;
 const STATE_HEIGHT: f64 = 32.0;
 const LOOP: f64 = 40.0;
 const MARGIN: f64 = 16.0;
+const MOST_SWING: f64 = 24.0;
 
 fn size(lines: &[String]) -> (f64, f64) {
     (lines.iter().map(|line| line.width()).max().unwrap_or(0) as f64 * LETTER, lines.len() as f64 * LINE)
@@ -60,7 +61,7 @@ pub fn svg(picture: &Picture) -> Result<String, String> {
         let label = EdgeLabel { width, height, labelpos: LabelPos::Center, ..Default::default() };
         graph.set_edge(from.to_string(), to.to_string(), Some(label), None);
     }
-    layout(&mut graph, Some(LayoutOptions { nodesep: 36.0, edgesep: 28.0, ranksep: 56.0, ..Default::default() }));
+    layout(&mut graph, Some(LayoutOptions { nodesep: 36.0, edgesep: 28.0, ranksep: 72.0, ..Default::default() }));
     let at = |x: Option<f64>, y: Option<f64>| Point::new(x.unwrap_or_default(), y.unwrap_or_default());
     let centres: Vec<Point> = (0..=start)
         .map(|state| graph.node(&state.to_string()).map_or(at(None, None), |node| at(node.x, node.y)))
@@ -83,7 +84,7 @@ pub fn svg(picture: &Picture) -> Result<String, String> {
     for (state, centre) in centres.iter().enumerate() {
         if let Some(lines) = picture.arrows.get(&(state, state)) {
             let side = centre.x + widths[state] / 2.0;
-            let around = [(-3.0, -9.0), (22.0, -24.0), (38.0, 0.0), (22.0, 24.0), (-2.0, 9.0)];
+            let around = [(-1.0, -9.0), (20.0, -15.0), (32.0, 0.0), (20.0, 15.0), (0.0, 9.0)];
             canvas.curve(&around.map(|(x, y)| Point::new(side + x, centre.y + y)));
             canvas.label(&Point::new(side + LOOP + size(lines).0 / 2.0, centre.y), lines);
         }
@@ -108,12 +109,19 @@ struct Canvas {
 }
 
 impl Canvas {
+    /// A smooth curve through all the points, so that it runs under its label.
     fn curve(&mut self, points: &[Point]) {
         let mut path = format!("M{:.1},{:.1}", points[0].x, points[0].y);
-        for (at, pair) in points.windows(2).enumerate().skip(1) {
-            let share = if at + 2 == points.len() { 1.0 } else { 0.5 };
-            let (x, y) = (pair[0].x + (pair[1].x - pair[0].x) * share, pair[0].y + (pair[1].y - pair[0].y) * share);
-            _ = write!(path, " Q{:.1},{:.1} {x:.1},{y:.1}", pair[0].x, pair[0].y);
+        for (at, pair) in points.windows(2).enumerate() {
+            let reach = (pair[1].x - pair[0].x).hypot(pair[1].y - pair[0].y) / 3.0;
+            // The direction at a point is from its neighbour before to its neighbour after.
+            let control = |at: usize, reach: f64| {
+                let (before, after) = (&points[at.saturating_sub(1)], &points[(at + 1).min(points.len() - 1)]);
+                let (x, y) = (after.x - before.x, after.y - before.y);
+                let scale = reach.clamp(-MOST_SWING, MOST_SWING) / x.hypot(y).max(1.0);
+                format!("{:.1},{:.1}", points[at].x + x * scale, points[at].y + y * scale)
+            };
+            _ = write!(path, " C{} {} {:.1},{:.1}", control(at, reach), control(at + 1, -reach), pair[1].x, pair[1].y);
         }
         self.corners.extend(points.iter().map(|point| (point.x, point.y)));
         _ = writeln!(

@@ -12,6 +12,8 @@ use crate::{Certificate, System};
 
 /// A term is cut short after about this many characters.
 const LONGEST_TERM: usize = 300;
+/// So many states that only pass control on are left out, one after the other.
+const MOST_SKIPPED: usize = 8;
 
 impl Certificate {
     /// The proof for a person to read: the equalities that support each other, and the states that they mention.
@@ -21,27 +23,31 @@ impl Certificate {
     pub fn describe(&self, system: &System) -> String {
         let (machine, roots, evidence) = &*self.0;
         let namer = Namer::for_machine(machine);
-        let mut text = Describer { system, machine, namer, names: FxHashMap::default(), pending: VecDeque::new() };
-        let mut out = format!("To show:\n  {}\n", text.equality(*roots));
+        let mut text = Describer {
+            system,
+            machine: machine.clone(),
+            namer,
+            names: FxHashMap::default(),
+            pending: VecDeque::new(),
+        };
+        let mut out =
+            format!("To show:\n  {} = {}\n", text.term(roots[0], LONGEST_TERM), text.term(roots[1], LONGEST_TERM));
         out += "Each of these holds for one more step if all of them hold, so all of them hold:\n";
         match evidence {
             Evidence::Lemmas(proof) => {
-                proof.closed.iter().for_each(|&pair| _ = writeln!(out, "  {}", text.equality(pair.into())));
+                proof.closed.iter().for_each(|&pair| out += &text.line("  ", pair.into()));
                 for lemma in &proof.lemmas {
                     let (lefts, rights) = lemma.solution.split_at(machine.arity(lemma.heads.0));
                     let [left, right] =
                         [(lemma.heads.0, lefts), (lemma.heads.1, rights)].map(|(f, xs)| text.call(f, xs, LONGEST_TERM));
                     _ = writeln!(out, "  {left} = {right}");
-                    lemma.pairs.iter().for_each(|&pair| _ = writeln!(out, "    using {}", text.equality(pair.into())));
+                    lemma.pairs.iter().for_each(|&pair| out += &text.line("    using ", pair.into()));
                 }
             }
             Evidence::Invariants(invariants) => {
                 for invariant in invariants {
-                    _ = writeln!(out, "  {}", text.equality(invariant.pair));
-                    invariant
-                        .conditions
-                        .iter()
-                        .for_each(|&pair| _ = writeln!(out, "    provided {}", text.equality(pair)));
+                    out += &text.line("  ", invariant.pair);
+                    invariant.conditions.iter().for_each(|&pair| out += &text.line("    provided ", pair));
                 }
             }
         }
@@ -55,33 +61,43 @@ impl Certificate {
 
 struct Describer<'a> {
     system: &'a System,
-    machine: &'a Machine,
+    machine: Machine,
     namer: Namer,
     names: FxHashMap<StateId, String>,
     pending: VecDeque<StateId>,
 }
 
 impl Describer<'_> {
-    fn equality(&mut self, [left, right]: [Term; 2]) -> String {
-        format!("{} = {}", self.term(left, LONGEST_TERM), self.term(right, LONGEST_TERM))
+    /// Nothing, if the two sides read the same.
+    fn line(&mut self, start: &str, pair: [Term; 2]) -> String {
+        let [left, right] = pair.map(|term| self.term(term, LONGEST_TERM));
+        if left == right && !left.contains('…') { String::new() } else { format!("{start}{left} = {right}\n") }
     }
 
-    fn term(&mut self, term: Term, room: usize) -> String {
-        let terms = &self.machine.terms;
-        match terms.head(term) {
+    fn term(&mut self, mut term: Term, room: usize) -> String {
+        for _ in 0..MOST_SKIPPED {
+            if self.machine.terms.state(term).is_some_and(|state| matches!(self.machine[state].rule, Rule::Goto(_))) {
+                term = self.machine.silent_move(term).unwrap_or(term);
+            }
+        }
+        let arguments = self.machine.terms.arguments(term).to_vec();
+        match self.machine.terms.head(term) {
             _ if room == 0 => "…".to_owned(),
             Head::Var(number) => format!("x{number}"),
             Head::Empty => "0".to_owned(),
-            Head::Push(Top::Units(count)) if terms.is_ground(term) => count.to_string(),
-            Head::Push(top) => self.pushed(top, |text| text.term(terms.below(term), room.saturating_sub(8))),
-            Head::State(state) => self.call(state, terms.arguments(term), room),
+            Head::Push(Top::Units(count)) if self.machine.terms.is_ground(term) => count.to_string(),
+            Head::Push(top) => self.pushed(top, |text| text.term(arguments[0], room.saturating_sub(8))),
+            Head::State(state) => self.call(state, &arguments, room),
         }
     }
 
     fn pushed(&mut self, top: Top, below: impl FnOnce(&mut Self) -> String) -> String {
         match top {
             Top::Units(count) => format!("{} + {count}", below(self)),
-            Top::Symbol(_) => format!("{}:{}", self.machine.spelling(top), below(self)),
+            Top::Symbol(_) => {
+                let below = below(self);
+                format!("{}:{below}", self.machine.spelling(top))
+            }
         }
     }
 
@@ -108,7 +124,7 @@ impl Describer<'_> {
     fn name(&mut self, state: StateId) -> String {
         let name = self.names.entry(state).or_insert_with(|| {
             self.pending.push_back(state);
-            self.namer.state(self.system, self.machine, state)
+            self.namer.state(self.system, &self.machine, state)
         });
         name.clone()
     }
@@ -120,7 +136,7 @@ impl Describer<'_> {
             let list = if parameters.is_empty() { String::new() } else { format!("<{}>", parameters.join(", ")) };
             _ = writeln!(out, "  {name}{list} = {body}");
         };
-        let rule = &self.machine[state].rule;
+        let rule = &self.machine[state].rule.clone();
         let mut parts: Vec<String> = rule.terms().into_iter().map(|term| self.term(term, LONGEST_TERM)).collect();
         match rule {
             Rule::Goto(_) => line(&parameters, parts.remove(0)),

@@ -8,14 +8,12 @@ use rustc_hash::FxHashMap;
 
 use super::{Automaton, Contents, Guard, Memory, Operation, State, StateIndex, Transition};
 use crate::constructions::namer::Namer;
-use crate::constructions::{Error, Letter, Lowered, Target};
+use crate::constructions::{Equations, Error, Letter, Lowered, Target};
 use crate::machine::{Head, Machine, Rule, Settled, ShapeId, Term, Top};
 use crate::{Class, Decider, Kind, Node, Session, System, Unknown, grammar};
 
 const MOST_STATES: usize = 200_000;
 const MOST_WORK: u64 = 20_000_000;
-/// So many tests of known values are folded into one transition. A longer run takes silent transitions.
-const MOST_FOLDED_TESTS: usize = 16;
 
 impl Decider<'_> {
     /// The automaton that accepts exactly the traces of a type. All its states are accepting.
@@ -27,22 +25,31 @@ impl Decider<'_> {
     /// If the type is not well formed, is mixed beyond what one stack can do, or copies one counter to the other.
     pub fn automaton(&self, session: &Session) -> Result<Automaton, Error> {
         let lowered = self.lowered(session)?;
-        let memory = match lowered.class {
-            Class::Finite | Class::Recursive => return build(self.system(), lowered, Memory::FiniteState),
-            Class::OneCounter => return build(self.system(), lowered, Memory::OneCounter),
-            Class::TwoCounter => return build(self.system(), lowered, Memory::TwoCounter),
-            _ => Memory::Pushdown,
+        let has_only_stacks = || {
+            let machine = lowered.machine.pruned(&mut [lowered.root]);
+            machine.states.iter().flat_map(|state| &state.parameters).all(|&kind| kind == Kind::Stack)
         };
-        let mut root = [lowered.root];
-        let kinds: Vec<Kind> =
-            lowered.machine.pruned(&mut root).states.into_iter().flat_map(|s| s.parameters).collect();
-        if lowered.class == Class::Pushdown && kinds.iter().all(|&kind| kind == Kind::Stack) {
-            return build(self.system(), lowered, memory);
-        }
-        let equations = self.convert(session, Target::Pushdown)?;
-        let root = Node::Call(equations.root, Vec::new()).into();
-        build(&equations.system, Decider::new(&equations.system)?.lowered(&root)?, memory)
+        let memory = match lowered.class {
+            Class::Finite | Class::Recursive => Memory::FiniteState,
+            Class::OneCounter => Memory::OneCounter,
+            Class::TwoCounter => Memory::TwoCounter,
+            Class::Pushdown if has_only_stacks() => Memory::Pushdown,
+            _ => {
+                let Equations { system, root } = self.convert(session, Target::Pushdown)?;
+                let lowered = Decider::new(&system)?.lowered(&Node::Call(root, Vec::new()).into())?;
+                return build(&system, lowered, Memory::Pushdown, Leftovers::NeverSeen);
+            }
+        };
+        build(self.system(), lowered, memory, Leftovers::Cleared)
     }
+}
+
+/// What becomes of a register's old contents when the type starts a new counter or stack.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Leftovers {
+    Cleared,
+    /// The type never looks below the symbols that it starts a stack with.
+    NeverSeen,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -58,6 +65,7 @@ enum Key {
 struct Builder<'a> {
     system: &'a System,
     machine: Machine,
+    leftovers: Leftovers,
     namer: Namer,
     automaton: Automaton,
     keys: Vec<Key>,
@@ -67,7 +75,8 @@ struct Builder<'a> {
 /// What a transition has found on top of each register: nothing yet, that it is empty, or a top that it has popped.
 type Found = Vec<Option<Option<Top>>>;
 
-fn build(system: &System, Lowered { machine, root, name, .. }: Lowered, memory: Memory) -> Result<Automaton, Error> {
+fn build(system: &System, lowered: Lowered, memory: Memory, leftovers: Leftovers) -> Result<Automaton, Error> {
+    let Lowered { machine, root, name, .. } = lowered;
     let mut root = [root];
     let machine = match memory {
         Memory::FiniteState => grammar::simplest(&machine, &mut root).0,
@@ -76,7 +85,7 @@ fn build(system: &System, Lowered { machine, root, name, .. }: Lowered, memory: 
     let (states, contents, transitions) = Default::default();
     let automaton = Automaton { name, memory, states, start: StateIndex(0), contents, transitions };
     let (namer, keys, indices) = (Namer::for_machine(&machine), Vec::new(), FxHashMap::default());
-    let mut builder = Builder { system, machine, namer, automaton, keys, indices };
+    let mut builder = Builder { system, machine, leftovers, namer, automaton, keys, indices };
     let (start, operations) = builder.target(root[0], &vec![Some(None); memory.registers().len()])?;
     (builder.automaton.start, builder.automaton.contents) = (start, operations.into_iter().map(|o| o.pushes).collect());
     let mut next = 0;
@@ -115,7 +124,7 @@ impl Builder<'_> {
                 add(None, self.target(term, &found)?);
             }
             Key::Term(term) => {
-                for (term, found) in self.cases(term, unknown)? {
+                for (term, found) in self.cases(term, unknown) {
                     let Some(shape) = self.machine.shown(term).map(|shape| self.machine.shape(shape).clone()) else {
                         add(None, self.target(term, &found)?);
                         continue;
@@ -130,27 +139,28 @@ impl Builder<'_> {
         Ok(transitions)
     }
 
-    /// Where the silent moves of `term` lead, for each way in which one test of each register can come out.
-    fn cases(&mut self, term: Term, found: Found) -> Result<Vec<(Term, Found)>, Error> {
-        let (mut cases, mut pending) = (Vec::new(), vec![(term, found, 0)]);
-        while let Some((term, found, tests)) = pending.pop() {
-            let term = self.past_gotos(term)?;
+    /// For each way in which the tests at the head of `term` can come out: the right-hand side that applies, which
+    /// is a step or a call. A pattern that looks deeper than the top stops at its next test.
+    fn cases(&mut self, term: Term, found: Found) -> Vec<(Term, Found)> {
+        let (mut cases, mut pending) = (Vec::new(), vec![(term, found)]);
+        while let Some((term, found)) = pending.pop() {
+            let is_equation = self.machine.terms.state(term).is_some_and(|s| self.machine[s].origin.equation.is_some());
             match self.machine.silent_move(term) {
-                Ok(next) if tests < MOST_FOLDED_TESTS => pending.push((next, found, tests + 1)),
+                Ok(body) if is_equation => cases.push((body, found)),
+                Ok(next) => pending.push((next, found)),
                 Err(Settled::Stuck(register, kind)) if found[register].is_none() => {
                     let tops = [None].into_iter().chain(self.machine.tops(kind).into_iter().map(Some));
-                    for (top, case) in
-                        tops.zip(self.machine.cases(register, kind)).collect::<Vec<_>>().into_iter().rev()
-                    {
+                    let each: Vec<_> = tops.zip(self.machine.cases(register, kind)).collect();
+                    for (top, case) in each.into_iter().rev() {
                         let mut found = found.clone();
                         found[register] = Some(top);
-                        pending.push((self.machine.terms.substitute(term, &case), found, tests));
+                        pending.push((self.machine.terms.substitute(term, &case), found));
                     }
                 }
-                _ => cases.push((term, found)),
+                Err(_) => cases.push((term, found)),
             }
         }
-        Ok(cases)
+        cases
     }
 
     fn past_gotos(&mut self, mut term: Term) -> Result<Term, Error> {
@@ -176,7 +186,11 @@ impl Builder<'_> {
             return Ok((self.state(Key::Leaf(shape)), operations));
         }
         let used = self.machine.terms.variables(term);
-        used.iter().for_each(|&register| operations[register].pops = matches!(found[register], Some(Some(_))));
+        let takes_top = |register: usize| used.contains(&register) || self.leftovers == Leftovers::NeverSeen;
+        for (register, operation) in operations.iter_mut().enumerate() {
+            operation.pops = takes_top(register) && matches!(found[register], Some(Some(_)));
+        }
+        let only_pops = operations.clone();
         let mut free = (0..found.len()).filter(|register| !used.contains(register));
         let mut arguments = self.machine.terms.arguments(term).to_vec();
         for position in
@@ -191,10 +205,8 @@ impl Builder<'_> {
             }
             // A constant for which no register is free stays in the state.
             let Some(register) = base.or_else(|| free.next()) else { continue };
-            if base.is_none() && found[register] != Some(None) {
-                let mut operations = self.untouched(found);
-                used.iter().for_each(|&register| operations[register].pops = matches!(found[register], Some(Some(_))));
-                return Ok((self.state(Key::Clearing(register, term)), operations));
+            if base.is_none() && found[register] != Some(None) && self.leftovers == Leftovers::Cleared {
+                return Ok((self.state(Key::Clearing(register, term)), only_pops));
             }
             self.push(&mut operations[register], index);
             arguments[position] = self.machine.terms.var(register);
