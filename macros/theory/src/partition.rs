@@ -1,15 +1,23 @@
-//! Union-find over terms.
+//! Union-find.
+
+use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
 use crate::machine::Term;
 
-/// Classes of terms. The oldest term of a class stands for it.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Partition(FxHashMap<Term, Term>);
+/// Disjoint classes, each with a member that stands for it.
+#[derive(Clone, Debug)]
+pub(crate) struct Partition<T = Term>(FxHashMap<T, T>);
 
-impl Partition {
-    pub fn find(&mut self, term: Term) -> Term {
+impl<T> Default for Partition<T> {
+    fn default() -> Self {
+        Self(FxHashMap::default())
+    }
+}
+
+impl<T: Copy + Ord + Hash> Partition<T> {
+    pub fn find(&mut self, term: T) -> T {
         let Some(&parent) = self.0.get(&term) else { return term };
         let mut root = parent;
         while let Some(&above) = self.0.get(&root) {
@@ -23,8 +31,13 @@ impl Partition {
         root
     }
 
-    /// Joins two classes. Returns `false` if they were one already.
-    pub fn join(&mut self, a: Term, b: Term) -> bool {
+    /// Puts the class that `root` stands for into the one that `under` does.
+    pub fn attach(&mut self, root: T, under: T) {
+        self.0.insert(root, under);
+    }
+
+    /// Joins two classes under the lesser of their roots. Returns `false` if they were one already.
+    pub fn join(&mut self, a: T, b: T) -> bool {
         let (a, b) = (self.find(a), self.find(b));
         if a != b {
             self.0.insert(a.max(b), a.min(b));

@@ -6,7 +6,7 @@ use std::fmt::Write;
 use rustc_hash::FxHashMap;
 
 use super::namer::Namer;
-use crate::equivalence::Evidence;
+use crate::equivalence::{Evidence, Lemma, Spot};
 use crate::machine::{Head, Machine, Rule, Shape, StateId, Term, Top};
 use crate::{Certificate, System};
 
@@ -37,11 +37,15 @@ impl Certificate {
             Evidence::Lemmas(proof) => {
                 proof.closed.iter().for_each(|&pair| out += &text.line("  ", pair.into()));
                 for lemma in &proof.lemmas {
-                    let (lefts, rights) = lemma.solution.split_at(machine.arity(lemma.heads.0));
-                    let [left, right] =
-                        [(lemma.heads.0, lefts), (lemma.heads.1, rights)].map(|(f, xs)| text.call(f, xs, LONGEST_TERM));
-                    _ = writeln!(out, "  {left} = {right}");
+                    let sides = Lemma::sides(&mut text.machine, lemma.heads, &lemma.solution);
+                    out += &text.line("  ", sides);
+                    lemma.conditions.iter().for_each(|&pair| out += &text.line("    provided ", pair.into()));
                     lemma.pairs.iter().for_each(|&pair| out += &text.line("    using ", pair.into()));
+                }
+            }
+            Evidence::Classes(classes) => {
+                for (&spot, &class) in classes.iter().filter(|(spot, class)| spot != class) {
+                    _ = writeln!(out, "  {} = {}", text.spot(spot), text.spot(class));
                 }
             }
             Evidence::Invariants(invariants) => {
@@ -88,6 +92,13 @@ impl Describer<'_> {
             Head::Push(Top::Units(count)) if self.machine.terms.is_ground(term) => count.to_string(),
             Head::Push(top) => self.pushed(top, |text| text.term(arguments[0], room.saturating_sub(8))),
             Head::State(state) => self.call(state, &arguments, room),
+        }
+    }
+
+    fn spot(&mut self, spot: Spot) -> String {
+        match spot {
+            Spot::State(state) => format!("every {} that is reached", self.name(state)),
+            Spot::Parameter(state, position) => format!("every x{position} that {} is given", self.name(state)),
         }
     }
 

@@ -1,8 +1,10 @@
 //! The evidence for a yes.
 
-use super::check::Proof;
-use super::invariant::{Invariant, Pair};
+use super::check::{self, Proof};
+use super::forgetful::{self, Classes};
+use super::invariant::{self, Invariant, Pair};
 use crate::machine::Machine;
+use crate::{Unknown, Verdict};
 
 /// A proof that a claim holds, which a checker apart from the prover has verified.
 #[derive(Clone, Debug)]
@@ -11,12 +13,24 @@ pub struct Certificate(pub(crate) Box<(Machine, Pair, Evidence)>);
 #[derive(Clone, Debug)]
 pub(crate) enum Evidence {
     Lemmas(Proof),
+    Classes(Classes),
     Invariants(Vec<Invariant>),
 }
 
 impl Certificate {
-    pub(super) fn new(machine: Machine, roots: Pair, evidence: Evidence) -> Self {
-        Self(Box::new((machine, roots, evidence)))
+    /// The one way to a yes. `fuel` is what the prover had, which is enough to check its proof.
+    pub(super) fn checked(mut machine: Machine, roots: Pair, evidence: Evidence, fuel: u64) -> Verdict {
+        let limit = machine.terms.work() + fuel;
+        let is_sound = match &evidence {
+            Evidence::Lemmas(proof) => check::check(&mut machine, proof, roots),
+            Evidence::Classes(classes) => forgetful::check(&machine, classes, roots),
+            Evidence::Invariants(invariants) => invariant::check(&mut machine, invariants, roots, limit),
+        };
+        if is_sound {
+            Verdict::Holds(Self(Box::new((machine, roots, evidence))))
+        } else {
+            Verdict::Unknown(Unknown::Rejected)
+        }
     }
 
     /// How many equalities the proof is made of.
@@ -25,6 +39,7 @@ impl Certificate {
             Evidence::Lemmas(proof) => {
                 proof.closed.len() + proof.lemmas.iter().map(|l| 1 + l.pairs.len()).sum::<usize>()
             }
+            Evidence::Classes(classes) => classes.len(),
             Evidence::Invariants(invariants) => invariants.len(),
         }
     }

@@ -1,13 +1,21 @@
-//! Checking a proof that two terms of a grammar are equal. It trusts nothing that the prover says.
+//! Checking a proof that two terms of a grammar are equal. It trusts nothing that the provers say.
 //!
-//! Why a checked proof is sound: suppose that all its pairs agree to depth `n`, for all values of their variables.
-//! Then so do the pairs that follow from them by transitivity, so the two sides of each lemma agree to depth `n + 1`.
-//! Every state shows a step before any of its arguments, so each pair, by its reason, agrees to depth `n + 1` too.
+//! Why a checked proof is sound, by induction on `n`: wherever a lemma's conditions hold to depth `n`, so do its pairs,
+//! and the closed pairs always do. For then what follows by transitivity holds to depth `n`, so the two sides of each
+//! lemma agree to depth `n + 1`; and as every state shows a step before any of its arguments, each pair's reason
+//! gives it depth `n + 1` too.
 
 use rustc_hash::FxHashMap;
 
-use crate::machine::{Machine, Rule, StateId, Term};
+use crate::machine::{Machine, StateId, Term};
 use crate::partition::Partition;
+
+/// What a prover comes to.
+pub(super) enum Attempt {
+    Proved(Proof),
+    Clash,
+    OutOfFuel,
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Proof {
@@ -15,47 +23,59 @@ pub(crate) struct Proof {
     pub lemmas: Vec<Lemma>,
 }
 
-/// That the two heads are equal when their parameters, the first's and then the second's, have these values.
+/// That two heads are equal. Their parameters, the first's and then the second's, are numbered together.
 #[derive(Clone, Debug)]
 pub(crate) struct Lemma {
     pub heads: (StateId, StateId),
+    /// The values that the parameters must have. Those past its end may be anything.
     pub solution: Vec<Term>,
+    /// What else must hold of the parameters.
+    pub conditions: Vec<(Term, Term)>,
+    /// The equalities that the lemma rests on.
     pub pairs: Vec<(Term, Term)>,
 }
 
 impl Lemma {
     pub fn sides(grammar: &mut Machine, (f, g): (StateId, StateId), solution: &[Term]) -> [Term; 2] {
-        let (lefts, rights) = solution.split_at(grammar.arity(f));
+        let rest = grammar.terms.vars(solution.len()..grammar.arity(f) + grammar.arity(g));
+        let values = [solution, &rest].concat();
+        let (lefts, rights) = values.split_at(grammar.arity(f));
         [grammar.terms.apply(f, lefts), grammar.terms.apply(g, rights)]
     }
 }
 
 pub(super) fn check(grammar: &mut Machine, proof: &Proof, [left, right]: [Term; 2]) -> bool {
-    let pairs = || proof.closed.iter().chain(proof.lemmas.iter().flat_map(|lemma| &lemma.pairs));
-    let mut equal = Partition::default();
-    for &(left, right) in pairs() {
-        equal.join(left, right);
-    }
-    let lemmas = proof.lemmas.iter().map(|lemma| (lemma.heads, lemma.solution.as_slice())).collect();
-    let mut checker = Checker { grammar, equal, lemmas };
+    let lemmas = proof.lemmas.iter().map(|lemma| (lemma.heads, lemma)).collect();
+    let mut checker = Checker { grammar, closed: Partition::default(), local: Partition::default(), lemmas };
+    proof.closed.iter().for_each(|&(a, b)| _ = checker.closed.join(a, b));
     checker.are_equal(&[left], &[right])
-        && pairs().all(|&(left, right)| checker.has_reason(left, right))
-        && proof.lemmas.iter().all(|lemma| {
-            let [left, right] = Lemma::sides(checker.grammar, lemma.heads, &lemma.solution);
-            checker.take_equal_steps(left, right)
-        })
+        && proof.closed.iter().all(|&(a, b)| checker.has_reason(a, b))
+        && proof.lemmas.iter().all(|lemma| checker.holds(lemma))
 }
 
 struct Checker<'a> {
     grammar: &'a mut Machine,
-    equal: Partition,
-    lemmas: FxHashMap<(StateId, StateId), &'a [Term]>,
+    closed: Partition,
+    /// What the lemma in hand adds to the closed classes.
+    local: Partition,
+    lemmas: FxHashMap<(StateId, StateId), &'a Lemma>,
 }
 
 impl Checker<'_> {
+    fn holds(&mut self, lemma: &Lemma) -> bool {
+        self.local = Partition::default();
+        for &(a, b) in lemma.conditions.iter().chain(&lemma.pairs) {
+            self.local.join(self.closed.find(a), self.closed.find(b));
+        }
+        let [left, right] = Lemma::sides(self.grammar, lemma.heads, &lemma.solution);
+        (lemma.solution.is_empty() || lemma.conditions.is_empty())
+            && self.take_equal_steps(left, right)
+            && lemma.pairs.iter().all(|&(a, b)| self.has_reason(a, b))
+    }
+
     fn are_equal(&mut self, lefts: &[Term], rights: &[Term]) -> bool {
-        lefts.len() == rights.len()
-            && lefts.iter().zip(rights).all(|(&a, &b)| a == b || self.equal.find(a) == self.equal.find(b))
+        let mut class = |term| self.local.find(self.closed.find(term));
+        lefts.len() == rights.len() && lefts.iter().zip(rights).all(|(&a, &b)| a == b || class(a) == class(b))
     }
 
     fn take_equal_steps(&mut self, left: Term, right: Term) -> bool {
@@ -70,15 +90,14 @@ impl Checker<'_> {
         let arguments = if f < g { terms.both_arguments(left, right) } else { terms.both_arguments(right, left) };
         if f == g {
             let (lefts, rights) = arguments.split_at(arguments.len() / 2);
-            return matches!(self.grammar[f].rule, Rule::Step(..)) && self.are_equal(lefts, rights);
+            return self.grammar.shown(left).is_some() && self.are_equal(lefts, rights);
         }
-        match self.lemmas.get(&(f.min(g), f.max(g))) {
-            Some(solution) => {
-                let values: Vec<Term> = solution.iter().map(|&value| terms.substitute(value, &arguments)).collect();
-                self.are_equal(&arguments, &values)
-            }
-            None => self.take_equal_steps(left, right),
-        }
+        let Some(lemma) = self.lemmas.get(&(f.min(g), f.max(g))) else { return self.take_equal_steps(left, right) };
+        let mut instance = |term| terms.substitute(term, &arguments);
+        let values: Vec<Term> = lemma.solution.iter().map(|&value| instance(value)).collect();
+        let (lefts, rights): (Vec<Term>, Vec<Term>) =
+            lemma.conditions.iter().map(|&(a, b)| (instance(a), instance(b))).unzip();
+        self.are_equal(&arguments[..values.len()], &values) && self.are_equal(&lefts, &rights)
     }
 }
 
@@ -86,7 +105,7 @@ impl Checker<'_> {
 mod tests {
     use super::*;
     use crate::Kind;
-    use crate::equivalence::prover::{Attempt, prove};
+    use crate::equivalence::{merging, solving};
     use crate::machine::Shape;
     use crate::{Label, View};
 
@@ -111,6 +130,10 @@ mod tests {
 
     #[test]
     fn damaged_proofs_are_rejected() {
+        [merging::prove, solving::prove].into_iter().for_each(damage);
+    }
+
+    fn damage(prove: fn(&mut Machine, [Term; 2], u64) -> Attempt) {
         let (mut grammar, [f, g, twice]) = brackets();
         let Attempt::Proved(proof) = prove(&mut grammar, [f, g], 1000) else { panic!("the two are equal") };
         assert!(check(&mut grammar, &proof, [f, g]));
@@ -119,7 +142,8 @@ mod tests {
         let mut damaged = proof.clone();
         damaged.closed.push((f, twice));
         assert!(!check(&mut grammar, &damaged, [f, twice]), "a false pair");
-        damaged.lemmas[0].solution = grammar.terms.vars(0..2);
+        damaged.lemmas[0].solution.clear();
+        damaged.lemmas[0].conditions.clear();
         assert!(!check(&mut grammar, &damaged, [f, twice]), "a lemma that forces too little");
 
         let mut damaged = proof.clone();

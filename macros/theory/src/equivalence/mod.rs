@@ -1,18 +1,23 @@
 //! Equivalence and duality. Duality is equivalence with the dual, which lowering provides.
 
+mod agenda;
 mod apart;
 mod certificate;
 mod check;
+mod forgetful;
 mod invariant;
 mod lockstep;
-mod prover;
+mod merging;
 mod renaming;
+mod solving;
 
 pub(crate) use apart::apartness;
 pub use certificate::Certificate;
 pub(crate) use certificate::Evidence;
+use check::Attempt;
 use invariant::Pair;
-use prover::Attempt;
+#[cfg(feature = "constructions")]
+pub(crate) use {check::Lemma, forgetful::Spot};
 
 use crate::formation::{self, Effort};
 use crate::machine::Machine;
@@ -47,24 +52,33 @@ pub(crate) fn decide(question: &Question<'_>) -> Verdict {
     // With no parameters both procedures are Hopcroft and Karp's, which is near-linear and so needs no fuel.
     let is_finite_state = is_grammar && machine.states.iter().all(|state| state.parameters.is_empty());
     let share = if is_finite_state { u64::MAX / 4 } else { effort.fuel / 2 };
-    let otherwise = if !is_formed {
-        Unknown::Formation
-    } else if is_grammar {
-        let limit = machine.terms.work() + share;
-        match prover::prove(&mut machine, roots, limit) {
-            Attempt::Proved(proof) if check::check(&mut machine, &proof, roots) => {
-                return Verdict::Holds(Certificate::new(machine, roots, Evidence::Lemmas(proof)));
-            }
-            Attempt::Proved(_) => return Verdict::Unknown(Unknown::Rejected),
-            Attempt::Clash => Unknown::NoTrace,
-            Attempt::OutOfFuel => Unknown::OutOfFuel,
-        }
-    } else {
-        match in_lockstep(question, share) {
-            Some(verdict) => return verdict,
-            None => Unknown::NoProcedure,
-        }
+    let proof = match (is_formed, is_grammar) {
+        (false, _) => Err(Unknown::Formation),
+        (true, true) => in_grammar(&mut machine, roots, share),
+        (true, false) => match forgetting(&machine, roots) {
+            Some(evidence) => Ok(evidence),
+            None => match in_lockstep(question, share) {
+                Some(verdict) => return verdict,
+                None => Err(Unknown::NoProcedure),
+            },
+        },
     };
+    match proof {
+        Ok(evidence) => Certificate::checked(machine, roots, evidence, effort.fuel),
+        Err(otherwise) => refute(question, machine, is_grammar, roots, share, otherwise),
+    }
+}
+
+/// Searches for a difference, and replays it. `otherwise` is the verdict's reason if there is none.
+fn refute(
+    question: &Question<'_>,
+    mut machine: Machine,
+    is_grammar: bool,
+    roots: Pair,
+    share: u64,
+    otherwise: Unknown,
+) -> Verdict {
+    let Question { claim, effort, .. } = *question;
     let limit = machine.terms.work() + if otherwise == Unknown::NoTrace { 2 * share } else { share };
     let Outcome::Found(path) = search(&mut machine, is_grammar, roots, Target::Difference, limit) else {
         return Verdict::Unknown(otherwise);
@@ -91,6 +105,29 @@ pub(crate) fn decide(question: &Question<'_>) -> Verdict {
     }
 }
 
+/// Tries both provers with a little fuel, and then with the rest. Each ends on some pairs where the other does not.
+fn in_grammar(grammar: &mut Machine, roots: Pair, fuel: u64) -> Result<Evidence, Unknown> {
+    let (little, rest) = (fuel / 32, fuel / 2 - fuel / 32);
+    let provers = [merging::prove, solving::prove, merging::prove, solving::prove];
+    for (round, (prove, share)) in provers.into_iter().zip([little, little, rest, rest]).enumerate() {
+        match prove(grammar, roots, grammar.terms.work() + share) {
+            Attempt::Proved(proof) => return Ok(Evidence::Lemmas(proof)),
+            Attempt::Clash => return Err(Unknown::NoTrace),
+            Attempt::OutOfFuel => {}
+        }
+        if round == 0
+            && let Some(evidence) = forgetting(grammar, roots)
+        {
+            return Ok(evidence);
+        }
+    }
+    Err(Unknown::OutOfFuel)
+}
+
+fn forgetting(machine: &Machine, roots: Pair) -> Option<Evidence> {
+    forgetful::prove(machine, roots).map(Evidence::Classes)
+}
+
 fn in_lockstep(question: &Question<'_>, fuel: u64) -> Option<Verdict> {
     let mut roots = question.open;
     let mut machine = question.machine.pruned(&mut roots);
@@ -100,9 +137,5 @@ fn in_lockstep(question: &Question<'_>, fuel: u64) -> Option<Verdict> {
         machine = machine.pruned_renaming(&mut roots, &renamed);
     }
     let invariants = lockstep::prove(&mut machine, roots, fuel)?;
-    let limit = machine.terms.work() + fuel;
-    Some(match invariant::check(&mut machine, &invariants, roots, limit) {
-        true => Verdict::Holds(Certificate::new(machine, roots, Evidence::Invariants(invariants))),
-        false => Verdict::Unknown(Unknown::Rejected),
-    })
+    Some(Certificate::checked(machine, roots, Evidence::Invariants(invariants), fuel))
 }

@@ -1,24 +1,18 @@
-//! Proving two terms of a grammar equal.
+//! Proving two terms of a grammar equal by solving for what their heads force. On context-free types it always ends;
+//! `docs/deciding.md` has the argument.
 //!
 //! For each pair of heads `F`, `G` that is met, a *lemma* keeps the most general substitution that `F(xs) = G(ys)`
 //! is so far known to force. A goal with those heads is replaced by what that substitution asks of its arguments.
 //! The lemma's own goals are the children of its two sides, and when one of them sets a parameter against a term,
 //! the substitution grows. Every goal is forced by the question, so nothing backtracks and any clash is a true no.
 
-use std::collections::VecDeque;
-
 use rustc_hash::FxHashMap;
 
-use super::check::{Lemma, Proof};
+use super::agenda::Agenda;
+use super::check::{Attempt, Lemma, Proof};
 use crate::Kind;
 use crate::machine::{Machine, Rule, StateId, Term};
 use crate::partition::Partition;
-
-pub(super) enum Attempt {
-    Proved(Proof),
-    Clash,
-    OutOfFuel,
-}
 
 /// Whose goal something is: a lemma's, as its substitution stood at some version. Table 0 has the closed goals.
 #[derive(Clone, Copy)]
@@ -47,19 +41,18 @@ struct Prover<'a> {
     by_heads: FxHashMap<(StateId, StateId), usize>,
     /// The states that name solutions of `x = t(x)`, by `t` with its variables renumbered.
     solutions: FxHashMap<Term, StateId>,
-    /// Goals by depth. Shallow ones go first, so that a lemma is finished before its half-done form breeds goals.
-    queues: Vec<VecDeque<(Owner, Term, Term)>>,
-    shallowest: usize,
+    agenda: Agenda<Owner>,
 }
 
 struct Clash;
 
 /// Works on two closed terms until the grammar's work passes `limit`.
 pub(super) fn prove(grammar: &mut Machine, [left, right]: [Term; 2], limit: u64) -> Attempt {
-    let (by_heads, solutions, queues) = Default::default();
-    let mut prover = Prover { grammar, tables: vec![Table::default()], by_heads, solutions, queues, shallowest: 0 };
-    prover.add(CLOSED, left, right);
-    while let Some((owner, left, right)) = prover.next() {
+    let (by_heads, solutions) = Default::default();
+    let mut prover =
+        Prover { grammar, tables: vec![Table::default()], by_heads, solutions, agenda: Agenda::new(CLOSED) };
+    prover.agenda.add(&mut prover.grammar.terms, CLOSED, left, right);
+    while let Some((owner, left, right)) = prover.agenda.next() {
         if prover.grammar.terms.work() > limit {
             return Attempt::OutOfFuel;
         } else if prover.is_current(owner) && prover.solve(owner, left, right).is_err() {
@@ -68,36 +61,13 @@ pub(super) fn prove(grammar: &mut Machine, [left, right]: [Term; 2], limit: u64)
     }
     let mut tables = prover.tables.into_iter();
     let closed = tables.next().map(|table| table.pairs).unwrap_or_default();
-    let lemmas =
-        tables.filter_map(|Table { heads, solution, pairs, .. }| Some(Lemma { heads: heads?, solution, pairs }));
+    let lemmas = tables.filter_map(|Table { heads, solution, pairs, .. }| {
+        Some(Lemma { heads: heads?, solution, conditions: Vec::new(), pairs })
+    });
     Attempt::Proved(Proof { closed, lemmas: lemmas.collect() })
 }
 
 impl Prover<'_> {
-    fn add(&mut self, owner: Owner, left: Term, right: Term) {
-        let terms = &mut self.grammar.terms;
-        terms.spend(1);
-        if left == right {
-            return;
-        }
-        let owner = if terms.is_ground(left) && terms.is_ground(right) { CLOSED } else { owner };
-        let depth = terms.depth(left) + terms.depth(right);
-        if self.queues.len() <= depth {
-            self.queues.resize_with(depth + 1, VecDeque::new);
-        }
-        self.queues[depth].push_back((owner, left, right));
-        self.shallowest = self.shallowest.min(depth);
-    }
-
-    fn next(&mut self) -> Option<(Owner, Term, Term)> {
-        loop {
-            match self.queues.get_mut(self.shallowest)?.pop_front() {
-                None => self.shallowest += 1,
-                goal => return goal,
-            }
-        }
-    }
-
     fn is_current(&self, owner: Owner) -> bool {
         self.tables[owner.table].version == owner.version
     }
@@ -126,7 +96,7 @@ impl Prover<'_> {
             self.add_children(owner, left, right);
         } else if f == g {
             let (lefts, rights) = arguments.split_at(arguments.len() / 2);
-            lefts.iter().zip(rights).for_each(|(&left, &right)| self.add(owner, left, right));
+            self.agenda.add_all(&mut self.grammar.terms, owner, lefts, rights);
         } else {
             let lemma = self.lemma(f.min(g), f.max(g));
             (0..arguments.len()).for_each(|parameter| self.require(owner, &arguments, lemma, parameter));
@@ -138,12 +108,12 @@ impl Prover<'_> {
     /// Adds the goal that one parameter of a lemma sets for these arguments.
     fn require(&mut self, owner: Owner, arguments: &[Term], lemma: usize, parameter: usize) {
         let value = self.grammar.terms.substitute(self.tables[lemma].solution[parameter], arguments);
-        self.add(owner, arguments[parameter], value);
+        self.agenda.add(&mut self.grammar.terms, owner, arguments[parameter], value);
     }
 
     fn add_children(&mut self, owner: Owner, left: Term, right: Term) {
         let (lefts, rights) = (self.grammar.children(left), self.grammar.children(right));
-        lefts.into_iter().zip(rights).for_each(|(left, right)| self.add(owner, left, right));
+        self.agenda.add_all(&mut self.grammar.terms, owner, &lefts, &rights);
     }
 
     fn lemma(&mut self, f: StateId, g: StateId) -> usize {
