@@ -1,0 +1,113 @@
+//! The enum of each definition's labels, and the traits behind `offer` and `select`.
+
+use std::collections::BTreeMap;
+
+use proc_macro2::{Ident, Literal, Span, TokenStream};
+use quote::quote;
+use session_shades_syntax::naming;
+use session_shades_theory::{DefId, Label};
+
+use super::scope::{Scope, generics};
+use super::{Context, Output, docs};
+use crate::plan::{Body, Branch, Equation, State, StateId};
+
+pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
+    let declarations = &context.plan.program.declarations;
+    let mut texts: Vec<BTreeMap<&Label, Vec<&str>>> = vec![BTreeMap::new(); declarations.len()];
+    for (id, state) in context.plan.iter() {
+        for equation in &state.equations {
+            if let Body::Choice(_, branches) = &equation.body {
+                branches
+                    .iter()
+                    .for_each(|branch| texts[state.owner.0].entry(&branch.label).or_default().push(&branch.text));
+                output.implementations.extend(choice(context, id, state, equation, branches));
+            }
+        }
+    }
+    // A refused definition keeps its enum if its labels are known, so that imports of the variants still resolve.
+    for (id, declaration) in declarations.iter().enumerate().filter(|(_, declaration)| !declaration.labels.is_empty()) {
+        let mut variants = BTreeMap::new();
+        for (label, written) in &declaration.labels {
+            let (own, next) = (&written.docs, docs::label(label, texts[id].get(label).map_or(&[], Vec::as_slice)));
+            variants.insert(naming::variant(label), (variant(label), quote!(#(#own)* #[doc = #next])));
+        }
+        let doc = format!(" The labels of [`{}`]: what `offer` gives, and `select` takes.", docs::name(declaration));
+        let name = context.names.choice_enum(DefId(id));
+        output.items.extend(enumeration(context, DefId(id), &name, &doc, variants.into_values().collect()));
+    }
+}
+
+/// An enum with a type parameter for each variant, which is what that variant holds.
+pub(super) fn enumeration(
+    context: &Context<'_>,
+    owner: DefId,
+    name: &Ident,
+    doc: &str,
+    variants: Vec<(Ident, TokenStream)>,
+) -> TokenStream {
+    let (visibility, (variants, docs)): (_, (Vec<_>, Vec<_>)) =
+        (context.plan.visibilities[owner.0], variants.into_iter().unzip());
+    quote! {
+        #[doc = #doc]
+        #[derive(::core::fmt::Debug)]
+        #[must_use = "it holds the endpoint"]
+        #[allow(dead_code, non_camel_case_types, clippy::enum_variant_names)]
+        #visibility enum #name<#(#variants),*> { #(#docs #variants(#variants)),* }
+    }
+}
+
+fn variant(label: &Label) -> Ident {
+    Ident::new(&naming::variant(label), Span::call_site())
+}
+
+fn choice(
+    context: &Context<'_>,
+    id: StateId,
+    state: &State<'_>,
+    equation: &Equation<'_>,
+    branches: &[Branch<'_>],
+) -> TokenStream {
+    let (scope, patterns) =
+        (Scope::generic(context, &state.parameters), Scope::generic(context, &state.parameters).spelling_out());
+    let own = state.applied(id, &equation.patterns);
+    let (generics, statements, own) = (generics(&[&own]), patterns.take_apart(&own, quote!(self)), patterns.ty(&own));
+    let (name, how) = (context.names.choice_enum(state.owner), context.how());
+    let hash = |label| Literal::u32_unsuffixed(naming::label_hash(label));
+
+    let mut tokens = TokenStream::new();
+    for Branch { label, next, .. } in branches {
+        let (hash, ty, bounds, value) = (hash(label), scope.ty(next), scope.bounds(next), scope.value(next));
+        tokens.extend(quote! {
+            #[diagnostic::do_not_recommend]
+            impl<#(#generics),*> __rt::Branch<__rt::Label<#hash>> for #own where #bounds {
+                type Next = #ty;
+                type How = #how;
+                fn next(self) -> Self::Next { #statements #value }
+            }
+        });
+    }
+
+    let present: BTreeMap<&Label, Literal> =
+        branches.iter().map(|branch| (&branch.label, hash(&branch.label))).collect();
+    let mut all: Vec<&Label> = context.plan.program.declarations[state.owner.0].labels.keys().collect();
+    all.sort_by_cached_key(|label| naming::variant(label));
+    let each = |held: fn(&Literal) -> TokenStream| {
+        all.iter().map(|l| present.get(l).map_or(quote!(__rt::Absent), held)).collect::<Vec<_>>()
+    };
+    let (labels, arms) = (each(|hash| quote!(__rt::Label<#hash>)), each(|hash| quote!(__rt::Arm<Self, #hash, __W>)));
+    let (variants, hashes): (Vec<Ident>, Vec<&Literal>) =
+        present.iter().map(|(label, hash)| (variant(label), hash)).unzip();
+    tokens.extend(quote! {
+        impl<__W, #(#generics),*> __rt::Choice<__W> for #own where #(Self: __rt::Pick<__rt::Label<#hashes>, __W>,)* {
+            type Labels = #name<#(#labels),*>;
+            type Arms = #name<#(#arms),*>;
+            fn arm(self, __hash: u32, __link: __rt::Link) -> __rt::Result<Self::Arms> {
+                __rt::Ok(match __hash {
+                    #(#hashes => #name::#variants(__rt::arm::<#hashes, __W, Self>(self, __link)),)*
+                    _ => return __rt::Err(__rt::Error::UnknownLabel(__hash)),
+                })
+            }
+        }
+    });
+    tokens
+}

@@ -1,0 +1,66 @@
+//! The identifiers of generated items.
+
+use std::collections::{BTreeMap, HashSet};
+
+use proc_macro2::{Ident, Span};
+use quote::format_ident;
+use session_shades_syntax::naming;
+use session_shades_theory::{DefId, Symbol, Var};
+
+use crate::plan::{Plan, StateId};
+
+pub(super) struct Names {
+    states: Vec<Ident>,
+    /// Each symbol's public name, and the name of its struct.
+    symbols: BTreeMap<Symbol, [Ident; 2]>,
+}
+
+impl Names {
+    pub fn new(plan: &Plan<'_>) -> Self {
+        let declarations = &plan.program.declarations;
+        let mut parts = vec![0_usize; declarations.len()];
+        let state = |(id, state): (usize, &crate::plan::State<'_>)| {
+            let owner = &declarations[state.owner.0].ident;
+            parts[state.owner.0] += usize::from(id >= declarations.len());
+            if id < declarations.len() { owner.clone() } else { format_ident!("__{}_{}", owner, parts[state.owner.0]) }
+        };
+        let states = plan.states.iter().enumerate().map(state).collect();
+        let definitions =
+            plan.program.system.definitions.iter().map(|definition| definition.name.trim_start_matches("r#"));
+        let taken: HashSet<String> =
+            definitions.flat_map(|n| [n.to_owned(), naming::choice_enum(n), naming::case_enum(n)]).collect();
+        let symbol = |(symbol, ident): (&Symbol, &Ident)| {
+            let public = if taken.contains(symbol.as_str()) { format_ident!("{}Symbol", ident) } else { ident.clone() };
+            (symbol.clone(), [public, format_ident!("{}_until_widen", ident)])
+        };
+        Self { states, symbols: plan.program.symbols.iter().map(symbol).collect() }
+    }
+
+    pub fn state(&self, id: StateId) -> &Ident {
+        &self.states[id.0]
+    }
+
+    pub fn symbol(&self, symbol: &Symbol) -> &[Ident; 2] {
+        &self.symbols[symbol]
+    }
+
+    pub fn choice_enum(&self, id: DefId) -> Ident {
+        let name = &self.states[id.0];
+        Ident::new(&naming::choice_enum(&name.to_string()), name.span())
+    }
+
+    pub fn case_enum(&self, id: DefId) -> Ident {
+        let name = &self.states[id.0];
+        Ident::new(&naming::case_enum(&name.to_string()), name.span())
+    }
+}
+
+/// The type parameter for a variable.
+pub(super) fn generic(var: Var) -> Ident {
+    Ident::new(&format!("__V{}", var.0), Span::call_site())
+}
+
+/// The local that holds a variable's value.
+pub(super) fn local(var: Var) -> Ident {
+    Ident::new(&format!("__v{}", var.0), Span::call_site())
+}

@@ -1,0 +1,190 @@
+//! The struct or alias of each state, and the traits that say what one step of it is.
+
+use proc_macro2::{Ident, Literal, Span, TokenStream};
+use quote::{ToTokens, quote};
+use session_shades_theory::{Kind, Var, View};
+
+use super::names::{generic, local};
+use super::scope::{Scope, generics};
+use super::{Context, Output, docs, list};
+use crate::plan::{Body, State, StateId, Ty, variable};
+
+pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
+    let claims = docs::claims_by_definition(context.plan.program);
+    for (id, state) in context.plan.iter() {
+        let attributes = match context.plan.is_definition(id) {
+            true => docs::definition(context.plan.program, state, &claims[id.0]),
+            false => quote!(#[doc(hidden)] #[allow(non_camel_case_types)]),
+        };
+        let item = match &state.alias {
+            Some(meaning) => alias(context, id, state, meaning),
+            None => structure(context, id, state),
+        };
+        let visibility = context.plan.visibilities[state.owner.0];
+        output.items.extend(quote!(#attributes #[allow(dead_code, deprecated)] #visibility #item));
+        if state.alias.is_none() {
+            output.implementations.extend([definition, equations, widen, frame].map(|part| part(context, id, state)));
+        }
+    }
+}
+
+/// The user's names for the parameters, for the documentation, unless they are among `taken`.
+fn parameter_names(context: &Context<'_>, id: StateId, state: &State<'_>, taken: &str) -> Vec<Ident> {
+    let equations = &context.plan.program.system[state.owner].equations;
+    let mut taken: Vec<String> = taken.split(|c: char| !c.is_alphanumeric() && c != '_').map(str::to_owned).collect();
+    let name = |position: usize| {
+        let written = equations.iter().filter_map(|equation| equation.variables.get(position)).map(String::as_str);
+        let mut wishes =
+            written.chain(if position < equations[0].variables.len() { ["N", "M"] } else { ["K", "Next"] });
+        let is_usable = |wish: &&str| wish.starts_with(char::is_uppercase) && !taken.iter().any(|other| other == wish);
+        match wishes.find(is_usable).filter(|_| context.plan.is_definition(id)) {
+            Some(wish) => {
+                taken.push(wish.to_owned());
+                Ident::new(wish, Span::call_site())
+            }
+            None => generic(Var(position)),
+        }
+    };
+    (0..state.parameters.len()).map(name).collect()
+}
+
+fn header(context: &Context<'_>, id: StateId, state: &State<'_>, parameters: &[Ident]) -> TokenStream {
+    let (name, private) = (context.names.state(id), &context.private);
+    let default = state.has_continuation.then(|| quote!(= #private::End));
+    quote!(#name<#(#parameters),* #default>)
+}
+
+fn alias(context: &Context<'_>, id: StateId, state: &State<'_>, meaning: &Ty<'_>) -> TokenStream {
+    // For `Emit = dual Tree`, users expect `Emit<K>` to be `Dual<Tree<K>>`, so its `K` is what follows `Tree`.
+    let is_flipped = |var: Var| meaning.core().1 && state.has_continuation && var.0 + 1 == state.parameters.len();
+    let meaning = meaning.substituted(&|var| match is_flipped(var) {
+        true => Ty::Var(var).flipped(),
+        false => variable(var, state.parameters[var.0]),
+    });
+    let mut scope = Scope::generic(context, &state.parameters);
+    let parameters = parameter_names(context, id, state, &scope.ty(&meaning).to_string());
+    (scope.types, scope.runtime) =
+        (parameters.iter().map(ToTokens::to_token_stream).collect(), context.private.clone());
+    let (header, meaning) = (header(context, id, state, &parameters), scope.ty(&meaning));
+    quote!(type #header = #meaning;)
+}
+
+/// The type of the one field: a value for each parameter, except that a Rust type is only mentioned.
+fn field(state: &State<'_>, parameters: &[Ident], runtime: &TokenStream) -> TokenStream {
+    let held = |(name, kind): (&Ident, &Kind)| {
+        if *kind == Kind::Data { quote!(#runtime::Mention<#name>) } else { quote!(#name) }
+    };
+    list(parameters.iter().zip(&state.parameters).map(held))
+}
+
+fn structure(context: &Context<'_>, id: StateId, state: &State<'_>) -> TokenStream {
+    let parameters = parameter_names(context, id, state, &context.private.to_string());
+    let (header, field) = (header(context, id, state, &parameters), field(state, &parameters, &context.private));
+    quote!(struct #header { __parameters: #field })
+}
+
+fn definition(context: &Context<'_>, id: StateId, state: &State<'_>) -> TokenStream {
+    let own = state.generic(id);
+    let (generics, own) = (generics(&[&own]), Scope::generic(context, &state.parameters).ty(&own));
+    let entry = match (context.plan.exits[id.0].as_slice(), state.forwards_to()) {
+        ([], _) => quote!(__rt::Inner),
+        (_, Some(_)) if !context.plan.is_definition(id) => quote!(__rt::Inner),
+        (&[only], Some(_)) => {
+            let continuation = generic(only);
+            quote!(__rt::ByContinuation<#continuation>)
+        }
+        _ => quote!(__rt::Own),
+    };
+    let field = field(state, &generics, &quote!(__rt));
+    quote! {
+        impl<#(#generics),*> __rt::Definition for #own {
+            type Parameters = #field;
+            type Entry = #entry;
+            fn new(__parameters: #field) -> Self { Self { __parameters } }
+            fn parameters(&self) -> &#field { &self.__parameters }
+        }
+    }
+}
+
+fn equations(context: &Context<'_>, id: StateId, state: &State<'_>) -> TokenStream {
+    let (scope, how) = (Scope::generic(context, &state.parameters), context.how());
+    let patterns = Scope::generic(context, &state.parameters).spelling_out();
+    let mut tokens = TokenStream::new();
+    for equation in &state.equations {
+        let own = state.applied(id, &equation.patterns);
+        let (body, bounds, value) = match &equation.body {
+            Body::Next(next) => {
+                let (statements, value) = (patterns.take_apart(&own, quote!(self)), scope.value(next));
+                (scope.ty(next), scope.bounds(next), quote!(#statements #value))
+            }
+            Body::Choice(view, _) => {
+                let head = if *view == View::Select { quote!(__rt::Select) } else { quote!(__rt::Offer) };
+                (quote!(#head<Self>), TokenStream::new(), quote!(#head(self, __rt::PhantomData)))
+            }
+        };
+        let (generics, own) = (generics(&[&own]), patterns.ty(&own));
+        tokens.extend(quote! {
+            impl<#(#generics),*> __rt::Equation for #own where #bounds {
+                type Body = #body;
+                type How = #how;
+                fn body(self) -> Self::Body { #value }
+            }
+        });
+    }
+    tokens
+}
+
+fn widen(context: &Context<'_>, id: StateId, state: &State<'_>) -> TokenStream {
+    let (scope, own) = (Scope::generic(context, &state.parameters), state.generic(id));
+    let has_indices = |state: &State<'_>| state.parameters.iter().any(|kind| kind.is_index());
+    let is_indexed = |ty: &&Ty<'_>| matches!(ty.core().0, Ty::State(target, _) if has_indices(&context.plan[*target]));
+    let (wide, bounds, value) = match state.forwards_to().filter(is_indexed) {
+        _ if has_indices(state) => {
+            let mut wide = Scope::generic(context, &state.parameters);
+            wide.largest_static = None;
+            let (statements, value) = (scope.take_apart(&own, quote!(self)), wide.value(&own));
+            (wide.ty(&own), wide.bounds(&own), quote!(#statements #value))
+        }
+        // It would be an alias but for a big numeral, so it widens as the alias would.
+        Some(target) => {
+            let (ty, bounds) = (scope.ty(target), scope.bounds(target));
+            (quote!(<#ty as __rt::Widen>::Wide), bounds, quote!(__rt::Widen::widen(__rt::Equation::body(self))))
+        }
+        None => (quote!(Self), TokenStream::new(), quote!(self)),
+    };
+    let (generics, own) = (generics(&[&own]), scope.ty(&own));
+    quote! {
+        impl<#(#generics),*> __rt::Widen for #own where #bounds {
+            type Wide = #wide;
+            fn widen(self) -> Self::Wide { #value }
+        }
+    }
+}
+
+fn frame(context: &Context<'_>, id: StateId, state: &State<'_>) -> TokenStream {
+    let exits = &context.plan.exits[id.0];
+    if exits.is_empty() {
+        return TokenStream::new();
+    }
+    let (mut scope, own, how) = (Scope::generic(context, &state.parameters), state.generic(id), context.how());
+    let (generics, outer, statements) = (generics(&[&own]), scope.ty(&own), scope.take_apart(&own, quote!(self)));
+    for (number, exit) in exits.iter().enumerate() {
+        let number = Literal::usize_unsuffixed(number);
+        scope.types[exit.0] = quote!(__rt::Ret<'__k, #number>);
+    }
+    let (inner, value) = (scope.ty(&own), scope.value(&own));
+    let (types, locals): (Vec<Ident>, Vec<Ident>) = exits.iter().map(|&exit| (generic(exit), local(exit))).unzip();
+    quote! {
+        impl<#(#generics),*> __rt::Frame for #outer {
+            type Inner<'__k> = #inner;
+            type Exits = (#(#types,)*);
+            type How = #how;
+            fn split<'__k>(self, __frame: __rt::FrameId) -> (Self::Inner<'__k>, Self::Exits) {
+                #statements
+                let __exits = (#(#locals,)*);
+                #(let #locals = __frame.exit();)*
+                (#value, __exits)
+            }
+        }
+    }
+}

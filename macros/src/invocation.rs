@@ -1,0 +1,69 @@
+//! The macro's input: the path of the runtime crate, the `cfg` predicates that are settled, and the user's tokens.
+//!
+//! A macro cannot evaluate `cfg`. So at a predicate that is not settled it expands to two calls of itself, one under
+//! the predicate and one under its negation, and rustc keeps the one that is right.
+
+use std::cell::RefCell;
+
+use proc_macro2::{Ident, TokenStream, TokenTree};
+use quote::quote;
+use session_shades_syntax::{Parsed, parse};
+
+pub(crate) struct Invocation {
+    pub runtime: TokenStream,
+    /// `(predicate) true` or `(predicate) false`, for each.
+    settled: TokenStream,
+    body: TokenStream,
+}
+
+fn inside(tree: Option<TokenTree>) -> TokenStream {
+    if let Some(TokenTree::Group(group)) = tree { group.stream() } else { TokenStream::new() }
+}
+
+impl Invocation {
+    pub fn new(input: TokenStream) -> Self {
+        let mut trees = input.into_iter();
+        Self { runtime: inside(trees.next()), settled: inside(trees.next()), body: trees.collect() }
+    }
+
+    /// The items, or else the two calls that settle one more predicate.
+    pub fn parse(&self) -> Result<Parsed, TokenStream> {
+        let trees: Vec<TokenTree> = self.settled.clone().into_iter().collect();
+        let settled: Vec<(String, bool)> = trees
+            .chunks_exact(2)
+            .map(|pair| (inside(Some(pair[0].clone())).to_string(), pair[1].to_string() == "true"))
+            .collect();
+        let open = RefCell::new(None);
+        let parsed = parse(self.body.clone(), &|predicate| {
+            let text = predicate.to_string();
+            let known = settled.iter().find(|(other, _)| *other == text).map(|&(_, holds)| holds);
+            known.unwrap_or_else(|| {
+                open.borrow_mut().get_or_insert(predicate);
+                true
+            })
+        });
+        let Some(predicate) = open.into_inner() else { return Ok(parsed) };
+        let Self { runtime, settled, body } = self;
+        Err(quote! {
+            #[cfg(#predicate)]
+            #runtime::__private::expand! { (#runtime) [#settled (#predicate) true] #body }
+            #[cfg(not(#predicate))]
+            #runtime::__private::expand! { (#runtime) [#settled (#predicate) false] #body }
+        })
+    }
+
+    /// The `$crate` in the user's tokens, if a `macro_rules!` macro put one there. It cannot be made from text.
+    pub fn users_crate(&self) -> Option<Ident> {
+        let mut pending = vec![self.body.clone()];
+        while let Some(tokens) = pending.pop() {
+            for tree in tokens {
+                match tree {
+                    TokenTree::Ident(ident) if ident == "$crate" => return Some(ident),
+                    TokenTree::Group(group) => pending.push(group.stream()),
+                    _ => {}
+                }
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,49 @@
+//! Where the silent equations of each definition with patterns lead, which decides what `case` gives.
+
+use session_shades_theory::{Kind, Var};
+
+use super::{Body, Equation, Plan, State, StateId, Ty};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Landing {
+    /// Only to missing equations, or it has no patterns.
+    Nowhere,
+    /// They all stop in this definition, so `case` runs them and gives its enum.
+    In(StateId),
+    /// In several, so `case` does not run them.
+    Scattered,
+}
+
+impl<'a> Plan<'a> {
+    /// The target and arguments of an equation that a loop can run: one that changes nothing but indices, and so no
+    /// Rust type, on its way to another definition with patterns.
+    pub fn runnable<'e>(&self, state: &State<'a>, equation: &'e Equation<'a>) -> Option<(StateId, &'e [Ty<'a>])> {
+        let Body::Next(Ty::State(target, arguments)) = &equation.body else { return None };
+        let is_carried = |kind: &Kind| !kind.is_index();
+        let own = (0..state.parameters.len()).filter(|&at| is_carried(&state.parameters[at])).map(|at| Some(Var(at)));
+        let passed = arguments.iter().zip(&self[*target].parameters).filter(|(_, kind)| is_carried(kind));
+        (self[*target].has_patterns() && own.eq(passed.map(|(argument, _)| argument.variable())))
+            .then_some((*target, arguments))
+    }
+
+    /// The landing of each state.
+    pub fn landings(&self) -> Vec<Landing> {
+        let (mut sources, mut pending) = (vec![Vec::new(); self.states.len()], Vec::new());
+        for (id, state) in self.iter().filter(|(_, state)| state.has_patterns()) {
+            for equation in &state.equations {
+                match self.runnable(state, equation) {
+                    Some((target, _)) => sources[target.0].push(id),
+                    None => pending.push((id, Landing::In(id))),
+                }
+            }
+        }
+        let mut landings = vec![Landing::Nowhere; self.states.len()];
+        while let Some((id, found)) = pending.pop() {
+            let joined = if [Landing::Nowhere, found].contains(&landings[id.0]) { found } else { Landing::Scattered };
+            if std::mem::replace(&mut landings[id.0], joined) != joined {
+                pending.extend(sources[id.0].iter().map(|&source| (source, joined)));
+            }
+        }
+        landings
+    }
+}

@@ -1,0 +1,147 @@
+//! Which Rust types an invocation gets, and what one step of each is.
+
+mod exits;
+mod landing;
+mod lower;
+mod ty;
+mod visibility;
+
+pub(crate) use landing::Landing;
+use session_shades_syntax::Program;
+use session_shades_theory::{Counter, DefId, Kind, Label, Pattern, Stack, Var, View};
+pub(crate) use ty::{LARGEST_STATIC, StateId, Ty};
+
+pub(crate) struct Plan<'a> {
+    pub program: &'a Program,
+    /// The definitions, and then the parts of them that need a name: inner choices, and the tails of long types.
+    pub states: Vec<State<'a>>,
+    /// The two sides of each assertion, unless they cannot be named in Rust.
+    pub claims: Vec<Option<[Ty<'a>; 2]>>,
+    /// Some equation has `dual` in it, so that flipping must look for a `Dual` to cancel.
+    pub has_duals: bool,
+    /// Each definition's visibility: the widest of its own and of those that mention it.
+    pub visibilities: Vec<&'a syn::Visibility>,
+    /// For each state, the parameters that `call` and `enter` replace.
+    pub exits: Vec<Vec<Var>>,
+}
+
+pub(crate) struct State<'a> {
+    pub owner: DefId,
+    /// The last is the continuation, if it has one.
+    pub parameters: Vec<Kind>,
+    pub has_continuation: bool,
+    /// What it stands for, if it is a Rust type alias. It then has no equations, and no other state mentions it.
+    pub alias: Option<Ty<'a>>,
+    pub equations: Vec<Equation<'a>>,
+}
+
+pub(crate) struct Equation<'a> {
+    /// One for each parameter.
+    pub patterns: Vec<Pattern>,
+    pub body: Body<'a>,
+}
+
+pub(crate) enum Body<'a> {
+    Next(Ty<'a>),
+    Choice(View, Vec<Branch<'a>>),
+}
+
+pub(crate) struct Branch<'a> {
+    pub label: Label,
+    pub next: Ty<'a>,
+    /// What was written after the label.
+    pub text: String,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(program: &'a Program) -> Self {
+        let (states, claims) = lower::lower(program);
+        let has_duals = states.iter().any(State::has_duals);
+        let (visibilities, exits) = (visibility::effective(program), exits::of_each(&states));
+        Self { program, states, claims, has_duals, visibilities, exits }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (StateId, &State<'a>)> {
+        let all = self.states.iter().enumerate().map(|(position, state)| (StateId(position), state));
+        all.filter(|(_, state)| !self.program.declarations[state.owner.0].is_refused)
+    }
+
+    /// Whether the user wrote this state, as a definition.
+    pub fn is_definition(&self, id: StateId) -> bool {
+        id.0 < self.program.declarations.len()
+    }
+}
+
+impl<'a> std::ops::Index<StateId> for Plan<'a> {
+    type Output = State<'a>;
+
+    fn index(&self, id: StateId) -> &State<'a> {
+        &self.states[id.0]
+    }
+}
+
+impl<'a> State<'a> {
+    pub fn has_patterns(&self) -> bool {
+        self.equations.iter().flat_map(|equation| &equation.patterns).any(|pattern| *pattern != Pattern::Any)
+    }
+
+    /// Its right-hand side, if that is the same for all arguments and is another state.
+    pub fn forwards_to(&self) -> Option<&Ty<'a>> {
+        match self.equations.as_slice() {
+            [Equation { body: Body::Next(next), .. }]
+                if !self.has_patterns() && matches!(next.core().0, Ty::State(..)) =>
+            {
+                Some(next)
+            }
+            _ => None,
+        }
+    }
+
+    /// The state applied to `patterns`, whose variables keep their positions.
+    pub fn applied(&self, id: StateId, patterns: &[Pattern]) -> Ty<'a> {
+        let argument = |(position, pattern): (usize, &Pattern)| match pattern {
+            Pattern::Any => variable(Var(position), self.parameters[position]),
+            Pattern::Exactly(offset) => Ty::Counter(Counter { base: None, offset: *offset }),
+            Pattern::AtLeast(offset) => Ty::Counter(Counter { base: Some(Var(position)), offset: *offset }),
+            Pattern::Whole(top) => Ty::Stack(Stack { top: top.clone(), rest: None }),
+            Pattern::Top(top) => Ty::Stack(Stack { top: top.clone(), rest: Some(Var(position)) }),
+        };
+        Ty::State(id, patterns.iter().enumerate().map(argument).collect())
+    }
+
+    pub fn generic(&self, id: StateId) -> Ty<'a> {
+        self.applied(id, &vec![Pattern::Any; self.parameters.len()])
+    }
+
+    /// A `Dual` round a whole alias or a whole payload does not count, as nothing flips those again.
+    fn has_duals(&self) -> bool {
+        fn within(ty: &Ty<'_>) -> bool {
+            match ty {
+                Ty::Message(_, _, parts) => within(parts[0].core().0) || within(&parts[1]),
+                _ => matches!(ty, Ty::Dual(_)) || ty.parts().into_iter().any(within),
+            }
+        }
+        let is_continuation =
+            |ty: &&Ty<'_>| self.has_continuation && ty.core().0.variable() == Some(Var(self.parameters.len() - 1));
+        let in_alias = self.alias.iter().flat_map(|alias| alias.core().0.parts()).filter(|part| !is_continuation(part));
+        in_alias.chain(self.equations.iter().flat_map(|equation| equation.body.types())).any(within)
+    }
+}
+
+impl<'a> Body<'a> {
+    pub fn types(&self) -> Vec<&Ty<'a>> {
+        match self {
+            Self::Next(next) => vec![next],
+            Self::Choice(_, branches) => branches.iter().map(|branch| &branch.next).collect(),
+        }
+    }
+}
+
+/// A variable alone, as an argument.
+pub(crate) fn variable<'a>(var: Var, kind: Kind) -> Ty<'a> {
+    match kind {
+        Kind::Counter => Ty::Counter(Counter { base: Some(var), offset: 0 }),
+        Kind::Stack => Ty::Stack(Stack { top: Vec::new(), rest: Some(var) }),
+        Kind::Session | Kind::Data => Ty::Var(var),
+    }
+}

@@ -1,0 +1,112 @@
+//! Protocol states as they are written in Rust. `;` has become a last argument, the continuation.
+
+use session_shades_syntax::RustType;
+use session_shades_theory::{Counter, Direction, Stack, Var};
+
+/// A generated struct, by its position in the plan. A definition's has the definition's own position.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct StateId(pub usize);
+
+/// A numeral up to this, or a stack up to this long, is spelt out in a type. Past it, it is known only at run time.
+pub(crate) const LARGEST_STATIC: u64 = 32;
+
+#[derive(Clone)]
+pub(crate) enum Ty<'a> {
+    End,
+    /// A session, or a Rust type, that is a parameter.
+    Var(Var),
+    /// The payload and what follows it. The flag says that the payload is a session.
+    Message(Direction, bool, Box<[Self; 2]>),
+    /// Only round a state or a variable.
+    Dual(Box<Self>),
+    State(StateId, Vec<Self>),
+    Counter(Counter),
+    Stack(Stack),
+    /// With a value for each parameter that it mentions.
+    Rust(&'a RustType, Vec<(Var, Self)>),
+}
+
+impl<'a> Ty<'a> {
+    pub fn flipped(self) -> Self {
+        match self {
+            Self::Dual(inner) => *inner,
+            Self::Message(direction, is_session, parts) => {
+                let [payload, next] = *parts;
+                Self::Message(direction.flipped(), is_session, Box::new([payload, next.flipped()]))
+            }
+            Self::Var(_) | Self::State(..) => Self::Dual(Box::new(self)),
+            _ => self,
+        }
+    }
+
+    /// The type without a `Dual` round it, and whether it had one.
+    pub fn core(&self) -> (&Self, bool) {
+        if let Self::Dual(inner) = self { (inner, true) } else { (self, false) }
+    }
+
+    pub fn parts(&self) -> Vec<&Self> {
+        match self {
+            Self::End | Self::Var(_) | Self::Counter(_) | Self::Stack(_) => Vec::new(),
+            Self::Message(_, _, parts) => parts.iter().collect(),
+            Self::Dual(inner) => vec![inner],
+            Self::State(_, arguments) => arguments.iter().collect(),
+            Self::Rust(_, values) => values.iter().map(|(_, value)| value).collect(),
+        }
+    }
+
+    /// This type and all within it.
+    pub fn all(&self) -> Vec<&Self> {
+        let (mut all, mut next) = (vec![self], 0);
+        while let Some(&part) = all.get(next) {
+            all.extend(part.parts());
+            next += 1;
+        }
+        all
+    }
+
+    /// The variable at the root, or at the bottom of a counter or a stack.
+    pub fn variable(&self) -> Option<Var> {
+        match self {
+            Self::Var(var) => Some(*var),
+            Self::Counter(counter) => counter.base,
+            Self::Stack(stack) => stack.rest,
+            _ => None,
+        }
+    }
+
+    /// Each use of a variable.
+    pub fn variables(&self) -> Vec<Var> {
+        self.all().into_iter().filter_map(Self::variable).collect()
+    }
+
+    pub fn is_big(&self) -> bool {
+        match self {
+            Self::Counter(counter) => counter.offset > LARGEST_STATIC,
+            Self::Stack(stack) => stack.top.len() as u64 > LARGEST_STATIC,
+            _ => false,
+        }
+    }
+
+    pub fn substituted(&self, value: &dyn Fn(Var) -> Self) -> Self {
+        match (self, self.variable().map(value)) {
+            (Self::Counter(counter), Some(Self::Counter(base))) => {
+                Self::Counter(Counter { base: base.base, offset: base.offset + counter.offset })
+            }
+            (Self::Stack(stack), Some(Self::Stack(rest))) => {
+                Self::Stack(Stack { top: [stack.top.clone(), rest.top].concat(), rest: rest.rest })
+            }
+            (_, Some(value)) => value,
+            (Self::Message(direction, is_session, parts), _) => {
+                Self::Message(*direction, *is_session, Box::new(parts.each_ref().map(|part| part.substituted(value))))
+            }
+            (Self::Dual(inner), _) => inner.substituted(value).flipped(),
+            (Self::State(id, arguments), _) => {
+                Self::State(*id, arguments.iter().map(|a| a.substituted(value)).collect())
+            }
+            (Self::Rust(rust, values), _) => {
+                Self::Rust(rust, values.iter().map(|(var, v)| (*var, v.substituted(value))).collect())
+            }
+            _ => self.clone(),
+        }
+    }
+}

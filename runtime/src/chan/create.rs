@@ -1,0 +1,132 @@
+//! Starting a session within one process.
+
+use super::Chan;
+use crate::End;
+use crate::link::Link;
+use crate::types::fits::DualTo;
+use crate::types::side::{Peer, Side, Sided};
+use crate::types::start::{NoSeed, Start};
+use crate::types::value::Value;
+
+/// A state that a session can start in.
+#[diagnostic::on_unimplemented(
+    message = "a session cannot start at `{Self}`",
+    label = "expected a protocol",
+    note = "a protocol is a type from `session_types!`, or one built of `Output`, `Input`, `Dual` and `End`"
+)]
+pub trait Protocol: Sized {
+    type Seed;
+    type Peer;
+
+    /// The first state, twice.
+    fn twice(seed: Self::Seed) -> [Self; 2];
+
+    fn into_peer(self) -> Self::Peer;
+}
+
+#[diagnostic::do_not_recommend]
+impl<P: Start + Value + Sided> Protocol for P {
+    type Seed = P::Seed;
+    type Peer = Peer<P>;
+
+    fn twice(seed: P::Seed) -> [Self; 2] {
+        let state = P::start(seed);
+        [state.duplicate(), state]
+    }
+
+    fn into_peer(self) -> Peer<P> {
+        <P::Side as Side>::Other::wrap(self.into_core())
+    }
+}
+
+fn pair<A: Protocol, B>(seed: A::Seed, peer: fn(A) -> B, capacity: Option<usize>) -> (Chan<A>, Chan<B>) {
+    let ([a, b], (left, right)) = (A::twice(seed), Link::pair(capacity));
+    (Chan::new(left, a), Chan::new(right, peer(b)))
+}
+
+/// A new session: an endpoint in the state `P`, and its peer in `Dual<P>`. Sending never waits.
+///
+/// The peer of a `Dual<Q>` is a `Q`.
+///
+/// ```
+/// # use session_shades::{Chan, Dual, channel, session_types};
+/// session_types! { type Ping = !u8.?u8.end; }
+/// let (a, b): (Chan<Ping>, Chan<Dual<Ping>>) = channel::<Ping>();
+/// ```
+pub fn channel<P: Protocol<Seed: NoSeed>>() -> (Chan<P>, Chan<P::Peer>) {
+    pair(NoSeed::NONE, P::into_peer, None)
+}
+
+/// As [`channel`], but a sender waits while `capacity` of its labels and payloads are unread. 0 counts as 1.
+///
+/// ```
+/// # use session_shades::{channel_bounded, session_types};
+/// session_types! { type Feed = !u64.Feed; }
+/// let (mut producer, consumer) = channel_bounded::<Feed>(2);
+/// producer = producer.send(1)?.send(2)?; // A third would wait.
+/// # Ok::<(), session_shades::Error>(())
+/// ```
+pub fn channel_bounded<P: Protocol<Seed: NoSeed>>(capacity: usize) -> (Chan<P>, Chan<P::Peer>) {
+    pair(NoSeed::NONE, P::into_peer, Some(capacity.max(1)))
+}
+
+/// As [`channel`], with a value for each `Dyn` or `DynStack` in `P`: one alone, or two as a pair.
+///
+/// ```
+/// # use session_shades::{Dyn, channel_at, session_types};
+/// session_types! {
+///     type Dump<0> = end;
+///     type Dump<N + 1> = !u64.Dump<N>;
+/// }
+/// let (sender, receiver) = channel_at::<Dump<Dyn>>(std::env::args().count() as u64);
+/// ```
+pub fn channel_at<P: Protocol>(indices: P::Seed) -> (Chan<P>, Chan<P::Peer>) {
+    pair(indices, P::into_peer, None)
+}
+
+/// A new session between two protocols that are asserted to be dual, in either order.
+///
+/// ```
+/// # use session_shades::{connect, session_types};
+/// session_types! {
+///     type Server = ?u8.Server;
+///     type Client = !u8.!u8.Client;
+///     assert dual(Server, Client);
+/// }
+/// let (client, server) = connect::<Client, Server>();
+/// ```
+pub fn connect<A: Protocol<Seed: NoSeed> + DualTo<B>, B>() -> (Chan<A>, Chan<B>) {
+    pair(NoSeed::NONE, A::dual, None)
+}
+
+/// As [`connect`], with a value for each `Dyn` or `DynStack` in `A`. The claim gives those of `B`.
+///
+/// ```
+/// # use session_shades::{Dyn, connect_at, session_types};
+/// session_types! {
+///     type Give<0> = end;
+///     type Give<N + 1> = !u8.Give<N>;
+///     type Take<0> = end;
+///     type Take<N + 1> = ?u8.Take<N>;
+///     assert for<N> dual(Give<N>, Take<N>);
+/// }
+/// let (giver, taker) = connect_at::<Give<Dyn>, Take<Dyn>>(500);
+/// ```
+pub fn connect_at<A: Protocol + DualTo<B>, B>(indices: A::Seed) -> (Chan<A>, Chan<B>) {
+    pair(indices, A::dual, None)
+}
+
+impl Chan<End> {
+    /// An endpoint that is over, which is the payload of `!end`.
+    ///
+    /// ```
+    /// # use session_shades::{Chan, channel, session_types};
+    /// session_types! { type Tick = !end.Tick; }
+    /// let (c, peer) = channel::<Tick>();
+    /// let c = c.send(Chan::ended())?;
+    /// # Ok::<(), session_shades::Error>(())
+    /// ```
+    pub fn ended() -> Self {
+        Self::new(Link::ended(), End)
+    }
+}

@@ -1,0 +1,187 @@
+//! The steps of a protocol, for async code on any executor.
+//!
+//! The futures are plain structs, so that whether one is `Send` never depends on a trait of the protocol.
+
+use std::marker::PhantomData;
+use std::pin::Pin;
+use std::task::{Context, Poll, ready};
+
+use super::Chan;
+use crate::Result;
+use crate::link::Link;
+use crate::types::choice::{Choice, Pick};
+use crate::types::turn::{Allows, Payload, method};
+use crate::types::unfold::Step;
+
+impl<P> Chan<P> {
+    /// [`send`](Chan::send), as a future.
+    ///
+    /// Like every step it owns the endpoint, so to drop it ends the session.
+    ///
+    /// ```
+    /// # use session_shades::{Chan, Result, session_types};
+    /// session_types! { type Greeting = !String.end; }
+    ///
+    /// async fn greet(c: Chan<Greeting>) -> Result<()> {
+    ///     c.send_async("hello".to_owned()).await?.close_async().await
+    /// }
+    /// ```
+    pub fn send_async<H, T>(self, value: T) -> Sending<P, T, H::Next>
+    where
+        P: Step<H>,
+        H: Allows<method::Send, Part: Payload<Value = T>>,
+    {
+        Sending { stage: Stage::Waiting(self, value), put: Self::put_value }
+    }
+
+    /// [`recv`](Chan::recv), as a future.
+    ///
+    /// It owns the endpoint, so to drop it ends the session. To race it against something, await
+    /// [`ready`](Chan::ready) first.
+    ///
+    /// ```
+    /// # use session_shades::{Chan, Result, session_types};
+    /// session_types! { type Reading = ?f64.end; }
+    ///
+    /// async fn read(c: Chan<Reading>) -> Result<f64> {
+    ///     let (degrees, c) = c.recv_async().await?;
+    ///     c.close_async().await.map(|()| degrees)
+    /// }
+    /// ```
+    pub fn recv_async<H, T>(self) -> Receiving<P, (T, Chan<H::Next>)>
+    where
+        P: Step<H>,
+        H: Allows<method::Recv, Part: Payload<Value = T>>,
+    {
+        Receiving { endpoint: Some(self), take: Self::recv }
+    }
+
+    /// [`select`](Chan::select), as a future.
+    ///
+    /// ```
+    /// # use session_shades::{Chan, Result, session_types};
+    /// session_types! { type Vote = +{ yes: end, no: end }; }
+    ///
+    /// async fn agree(c: Chan<Vote>) -> Result<()> {
+    ///     c.select_async(VoteChoice::Yes).await?.close_async().await
+    /// }
+    /// ```
+    pub fn select_async<H, W, C, L>(self, _label: impl FnOnce(L) -> C::Labels) -> Sending<P, (), C::Next>
+    where
+        P: Step<H>,
+        H: Allows<method::Select, Part = PhantomData<W>, Next = C>,
+        C: Choice<W> + Pick<L, W>,
+    {
+        Sending { stage: Stage::Waiting(self, ()), put: |endpoint, ()| endpoint.put_label() }
+    }
+
+    /// [`offer`](Chan::offer), as a future.
+    ///
+    /// ```
+    /// # use session_shades::{Chan, Result, session_types};
+    /// session_types! { type Poll = &{ yes: end, no: end }; }
+    ///
+    /// async fn count(c: Chan<Poll>) -> Result<u32> {
+    ///     match c.offer_async().await? {
+    ///         PollChoice::Yes(c) => c.close_async().await.map(|()| 1),
+    ///         PollChoice::No(c) => c.close_async().await.map(|()| 0),
+    ///     }
+    /// }
+    /// ```
+    pub fn offer_async<H, W, C>(self) -> Receiving<P, C::Arms>
+    where
+        P: Step<H>,
+        H: Allows<method::Offer, Part = PhantomData<W>, Next = C>,
+        C: Choice<W>,
+    {
+        Receiving { endpoint: Some(self), take: Self::offer }
+    }
+
+    /// [`close`](Chan::close), as a future. It also waits for an async stream to shut down, as TLS needs.
+    ///
+    /// ```
+    /// # use session_shades::{Chan, End, Result};
+    /// async fn finish(c: Chan<End>) -> Result<()> {
+    ///     c.close_async().await
+    /// }
+    /// ```
+    pub fn close_async<H>(self) -> Closing
+    where
+        P: Step<H>,
+        H: Allows<method::Close>,
+    {
+        Closing(self.link)
+    }
+}
+
+const POLLED_AGAIN: &str = "a future was polled after it had finished";
+
+/// The future of `send_async` and `select_async`.
+#[must_use = "nothing is sent until this is awaited"]
+pub struct Sending<P, T, K> {
+    stage: Stage<P, T, K>,
+    put: fn(Chan<P>, T) -> Result<Chan<K>>,
+}
+
+enum Stage<P, T, K> {
+    Waiting(Chan<P>, T),
+    Flushing(Chan<K>),
+    Done,
+}
+
+impl<P, T, K> Unpin for Sending<P, T, K> {}
+
+impl<P, T, K> Future for Sending<P, T, K> {
+    type Output = Result<Chan<K>>;
+
+    #[inline]
+    fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
+        if let Stage::Waiting(endpoint, _) = &self.stage {
+            ready!(endpoint.link.poll_room(context));
+        }
+        let mut next = match std::mem::replace(&mut self.stage, Stage::Done) {
+            Stage::Waiting(endpoint, value) => (self.put)(endpoint, value)?,
+            Stage::Flushing(next) => next,
+            Stage::Done => panic!("{POLLED_AGAIN}"),
+        };
+        if next.link.poll_flush(context)?.is_ready() {
+            return Poll::Ready(Ok(next));
+        }
+        self.stage = Stage::Flushing(next);
+        Poll::Pending
+    }
+}
+
+/// The future of `recv_async` and `offer_async`.
+#[must_use = "nothing is received until this is awaited"]
+pub struct Receiving<P, O> {
+    endpoint: Option<Chan<P>>,
+    take: fn(Chan<P>) -> Result<O>,
+}
+
+impl<P, O> Unpin for Receiving<P, O> {}
+
+impl<P, O> Future for Receiving<P, O> {
+    type Output = Result<O>;
+
+    #[inline]
+    fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Result<O>> {
+        let waited = ready!(self.endpoint.as_mut().expect(POLLED_AGAIN).link.poll_arrival(context));
+        let endpoint = self.endpoint.take().expect(POLLED_AGAIN);
+        Poll::Ready(waited.and_then(|()| (self.take)(endpoint)))
+    }
+}
+
+/// The future of `close_async`.
+#[must_use = "the session is not closed until this is awaited"]
+pub struct Closing(Link);
+
+impl Future for Closing {
+    type Output = Result<()>;
+
+    fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Result<()>> {
+        ready!(self.0.poll_close(context));
+        self.0 = Link::ended();
+        Poll::Ready(Ok(()))
+    }
+}

@@ -1,0 +1,141 @@
+//! Waiting for endpoints without taking a step.
+
+use std::cell::Cell;
+use std::pin::Pin;
+use std::task::{Context, Poll};
+use std::time::Duration;
+
+use super::Chan;
+use crate::link::{Link, Watch, block_on};
+
+impl<P> Chan<P> {
+    /// Whether [`recv`](Chan::recv) or [`offer`](Chan::offer) would return at once, be it with an error.
+    ///
+    /// ```
+    /// # use session_shades::{End, Input, channel};
+    /// let (c, peer) = channel::<Input<u8, End>>();
+    /// assert!(!c.is_ready());
+    /// let peer = peer.send(1)?;
+    /// assert!(c.is_ready());
+    /// # Ok::<(), session_shades::Error>(())
+    /// ```
+    #[must_use]
+    pub fn is_ready(&self) -> bool {
+        self.link.is_ready()
+    }
+
+    /// Waits until the endpoint [is ready](Chan::is_ready), for at most `timeout`, and says whether it is.
+    ///
+    /// ```
+    /// # use session_shades::{End, Input, channel};
+    /// let (c, peer) = channel::<Input<u8, End>>();
+    /// assert!(!c.ready_timeout(std::time::Duration::from_millis(1)));
+    /// ```
+    #[must_use]
+    pub fn ready_timeout(&self, timeout: Duration) -> bool {
+        wait_any_timeout(&[self], timeout).is_some()
+    }
+
+    /// A future that finishes when the endpoint [is ready](Chan::is_ready). It only borrows, so it is safe to cancel.
+    ///
+    /// ```
+    /// # use session_shades::{Chan, End, Input, Result};
+    /// async fn patiently(c: Chan<Input<u8, End>>) -> Result<u8> {
+    ///     loop {
+    ///         tokio::select! {
+    ///             () = c.ready() => return Ok(c.recv_async().await?.0),
+    ///             () = tokio::time::sleep(std::time::Duration::from_secs(1)) => println!("still waiting"),
+    ///         }
+    ///     }
+    /// }
+    /// ```
+    pub fn ready(&self) -> Ready<'_> {
+        Ready(Watch::new(&self.link))
+    }
+}
+
+/// The future of `ready`.
+#[must_use = "nothing is waited for until this is awaited"]
+pub struct Ready<'a>(Watch<'a>);
+
+impl Future for Ready<'_> {
+    type Output = ();
+
+    fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<()> {
+        self.0.poll(context)
+    }
+}
+
+/// An endpoint in any state, for [`wait_any`]. Only [`Chan`] implements it.
+///
+/// ```
+/// # use session_shades::{Chan, End, Input, Waitable, wait_any};
+/// fn first_to_speak(clients: &[Chan<Input<u8, End>>]) -> usize {
+///     let all: Vec<&dyn Waitable> = clients.iter().map(|c| c as &dyn Waitable).collect();
+///     wait_any(&all)
+/// }
+/// ```
+pub trait Waitable: sealed::Linked {}
+
+impl<P> Waitable for Chan<P> {}
+
+mod sealed {
+    pub trait Linked {
+        fn link(&self) -> &super::Link;
+    }
+}
+
+impl<P> sealed::Linked for Chan<P> {
+    fn link(&self) -> &Link {
+        &self.link
+    }
+}
+
+/// Waits until one of the endpoints [is ready](Chan::is_ready), and gives its position.
+///
+/// Their protocols and transports may differ. If several are ready it picks one at random, so none is starved.
+///
+/// # Panics
+///
+/// If there are no endpoints, as it would wait for ever.
+///
+/// ```
+/// # use session_shades::{End, Input, channel, wait_any};
+/// let (numbers, quiet) = channel::<Input<u8, End>>();
+/// let (words, talker) = channel::<Input<String, End>>();
+/// talker.send("hello".to_owned())?.close()?;
+/// assert_eq!(wait_any(&[&numbers, &words]), 1);
+/// # Ok::<(), session_shades::Error>(())
+/// ```
+#[must_use]
+pub fn wait_any(endpoints: &[&dyn Waitable]) -> usize {
+    let waited = if endpoints.is_empty() { None } else { wait(endpoints, None) };
+    waited.expect("`wait_any` needs at least one endpoint")
+}
+
+/// As [`wait_any`], for at most `timeout`. There may be no endpoints.
+///
+/// ```
+/// # use session_shades::{End, Input, channel, wait_any_timeout};
+/// let (c, peer) = channel::<Input<u8, End>>();
+/// assert_eq!(wait_any_timeout(&[&c], std::time::Duration::from_millis(1)), None);
+/// ```
+#[must_use]
+pub fn wait_any_timeout(endpoints: &[&dyn Waitable], timeout: Duration) -> Option<usize> {
+    wait(endpoints, Some(timeout))
+}
+
+fn wait(endpoints: &[&dyn Waitable], timeout: Option<Duration>) -> Option<usize> {
+    thread_local!(static TURN: Cell<u64> = const { Cell::new(0) });
+    // Taking plain turns could fall into step with a caller that alternates between two lists.
+    let turn = TURN.replace(TURN.get().wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407));
+    let first = (turn >> 33) as usize % endpoints.len().max(1);
+    let order = || (first..endpoints.len()).chain(0..first);
+    if let Some(position) = order().find(|&at| endpoints[at].link().has_arrived()) {
+        return Some(position);
+    }
+    let mut watches: Vec<Watch<'_>> = endpoints.iter().map(|endpoint| Watch::new(endpoint.link())).collect();
+    block_on(timeout, |context| {
+        order().find(|&at| watches[at].poll(context).is_ready()).map_or(Poll::Pending, Poll::Ready)
+    })
+}

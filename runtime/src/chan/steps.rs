@@ -1,0 +1,161 @@
+//! The steps of a protocol, blocking the thread.
+
+use std::marker::PhantomData;
+
+use super::Chan;
+use crate::Result;
+use crate::types::choice::{Choice, Pick};
+use crate::types::turn::{Allows, Payload, method};
+use crate::types::unfold::Step;
+
+/// Each step is in two halves, so that the async one can wait between them. These are the halves that never wait.
+impl<P> Chan<P> {
+    pub(super) fn put_value<H, T>(mut self, value: T) -> Result<Chan<H::Next>>
+    where
+        P: Step<H>,
+        H: Allows<method::Send, Part: Payload<Value = T>>,
+    {
+        let (payload, next) = self.state.step().split();
+        payload.put(&mut self.link, value)?;
+        Ok(Chan::new(self.link, next))
+    }
+
+    pub(super) fn put_label<H, W, L>(mut self) -> Result<Chan<<H::Next as Pick<L, W>>::Next>>
+    where
+        P: Step<H>,
+        H: Allows<method::Select, Next: Pick<L, W>>,
+    {
+        let (hash, next) = self.state.step().split().1.pick();
+        self.link.put_label(hash)?;
+        Ok(Chan::new(self.link, next))
+    }
+
+    fn flushed(mut self) -> Result<Self> {
+        self.link.flush()?;
+        Ok(self)
+    }
+}
+
+impl<P> Chan<P> {
+    /// Sends a value, at `!T`. The value is moved, and a session payload `A` is a `Chan<A>`.
+    ///
+    /// It waits only if the channel is bounded and full, or the socket is.
+    ///
+    /// # Errors
+    ///
+    /// [`Disconnected`](crate::Error::Disconnected) if the peer is gone, and
+    /// [`WrongIndex`](crate::Error::WrongIndex) for an endpoint whose `Dyn` index is not the protocol's.
+    ///
+    /// ```
+    /// # use session_shades::{channel, session_types};
+    /// session_types! { type Greeting = !String.end; }
+    /// let (c, peer) = channel::<Greeting>();
+    /// c.send("hello".to_owned())?.close()?;
+    /// # Ok::<(), session_shades::Error>(())
+    /// ```
+    pub fn send<H, T>(self, value: T) -> Result<Chan<H::Next>>
+    where
+        P: Step<H>,
+        H: Allows<method::Send, Part: Payload<Value = T>>,
+    {
+        self.link.wait_for_room();
+        self.put_value(value)?.flushed()
+    }
+
+    /// Waits for a value, at `?T`.
+    ///
+    /// # Errors
+    ///
+    /// [`Disconnected`](crate::Error::Disconnected) if the peer is gone without having sent it.
+    ///
+    /// ```
+    /// # use session_shades::{channel, session_types};
+    /// session_types! { type Reading = ?f64.end; }
+    /// let (c, peer) = channel::<Reading>();
+    /// peer.send(21.5)?.close()?;
+    /// let (degrees, c) = c.recv()?;
+    /// assert_eq!(degrees, 21.5);
+    /// # Ok::<(), session_shades::Error>(())
+    /// ```
+    pub fn recv<H, T>(mut self) -> Result<(T, Chan<H::Next>)>
+    where
+        P: Step<H>,
+        H: Allows<method::Recv, Part: Payload<Value = T>>,
+    {
+        let (payload, next) = self.state.step().split();
+        Ok((payload.take(&mut self.link)?, Chan::new(self.link, next)))
+    }
+
+    /// Picks a label, at `+{ .. }`. The label is a variant of the definition's `Choice` enum, with no arguments.
+    ///
+    /// # Errors
+    ///
+    /// [`Disconnected`](crate::Error::Disconnected) if the peer is gone.
+    ///
+    /// ```
+    /// # use session_shades::{channel, session_types};
+    /// session_types! { type Vote = +{ yes: end, no: !String.end }; }
+    /// let (c, peer) = channel::<Vote>();
+    /// c.select(VoteChoice::Yes)?.close()?;
+    /// # Ok::<(), session_shades::Error>(())
+    /// ```
+    pub fn select<H, W, C, L>(self, _label: impl FnOnce(L) -> C::Labels) -> Result<Chan<C::Next>>
+    where
+        P: Step<H>,
+        H: Allows<method::Select, Part = PhantomData<W>, Next = C>,
+        C: Choice<W> + Pick<L, W>,
+    {
+        self.link.wait_for_room();
+        self.put_label()?.flushed()
+    }
+
+    /// Waits for the peer to pick a label, at `&{ .. }`. It gives the definition's `Choice` enum, to `match` on.
+    ///
+    /// A label that the definition has only in other choices needs no arm.
+    ///
+    /// # Errors
+    ///
+    /// [`Disconnected`](crate::Error::Disconnected) if the peer is gone without having picked one.
+    ///
+    /// ```
+    /// # use session_shades::{channel, session_types};
+    /// session_types! { type Poll = &{ yes: end, no: ?String.end }; }
+    /// let (c, peer) = channel::<Poll>();
+    /// peer.select(PollChoice::Yes)?.close()?;
+    /// match c.offer()? {
+    ///     PollChoice::Yes(c) => c.close()?,
+    ///     PollChoice::No(c) => panic!("{}", c.recv()?.0),
+    /// }
+    /// # Ok::<(), session_shades::Error>(())
+    /// ```
+    pub fn offer<H, W, C>(mut self) -> Result<C::Arms>
+    where
+        P: Step<H>,
+        H: Allows<method::Offer, Part = PhantomData<W>, Next = C>,
+        C: Choice<W>,
+    {
+        let hash = self.link.take_label()?;
+        self.state.step().split().1.arm(hash, self.link)
+    }
+
+    /// Finishes the session, at `end`. It does not wait for the peer, and a peer that has finished is no error.
+    ///
+    /// # Errors
+    ///
+    /// None today: each send has been written by the time that it returns.
+    ///
+    /// ```
+    /// let (c, peer) = session_shades::channel::<session_shades::End>();
+    /// peer.close()?;
+    /// c.close()?;
+    /// # Ok::<(), session_shades::Error>(())
+    /// ```
+    pub fn close<H>(self) -> Result<()>
+    where
+        P: Step<H>,
+        H: Allows<method::Close>,
+    {
+        self.link.close();
+        Ok(())
+    }
+}

@@ -1,0 +1,120 @@
+//! What can go wrong at run time.
+
+use std::{fmt, io};
+
+/// The result of a step.
+///
+/// ```
+/// use session_shades::{Chan, End, Output, Result};
+///
+/// fn greet(c: Chan<Output<&'static str, End>>) -> Result<()> {
+///     c.send("hello")?.close()
+/// }
+/// ```
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a step failed. The endpoint is gone after it, and the peer sees [`Error::Disconnected`].
+///
+/// ```
+/// use session_shades::{End, Error, Input, channel};
+///
+/// let (c, peer) = channel::<Input<u8, End>>();
+/// drop(peer);
+/// assert_eq!(c.recv().unwrap_err(), Error::Disconnected);
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Error {
+    /// The peer dropped its endpoint, panicked or closed the connection. All that it had sent has been received.
+    Disconnected,
+    /// The peer sent a label that is not on offer. It is given by its hash.
+    UnknownLabel(u32),
+    /// The peer sent something that the protocol does not have here. Between threads that takes a false `assume`.
+    #[non_exhaustive]
+    Unexpected {
+        /// What the protocol has here, such as `a label`.
+        expected: &'static str,
+        /// What came.
+        found: &'static str,
+    },
+    /// [`Rest::resume`](crate::Rest::resume) was given an endpoint other than the one that was entered.
+    WrongEndpoint,
+    /// An endpoint that was to be sent has a counter or a stack other than the one that the protocol asks for.
+    WrongIndex,
+    /// [`Chan::case`](crate::Chan::case) came to a value for which this definition has no equation.
+    NoEquation(&'static str),
+    /// What answered on the connection does not speak this library's wire format.
+    Stranger,
+    /// The peer speaks this other version of the wire format.
+    Version(u16),
+    /// The peer's protocol is not dual to ours. They differ at this step, counting from 1.
+    NotDual(usize),
+    /// The connection was cut in the middle of a frame.
+    Truncated,
+    /// A frame, coming or going, is longer than the limit.
+    #[non_exhaustive]
+    FrameTooLarge {
+        /// Its length in bytes.
+        length: usize,
+        /// The limit.
+        limit: usize,
+    },
+    /// A payload's bytes are not exactly one value of its type, for this reason.
+    Decode(String),
+    /// A payload could not be serialised, for this reason.
+    Encode(String),
+    /// The peer did not answer before the deadline.
+    TimedOut,
+    /// Reading or writing failed in some other way.
+    #[non_exhaustive]
+    Io {
+        /// The kind of the stream's error.
+        kind: io::ErrorKind,
+        /// Its message.
+        message: String,
+    },
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Disconnected => f.write_str("the peer has disconnected"),
+            Self::UnknownLabel(hash) => write!(f, "the peer sent a label that is not on offer (hash {hash:#010x})"),
+            Self::Unexpected { expected, found } => write!(f, "expected {expected}, but the peer sent {found}"),
+            Self::WrongEndpoint => f.write_str("`resume` was given an endpoint other than the one that was entered"),
+            Self::WrongIndex => {
+                f.write_str("the endpoint to be sent has another counter or stack than the protocol asks for")
+            }
+            Self::NoEquation(name) => write!(f, "`{name}` has no equation for this counter or stack"),
+            Self::Stranger => f.write_str("the peer does not speak the session-shades wire format"),
+            Self::Version(version) => write!(f, "the peer speaks another version of the wire format, {version}"),
+            Self::NotDual(step) => write!(f, "the peer's protocol is not dual to ours: they differ at step {step}"),
+            Self::Truncated => f.write_str("the connection was cut in the middle of a frame"),
+            Self::FrameTooLarge { length, limit } => {
+                write!(f, "a frame of {length} bytes is over the limit of {limit}")
+            }
+            Self::Decode(reason) => write!(f, "a payload does not decode: {reason}"),
+            Self::Encode(reason) => write!(f, "a payload cannot be serialised: {reason}"),
+            Self::TimedOut => f.write_str("timed out waiting for the peer"),
+            Self::Io { message, .. } => write!(f, "the connection failed: {message}"),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        use io::ErrorKind::{BrokenPipe, ConnectionAborted, ConnectionReset, TimedOut, UnexpectedEof, WouldBlock};
+        match error.kind() {
+            BrokenPipe | ConnectionAborted | ConnectionReset | UnexpectedEof => Self::Disconnected,
+            TimedOut | WouldBlock => Self::TimedOut,
+            kind => Self::Io { kind, message: error.to_string() },
+        }
+    }
+}
+
+impl Error {
+    pub(crate) const LABEL_FOR_PAYLOAD: Self = Self::Unexpected { expected: "a payload", found: "a label" };
+    pub(crate) const PAYLOAD_FOR_LABEL: Self = Self::Unexpected { expected: "a label", found: "a payload" };
+}

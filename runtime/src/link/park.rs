@@ -1,0 +1,46 @@
+//! Waiting, on a thread, for something that is polled.
+
+use std::sync::Arc;
+use std::task::{Context, Poll, Wake, Waker};
+use std::thread::{self, Thread};
+use std::time::{Duration, Instant};
+
+struct Unpark(Thread);
+
+impl Wake for Unpark {
+    fn wake(self: Arc<Self>) {
+        self.0.unpark();
+    }
+}
+
+/// Polls until there is a result, or `timeout` has passed. Without one it always gives a result.
+pub(crate) fn block_on<T>(timeout: Option<Duration>, mut poll: impl FnMut(&mut Context<'_>) -> Poll<T>) -> Option<T> {
+    let new_waker = || Waker::from(Arc::new(Unpark(thread::current())));
+    thread_local!(static WAKER: Waker = Waker::from(Arc::new(Unpark(thread::current()))));
+    // The thread's own is gone while its other locals are dropped.
+    let waker = WAKER.try_with(Waker::clone).unwrap_or_else(|_| new_waker());
+    let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+    loop {
+        if let Poll::Ready(result) = poll(&mut Context::from_waker(&waker)) {
+            return Some(result);
+        }
+        match deadline {
+            None => thread::park(),
+            Some(deadline) => thread::park_timeout(deadline.checked_duration_since(Instant::now())?),
+        }
+    }
+}
+
+/// Waits a little for `is_done` without sleeping, as a peer on another core is often about to answer.
+pub(crate) fn spin_until(is_done: impl Fn() -> bool) -> bool {
+    (0..10).any(|round| {
+        is_done() || {
+            if round < 6 {
+                (0..1 << round).for_each(|_| std::hint::spin_loop())
+            } else {
+                thread::yield_now()
+            }
+            false
+        }
+    })
+}

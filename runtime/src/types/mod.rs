@@ -1,0 +1,16 @@
+//! Protocols as Rust types.
+//!
+//! A state is a value too, which holds whatever of its indices is known only at run time. The macro generates a
+//! struct for each definition and says, through the traits here, what one step of it is. Everything else, the dual
+//! side included, is derived from that.
+
+pub mod choice;
+pub mod fits;
+pub mod frame;
+pub mod index;
+pub mod side;
+pub mod start;
+pub mod states;
+pub mod turn;
+pub mod unfold;
+pub mod value;

@@ -1,0 +1,94 @@
+//! States as values.
+
+use std::marker::PhantomData;
+
+use super::states::{Dual, End, Input, InputChan, Mention, Output, OutputChan};
+
+/// A generated struct, which is nothing but its parameters.
+pub trait Definition: Sized {
+    /// A list: `(A, (B, ()))`.
+    type Parameters;
+    /// What `call` and `enter` run of it; see [`Entry`](super::frame::Entry).
+    type Entry;
+
+    /// The struct.
+    fn new(parameters: Self::Parameters) -> Self;
+
+    /// Its parameters.
+    fn parameters(&self) -> &Self::Parameters;
+}
+
+/// A state, or a part of one.
+pub trait Value: Sized {
+    /// A copy. It is not `Clone`, which could not be derived from [`Definition`].
+    #[must_use]
+    fn duplicate(&self) -> Self;
+
+    /// Whether all that is known only at run time is the same in both.
+    fn agrees(&self, other: &Self) -> bool;
+}
+
+impl<D: Definition<Parameters: Value>> Value for D {
+    fn duplicate(&self) -> Self {
+        Self::new(self.parameters().duplicate())
+    }
+
+    fn agrees(&self, other: &Self) -> bool {
+        self.parameters().agrees(other.parameters())
+    }
+}
+
+/// Implements [`Value`] for a tuple or tuple struct, from its fields.
+macro_rules! by_fields {
+    ($([$($generics:tt)*] $type:ty = $($name:ident)?($($field:tt),*);)*) => {$(
+        impl<$($generics)*> Value for $type {
+            fn duplicate(&self) -> Self {
+                $($name)?($(self.$field.duplicate()),*)
+            }
+
+            fn agrees(&self, other: &Self) -> bool {
+                $(self.$field.agrees(&other.$field))&&*
+            }
+        }
+    )*};
+}
+
+by_fields! {
+    [A: Value, B: Value] (A, B) = (0, 1);
+    [T, K: Value] Output<T, K> = Output(0, 1);
+    [T, K: Value] Input<T, K> = Input(0, 1);
+    [P: Value, K: Value] OutputChan<P, K> = OutputChan(0, 1);
+    [P: Value, K: Value] InputChan<P, K> = InputChan(0, 1);
+    [P: Value] Dual<P> = Dual(0);
+}
+
+/// Implements [`Value`] and [`Start`](super::start::Start) for types that have one value.
+macro_rules! constant {
+    ($([$($generics:tt)*] $type:ty = $value:expr;)*) => {$(
+        impl<$($generics)*> Value for $type {
+            fn duplicate(&self) -> Self {
+                $value
+            }
+
+            fn agrees(&self, _: &Self) -> bool {
+                true
+            }
+        }
+
+        impl<$($generics)*> super::start::Start for $type {
+            type Seed = ();
+
+            fn start((): ()) -> Self {
+                $value
+            }
+        }
+    )*};
+}
+
+constant! {
+    [] () = Default::default();
+    [] End = End;
+    [] super::index::Z = super::index::Z;
+    [] super::index::Nil = super::index::Nil;
+    [T] Mention<T> = PhantomData;
+}

@@ -1,0 +1,153 @@
+//! How each payload type of a protocol is serialised. `send` itself asks nothing of a payload, so it is looked up.
+
+use std::any::{Any, TypeId, type_name};
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex};
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::Limits;
+use super::budget::Budget;
+use super::shape::{Expr, Handle, Shapes};
+use crate::link::lock;
+use crate::{Dual, End, Error, Input, Output, Result};
+
+/// A state that a session over the wire can start in.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a protocol for the wire",
+    note = "put `#[session(wire)]` on its definition, and on each that it is applied to",
+    note = "every payload, those given as type arguments too, needs `serde::Serialize` and `serde::Deserialize`"
+)]
+pub trait Wire: 'static {
+    /// Adds each payload type that the protocol can come to.
+    fn payloads(codecs: &mut Codecs);
+
+    /// The state, for the handshake.
+    fn describe(&self, shapes: &mut Shapes) -> Handle;
+}
+
+/// A payload for the wire.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot travel over the wire",
+    label = "a `#[session(wire)]` definition has this payload",
+    note = "it must own its data, and have `#[derive(serde::Serialize, serde::Deserialize)]`"
+)]
+pub trait Serialisable: Sized + 'static {
+    /// Appends the value's bytes.
+    ///
+    /// # Errors
+    ///
+    /// If serde or postcard refuses it.
+    fn encode(&self, out: &mut Vec<u8>) -> postcard::Result<()>;
+
+    /// Reads a value from the start of `bytes`, and says how many are left.
+    ///
+    /// # Errors
+    ///
+    /// If they start with no such value, or with one that is over the budget.
+    fn decode(bytes: &[u8], budget: &Budget) -> postcard::Result<(Self, usize)>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Serialize + DeserializeOwned + 'static> Serialisable for T {
+    fn encode(&self, out: &mut Vec<u8>) -> postcard::Result<()> {
+        postcard::to_extend(self, std::mem::take(out)).map(|bytes| *out = bytes)
+    }
+
+    fn decode(bytes: &[u8], budget: &Budget) -> postcard::Result<(Self, usize)> {
+        let mut deserializer = postcard::Deserializer::from_bytes(bytes);
+        let value = T::deserialize(budget.guard(&mut deserializer))?;
+        Ok((value, deserializer.finalize()?.len()))
+    }
+}
+
+/// The codecs of one protocol.
+#[derive(Debug, Default)]
+pub struct Codecs(BTreeMap<TypeId, Codec>);
+
+#[derive(Debug)]
+struct Codec {
+    encode: fn(&dyn Any, &mut Vec<u8>) -> postcard::Result<()>,
+    /// Fills in an `Option` of the type.
+    decode: fn(&[u8], &Budget, &mut dyn Any) -> postcard::Result<usize>,
+}
+
+pub(super) fn of<P: Wire>() -> Arc<Codecs> {
+    static KNOWN: Mutex<BTreeMap<TypeId, Arc<Codecs>>> = Mutex::new(BTreeMap::new());
+    let mut known = lock(&KNOWN);
+    let codecs = known.entry(TypeId::of::<P>()).or_insert_with(|| {
+        let mut codecs = Codecs::default();
+        P::payloads(&mut codecs);
+        Arc::new(codecs)
+    });
+    codecs.clone()
+}
+
+impl Codecs {
+    /// Adds a payload type.
+    pub fn add<T: Serialisable>(&mut self) {
+        let encode =
+            |value: &dyn Any, out: &mut Vec<u8>| value.downcast_ref::<T>().map_or(Ok(()), |value| value.encode(out));
+        let decode = |bytes: &[u8], budget: &Budget, slot: &mut dyn Any| {
+            let (value, left) = T::decode(bytes, budget)?;
+            slot.downcast_mut::<Option<T>>().map(|slot| slot.insert(value));
+            Ok(left)
+        };
+        self.0.insert(TypeId::of::<T>(), Codec { encode, decode });
+    }
+
+    /// Only a false `assume` leads to a type that is not here.
+    fn find<T: 'static>(&self, error: fn(String) -> Error) -> Result<&Codec> {
+        self.0
+            .get(&TypeId::of::<T>())
+            .ok_or_else(|| error(format!("`{}` is no payload of the protocol that was opened", type_name::<T>())))
+    }
+
+    pub(super) fn encode<T: 'static>(&self, value: &T, out: &mut Vec<u8>) -> Result<()> {
+        (self.find::<T>(Error::Encode)?.encode)(value, out)
+            .map_err(|error| Error::Encode(format!("`{}`: {error}", type_name::<T>())))
+    }
+
+    pub(super) fn decode<T: 'static>(&self, bytes: &[u8], limits: &Limits) -> Result<T> {
+        let (budget, mut slot) = (Budget::new(bytes.len(), limits), None::<T>);
+        let reason = match ((self.find::<T>(Error::Decode)?.decode)(bytes, &budget, &mut slot), slot) {
+            (Ok(0), Some(value)) => return Ok(value),
+            (Ok(left), _) => format!("{left} bytes are left over"),
+            (Err(error), _) => budget.exceeded().map_or_else(|| error.to_string(), str::to_owned),
+        };
+        Err(Error::Decode(format!("`{}`: {reason}", type_name::<T>())))
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl Wire for End {
+    fn payloads(_: &mut Codecs) {}
+
+    fn describe(&self, shapes: &mut Shapes) -> Handle {
+        shapes.session(&[], &Expr::End, &[])
+    }
+}
+
+macro_rules! one_more_step {
+    ($([$($payload:ident)?] $type:ty, $field:tt => $expr:expr;)*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<$($payload: Serialisable,)? K: Wire> Wire for $type {
+            fn payloads(codecs: &mut Codecs) {
+                $(codecs.add::<$payload>();)?
+                K::payloads(codecs);
+            }
+
+            fn describe(&self, shapes: &mut Shapes) -> Handle {
+                let next = self.$field.describe(shapes);
+                shapes.session(&[], &$expr, &[next])
+            }
+        }
+    )*};
+}
+
+one_more_step! {
+    [] Dual<K>, 0 => Expr::Dual(&Expr::Var(0));
+    [T] Output<T, K>, 1 => Expr::Message(true, &Expr::Var(0));
+    [T] Input<T, K>, 1 => Expr::Message(false, &Expr::Var(0));
+}
