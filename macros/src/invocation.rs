@@ -4,6 +4,7 @@
 //! the predicate and one under its negation, and rustc keeps the one that is right.
 
 use std::cell::RefCell;
+use std::collections::HashMap;
 
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::quote;
@@ -52,18 +53,17 @@ impl Invocation {
         })
     }
 
-    /// The `$crate` in the user's tokens, if a `macro_rules!` macro put one there. It cannot be made from text.
-    pub fn users_crate(&self) -> Option<Ident> {
-        let mut pending = vec![self.body.clone()];
-        while let Some(tokens) = pending.pop() {
-            for tree in tokens {
-                match tree {
-                    TokenTree::Ident(ident) if ident == "$crate" => return Some(ident),
-                    TokenTree::Group(group) => pending.push(group.stream()),
-                    _ => {}
-                }
+    /// The first use of each identifier in the user's tokens.
+    pub fn identifiers(&self) -> HashMap<String, Ident> {
+        let (mut found, mut open) = (HashMap::new(), vec![self.body.clone().into_iter()]);
+        while let Some(trees) = open.last_mut() {
+            match trees.next() {
+                None => _ = open.pop(),
+                Some(TokenTree::Ident(ident)) => _ = found.entry(ident.to_string()).or_insert(ident),
+                Some(TokenTree::Group(group)) => open.push(group.stream().into_iter()),
+                Some(_) => {}
             }
         }
-        None
+        found
     }
 }

@@ -36,3 +36,7 @@ macro_rules! __session_shades_if_wire {
 macro_rules! __session_shades_if_wire {
     ($($items:tt)*) => {};
 }
+
+/// Stands for a definition that was refused. `ERROR` is a constant that failed to compile, and rustc reports nothing
+/// more about a type with such a part.
+pub struct Refused<Parameters, const ERROR: usize>(PhantomData<Parameters>);

@@ -1,1 +1,56 @@
-//! Mistakes and the errors that they give. The tests are in `tests/`.
+//! Every kind of generated item, under the strictest lints, with the dependency renamed.
+//!
+//! `edition-2021` builds this file again. The mistakes, and the errors that they give, are in `tests/`.
+
+#![forbid(unsafe_code)]
+#![deny(warnings, missing_docs, unreachable_pub, unused_qualifications, clippy::pedantic)]
+
+renamed::session_types! {
+    /// Documented, unlike the others.
+    #[session(wire, class = "recursive")]
+    pub type Calc = &{
+        /// Adds two numbers.
+        add: ?i64.?i64.!i64.Calc,
+        quit: end,
+    };
+    pub type Client = +{ quit: end, add: !i64.!i64.?i64.Client };
+    assert dual(Calc, Client);
+
+    #[session(wire)]
+    pub type Feed<T> = +{ item: !Vec<T>.Feed<T>, done: &{ ok: end } };
+    pub type Sink<T> = dual Feed<T>;
+    pub type Broker = ?String.!Calc.dual Broker;
+    assert for<T> equiv(Sink<T>, dual Feed<T>);
+    assert equiv(!String, !std::string::String);
+    assert !equiv(!u8, !u16);
+
+    pub type Counter<N> = &{ inc: Counter<N + 1>, dump: Dump<N>, jump: Counter<N + 1000> };
+    pub type Dump<0> = end;
+    pub type Dump<N + 1> = !u64.Dump<N>;
+    assert for<N> equiv(Dump<N + 1>, !u64.Dump<N>);
+
+    pub type Tree = &{ leaf: skip, node: Tree; ?i64; Tree };
+    pub type Both<A, B> = &{ left: Both<A, A>, right: B };
+
+    #[session(wire)]
+    pub type Meta<[]> = &{ give: Meta<[Give]>, quit: end };
+    pub type Meta<[Give, ..S]> = &{ give: Meta<[Give, Give, ..S]>, pop: !u8.Meta<S> };
+
+    pub type Iter<0, M> = ?u8.Refill<0, M + 1>;
+    pub type Iter<N + 1, M> = !u8.Iter<N, M + 1>;
+    pub type Refill<N, 0> = Iter<N, 0>;
+    pub type Refill<N, M + 1> = Refill<N + 1, M>;
+
+    #[deprecated]
+    pub type Old = +{ get_a: Old, get_b: end, get_c: end };
+    type Unused<[Cell, ..S]> = +{ a: Unused<S> };
+}
+
+/// A second invocation in the module, within a function.
+#[must_use]
+pub fn local() -> bool {
+    renamed::session_types! {
+        type Local = ?u8.end;
+    }
+    renamed::channel::<Local>().0.is_ready()
+}

@@ -78,7 +78,6 @@ fn choice(
     for Branch { label, next, .. } in branches {
         let (hash, ty, bounds, value) = (hash(label), scope.ty(next), scope.bounds(next), scope.value(next));
         tokens.extend(quote! {
-            #[diagnostic::do_not_recommend]
             impl<#(#generics),*> __rt::Branch<__rt::Label<#hash>> for #own where #bounds {
                 type Next = #ty;
                 type How = #how;

@@ -1,6 +1,9 @@
 //! Diagnostics as rustc errors, the checks that only rustc can make, and stand-ins for refused definitions.
 
-use proc_macro2::{Delimiter, Group, Ident, Literal, Span, TokenStream, TokenTree};
+use std::cell::LazyCell;
+use std::collections::HashMap;
+
+use proc_macro2::{Delimiter, Group, Ident, Literal, TokenStream, TokenTree};
 use quote::{format_ident, quote, quote_spanned};
 use session_shades_syntax::{Assertion, Code, Diagnostic, Place, RustcCheck};
 use session_shades_theory::DefId;
@@ -21,8 +24,9 @@ pub(super) fn expand(context: &Context<'_>, invocation: &Invocation, output: &mu
     }
     output.items.extend(errors);
     output.implementations.extend(partings.into_iter().map(|diagnostic| two_sided(diagnostic, &[], None)));
+    let identifiers = LazyCell::new(|| invocation.identifiers());
     for (assertion, check) in program.assertions.iter().flat_map(|a| a.checks.iter().map(move |check| (a, check))) {
-        output.implementations.extend(rustc_check(invocation, assertion, check));
+        output.implementations.extend(rustc_check(&identifiers, assertion, check));
     }
 }
 
@@ -51,17 +55,17 @@ fn compile_error(diagnostic: &Diagnostic) -> TokenStream {
     call_at(diagnostic.place, "compile_error", quote!(#text))
 }
 
-/// A `compile_error!` in place of a type is rustc's own error type, and nothing that has that type is reported.
+/// Types for the refused definitions, in whose use rustc finds no fault. One of the errors is their cause.
 fn stand_ins(context: &Context<'_>, error: &TokenStream) -> TokenStream {
     let (plan, names, mut tokens) = (&context.plan, &context.names, TokenStream::new());
-    let mut carrier = None;
+    let (mut carrier, private) = (None, &context.private);
     for (id, declaration) in
         plan.program.declarations.iter().enumerate().filter(|(_, declaration)| declaration.is_refused)
     {
         let (visibility, name) = (plan.visibilities[id], &declaration.ident);
         let first = carrier.get_or_insert_with(|| {
             let first = format_ident!("__{}_refused", name);
-            tokens.extend(quote!(#[allow(warnings)] type #first = #error;));
+            tokens.extend(quote!(#[allow(warnings)] const #first: ::core::primitive::usize = #error;));
             first
         });
         // Its parameters may not have been read, so there are some to spare.
@@ -70,7 +74,7 @@ fn stand_ins(context: &Context<'_>, error: &TokenStream) -> TokenStream {
         let choice = declaration.labels.is_empty().then(|| names.choice_enum(DefId(id)));
         let enums = choice.into_iter().chain([names.case_enum(DefId(id))]);
         for name in enums.filter(|name| plan.program.system.find(&name.to_string()).is_none()).chain([name.clone()]) {
-            tokens.extend(quote!(#[allow(warnings)] #visibility type #name<#(#parameters = ()),*> = #first;));
+            tokens.extend(quote!(#[allow(warnings)] #visibility type #name<#(#parameters = ()),*> = #private::Refused<(#(#parameters),*), #first>;));
         }
     }
     tokens
@@ -92,34 +96,33 @@ fn two_sided(diagnostic: &Diagnostic, generics: &[Ident], types: Option<[TokenSt
         Some(types) => (
             quote!(__T: ?::core::marker::Sized),
             types,
-            quote!(
-                impl<__T: ?::core::marker::Sized> Fit<__T> for ThisStep<__T> {}
-            ),
+            quote_spanned!(left.first=> impl<__T: ?::core::marker::Sized> FitsTheOtherSide<__T> for ThisSidesStep<__T #left_end {}),
         ),
-        None => (quote!(), [quote!(), quote!()], quote!(impl Fit for () {})),
+        None => (quote!(), [quote!(), quote!()], quote!(impl FitsTheOtherSide for () {})),
     };
     let argument = (!parameter.is_empty()).then(|| quote!(__T));
-    let step = quote_spanned!(left.first=> struct ThisStep<#parameter #left_end);
-    let bound = quote_spanned!(right.first=> Fit<#argument #right_end);
-    let used = quote_spanned!(claim.first=> ThisStep<#given #claim_end);
-    let function = Ident::new("the_other_step", right.first);
+    let field = quote_spanned!(left.last=> (__rt::PhantomData<fn(&(#argument))>););
+    let step = quote_spanned!(left.first=> struct ThisSidesStep<#parameter #left_end #field);
+    let bound = quote_spanned!(right.first=> FitsTheOtherSide<#argument #right_end);
+    let used = quote_spanned!(claim.first=> ThisSidesStep<#given #claim_end);
+    let function = Ident::new("the_other_side", right.first);
     quote! {
         const _: () = {
             #[diagnostic::on_unimplemented(message = #message, label = #label, #(note = #notes),*)]
-            trait Fit<#parameter> {}
+            trait FitsTheOtherSide<#parameter> {}
             #[diagnostic::do_not_recommend]
             #holds
-            #step(__rt::PhantomData<fn(&(#argument))>);
+            #step
             fn #function<__S: #bound, #parameter>() {}
             fn check<#(#generics),*>() { #function::<#used, #wanted>(); }
         };
     }
 }
 
-fn rustc_check(invocation: &Invocation, assertion: &Assertion, check: &RustcCheck) -> TokenStream {
+fn rustc_check(identifiers: &HashMap<String, Ident>, assertion: &Assertion, check: &RustcCheck) -> TokenStream {
     let generics: Vec<Ident> =
         assertion.claim.variables.iter().map(|variable| format_ident!("__Of{}", variable.name)).collect();
-    let ty = |spelling: &String| respelt(spelling.parse().unwrap_or_default(), invocation, assertion.place.first);
+    let ty = |spelling: &String| respelt(spelling.parse().unwrap_or_default(), identifiers);
     match check {
         RustcCheck::Same(pair, error) => two_sided(error, &generics, Some(pair.each_ref().map(ty))),
         RustcCheck::NotAllSame(pairs, error) => {
@@ -136,23 +139,22 @@ fn rustc_check(invocation: &Invocation, assertion: &Assertion, check: &RustcChec
     }
 }
 
-/// A spelling as tokens again: `$T` is the claim's variable, and `$crate` is what it was in the user's tokens.
-fn respelt(tokens: TokenStream, invocation: &Invocation, span: Span) -> TokenStream {
+/// A spelling as tokens again, in which `$T` is the claim's variable. The user's own identifiers are used, so that
+/// `$crate` means what it did, and an unknown type is reported where it was written.
+fn respelt(tokens: TokenStream, identifiers: &HashMap<String, Ident>) -> TokenStream {
     let (mut is_marked, mut respelt_tokens) = (false, TokenStream::new());
     for tree in tokens {
         let was_marked =
             std::mem::replace(&mut is_marked, matches!(&tree, TokenTree::Punct(mark) if mark.as_char() == '$'));
         respelt_tokens.extend(match tree {
             _ if is_marked => None,
-            TokenTree::Ident(name) if was_marked && name == "crate" => invocation.users_crate().map(TokenTree::from),
-            TokenTree::Ident(name) if was_marked => Some(format_ident!("__Of{}", name).into()),
-            TokenTree::Group(group) => {
-                Some(Group::new(group.delimiter(), respelt(group.stream(), invocation, span)).into())
+            TokenTree::Ident(name) if was_marked && name != "crate" => Some(format_ident!("__Of{}", name).into()),
+            TokenTree::Ident(name) => {
+                let written = identifiers.get(&format!("{}{name}", if was_marked { "$" } else { "" }));
+                Some(written.unwrap_or(&name).clone().into())
             }
-            mut tree => {
-                tree.set_span(span);
-                Some(tree)
-            }
+            TokenTree::Group(group) => Some(Group::new(group.delimiter(), respelt(group.stream(), identifiers)).into()),
+            tree => Some(tree),
         });
     }
     respelt_tokens

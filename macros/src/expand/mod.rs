@@ -48,7 +48,7 @@ pub(crate) fn program(program: &Program, invocation: &Invocation) -> TokenStream
     let (Output { items, implementations }, private) = (output, context.private);
     quote! {
         #items
-        #[allow(deprecated, unused)]
+        #[allow(deprecated, unused, unused_qualifications)]
         const _: () = {
             use #private as __rt;
             #implementations

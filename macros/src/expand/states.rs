@@ -1,7 +1,7 @@
 //! The struct or alias of each state, and the traits that say what one step of it is.
 
 use proc_macro2::{Ident, Literal, Span, TokenStream};
-use quote::{ToTokens, quote};
+use quote::{ToTokens, quote, quote_spanned};
 use session_shades_theory::{Kind, Var, View};
 
 use super::names::{generic, local};
@@ -21,7 +21,9 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
             None => structure(context, id, state),
         };
         let visibility = context.plan.visibilities[state.owner.0];
-        output.items.extend(quote!(#attributes #[allow(dead_code, deprecated)] #visibility #item));
+        output.items.extend(
+            quote!(#attributes #[allow(dead_code, deprecated, missing_debug_implementations)] #visibility #item),
+        );
         if state.alias.is_none() {
             output.implementations.extend([definition, equations, widen, frame].map(|part| part(context, id, state)));
         }
@@ -51,7 +53,8 @@ fn parameter_names(context: &Context<'_>, id: StateId, state: &State<'_>, taken:
 fn header(context: &Context<'_>, id: StateId, state: &State<'_>, parameters: &[Ident]) -> TokenStream {
     let (name, private) = (context.names.state(id), &context.private);
     let default = state.has_continuation.then(|| quote!(= #private::End));
-    quote!(#name<#(#parameters),* #default>)
+    // With the name's span, rustc points at the name, and not at the whole invocation, when it mentions the type.
+    quote_spanned!(name.span()=> #name<#(#parameters),* #default>)
 }
 
 fn alias(context: &Context<'_>, id: StateId, state: &State<'_>, meaning: &Ty<'_>) -> TokenStream {
@@ -80,7 +83,8 @@ fn field(state: &State<'_>, parameters: &[Ident], runtime: &TokenStream) -> Toke
 fn structure(context: &Context<'_>, id: StateId, state: &State<'_>) -> TokenStream {
     let parameters = parameter_names(context, id, state, &context.private.to_string());
     let (header, field) = (header(context, id, state, &parameters), field(state, &parameters, &context.private));
-    quote!(struct #header { __parameters: #field })
+    let field = quote!(__parameters: #field);
+    quote_spanned!(context.names.state(id).span()=> struct #header { #field })
 }
 
 fn definition(context: &Context<'_>, id: StateId, state: &State<'_>) -> TokenStream {

@@ -56,9 +56,9 @@ impl<P> Chan<P> {
     ///     }
     /// }
     /// ```
-    pub fn case(self) -> Result<P::Arms>
+    pub fn case<Arms>(self) -> Result<Arms>
     where
-        P: Cases<Same>,
+        P: Cases<Same, Arms = Arms>,
     {
         self.state.case(self.link)
     }

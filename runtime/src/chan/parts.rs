@@ -18,7 +18,6 @@ type Part<P> = <P as Enter<Same>>::Part;
 type Faced<P, Q> = <<P as Enter<Same>>::Side as Side>::Of<Q>;
 type Entered<'k, P> = Chan<Faced<P, <Part<P> as Frame>::Inner<'k>>>;
 type Finished<'k, P> = Chan<Faced<P, Ret<'k>>>;
-type RestOf<P> = Rest<<Part<P> as Frame>::Exits, <Part<P> as Frame>::How>;
 
 impl<P> Chan<P> {
     /// Runs the first part of the protocol with `part`, and goes on with what follows it.
@@ -89,9 +88,10 @@ impl<P> Chan<P> {
     ///     outermost.resume(done)?.close().map(|()| depth)
     /// }
     /// ```
-    pub fn enter(self) -> (Entered<'static, P>, RestOf<P>)
+    pub fn enter<Inner, Exits, How>(self) -> (Chan<Inner>, Rest<Exits, How>)
     where
-        P: Enter<Same>,
+        P: Enter<Same, Part: Frame<Exits = Exits, How = How>>,
+        P::Side: Side<Of<<Part<P> as Frame>::Inner<'static>> = Inner>,
     {
         let frame = FrameId::fresh();
         let (inner, exits) = self.state.part().split(frame);

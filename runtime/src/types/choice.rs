@@ -53,10 +53,6 @@ pub trait Choice<W> {
 }
 
 /// One branch of a choice.
-#[diagnostic::on_unimplemented(
-    message = "this label is not on offer at `{Self}`",
-    label = "the definition has this label, but not in the choice that comes now"
-)]
 pub trait Branch<L> {
     /// What follows it.
     type Next;
@@ -68,6 +64,10 @@ pub trait Branch<L> {
 }
 
 /// [`Branch`], as side `W` has it.
+#[diagnostic::on_unimplemented(
+    message = "this label is not on offer at `{Self}`",
+    label = "the definition has this label, but not in the choice that comes now"
+)]
 pub trait Pick<L, W> {
     /// What follows the label.
     type Next;
@@ -76,6 +76,7 @@ pub trait Pick<L, W> {
     fn pick(self) -> (u32, Self::Next);
 }
 
+#[diagnostic::do_not_recommend]
 impl<C: Branch<L, Next: Facing<W, C::How>>, L: Hashed, W> Pick<L, W> for C {
     type Next = <C::Next as Facing<W, C::How>>::To;
 

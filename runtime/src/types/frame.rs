@@ -25,8 +25,10 @@ use super::value::{Definition, Value};
 ///     Ok(([x, y], c))
 /// }
 /// ```
+// Contravariant: an exit can only outlive its `call`, where no other accepts it. Invariance would report a wrong
+// endpoint twice.
 #[derive(Debug)]
-pub struct Ret<'k, const EXIT: usize = 0>(pub(crate) FrameId, PhantomData<fn(&'k ()) -> &'k ()>);
+pub struct Ret<'k, const EXIT: usize = 0>(pub(crate) FrameId, PhantomData<fn(&'k ())>);
 
 /// Tells one `enter` from every other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -28,71 +28,136 @@ pub trait Allows<M> {
     fn split(self) -> (Self::Part, Self::Next);
 }
 
+/// A step's parts pass through the trait that the method must have. If it has not, rustc does not learn their types,
+/// and so has nothing more to report.
+macro_rules! gate {
+    () => {
+        type Passed<X>;
+
+        fn pass<X>(part: X) -> Self::Passed<X>;
+    };
+    (open) => {
+        type Passed<X> = X;
+
+        fn pass<X>(part: X) -> X {
+            part
+        }
+    };
+}
+
 #[diagnostic::on_unimplemented(message = "the protocol sends `{T}` here", label = "call `.send(value)` instead")]
-pub trait Sends<T> {}
+pub trait Sends<T> {
+    gate!();
+}
 
 #[diagnostic::on_unimplemented(message = "the protocol receives `{T}` here", label = "call `.recv()` instead")]
-pub trait Receives<T> {}
+pub trait Receives<T> {
+    gate!();
+}
 
 #[diagnostic::on_unimplemented(
     message = "the protocol selects a label of `{C}` here",
     label = "call `.select(..)` instead, with a variant of its `Choice` enum"
 )]
-pub trait Selects<C> {}
+pub trait Selects<C> {
+    gate!();
+}
 
 #[diagnostic::on_unimplemented(
     message = "the protocol waits here for the peer to pick a label of `{C}`",
     label = "write `match c.offer()? {{ .. }}` instead"
 )]
-pub trait Offers<C> {}
+pub trait Offers<C> {
+    gate!();
+}
 
 #[diagnostic::on_unimplemented(message = "the protocol is at `end` here", label = "call `.close()` instead")]
-pub trait Closes {}
+pub trait Closes {
+    gate!();
+}
 
 #[diagnostic::on_unimplemented(
     message = "this part of the protocol is finished here",
     label = "hand the endpoint back instead",
     note = "return it to `call`, or give it to `resume`"
 )]
-pub trait Returns {}
-
-#[diagnostic::do_not_recommend]
-impl<T> Sends<T> for method::Send {}
-#[diagnostic::do_not_recommend]
-impl<T> Receives<T> for method::Recv {}
-#[diagnostic::do_not_recommend]
-impl<C> Selects<C> for method::Select {}
-#[diagnostic::do_not_recommend]
-impl<C> Offers<C> for method::Offer {}
-#[diagnostic::do_not_recommend]
-impl Closes for method::Close {}
-#[diagnostic::do_not_recommend]
-impl Returns for () {}
-
-macro_rules! allows {
-    ($([$($generics:tt)*] $head:ty: $method:path => ($part:ty, $next:ty) = |$state:pat_param| $split:expr;)*) => {$(
-        impl<M: $method, $($generics)*> Allows<M> for $head {
-            type Part = $part;
-            type Next = $next;
-
-            fn split(self) -> ($part, $next) {
-                let $state = self;
-                $split
-            }
-        }
-    )*};
+pub trait Returns {
+    gate!();
 }
 
-allows! {
-    [T, K] Output<T, K>: Sends<T> => (Mention<T>, K) = |Output(t, k)| (t, k);
-    [T, K] Input<T, K>: Receives<T> => (Mention<T>, K) = |Input(t, k)| (t, k);
-    [P, K] OutputChan<P, K>: Sends<Chan<P>> => (Delegated<P>, K) = |OutputChan(p, k)| (Delegated(p), k);
-    [P, K] InputChan<P, K>: Receives<Chan<P>> => (Delegated<P>, K) = |InputChan(p, k)| (Delegated(p), k);
-    [C, W] Select<C, W>: Selects<C> => (PhantomData<W>, C) = |Select(choice, side)| (side, choice);
-    [C, W] Offer<C, W>: Offers<C> => (PhantomData<W>, C) = |Offer(choice, side)| (side, choice);
-    [] End: Closes => ((), ()) = |End| ((), ());
-    [const EXIT: usize] Ret<'_, EXIT>: Returns => ((), ()) = |_| ((), ());
-    [P] Dual<P>: Returns => ((), ()) = |_| ((), ());
+#[diagnostic::do_not_recommend]
+impl<T> Sends<T> for method::Send {
+    gate!(open);
+}
+#[diagnostic::do_not_recommend]
+impl<T> Receives<T> for method::Recv {
+    gate!(open);
+}
+#[diagnostic::do_not_recommend]
+impl<C> Selects<C> for method::Select {
+    gate!(open);
+}
+#[diagnostic::do_not_recommend]
+impl<C> Offers<C> for method::Offer {
+    gate!(open);
+}
+#[diagnostic::do_not_recommend]
+impl Closes for method::Close {
+    gate!(open);
+}
+#[diagnostic::do_not_recommend]
+impl Returns for () {
+    gate!(open);
+}
+
+/// Only the items are generated: rustc quotes an implementation's header in errors, and with it any macro around it.
+macro_rules! splits {
+    ($part:ty, $next:ty, $split:expr) => {
+        type Part = M::Passed<$part>;
+        type Next = M::Passed<$next>;
+
+        fn split(self) -> (Self::Part, Self::Next) {
+            let split: fn(Self) -> ($part, $next) = $split;
+            let (part, next) = split(self);
+            (M::pass(part), M::pass(next))
+        }
+    };
+}
+
+impl<M: Sends<T>, T, K> Allows<M> for Output<T, K> {
+    splits!(Mention<T>, K, |step| (step.0, step.1));
+}
+
+impl<M: Receives<T>, T, K> Allows<M> for Input<T, K> {
+    splits!(Mention<T>, K, |step| (step.0, step.1));
+}
+
+impl<M: Sends<Chan<P>>, P, K> Allows<M> for OutputChan<P, K> {
+    splits!(Delegated<P>, K, |step| (Delegated(step.0), step.1));
+}
+
+impl<M: Receives<Chan<P>>, P, K> Allows<M> for InputChan<P, K> {
+    splits!(Delegated<P>, K, |step| (Delegated(step.0), step.1));
+}
+
+impl<M: Selects<C>, C, W> Allows<M> for Select<C, W> {
+    splits!(PhantomData<W>, C, |step| (step.1, step.0));
+}
+
+impl<M: Offers<C>, C, W> Allows<M> for Offer<C, W> {
+    splits!(PhantomData<W>, C, |step| (step.1, step.0));
+}
+
+impl<M: Closes> Allows<M> for End {
+    splits!((), (), |_| ((), ()));
+}
+
+impl<M: Returns, const EXIT: usize> Allows<M> for Ret<'_, EXIT> {
+    splits!((), (), |_| ((), ()));
+}
+
+impl<M: Returns, P> Allows<M> for Dual<P> {
+    splits!((), (), |_| ((), ()));
 }
 
 /// A payload that is an endpoint, with the state that the protocol says it is in.

@@ -76,7 +76,10 @@ impl Inbound {
                 }
                 (length, Some(&PAYLOAD) | None) => HEADER.saturating_add(length),
                 (_, Some(&LABEL)) => {
-                    return Err(Error::Unexpected { expected: "a label of four bytes", found: "one of another length" });
+                    return Err(Error::Unexpected {
+                        expected: "a label of four bytes",
+                        found: "one of another length",
+                    });
                 }
                 (_, Some(_)) => {
                     return Err(Error::Unexpected {

@@ -1,1 +1,0 @@
-//! Programs to start from. Run one with `cargo run --example NAME`.

@@ -1,0 +1,5 @@
+renamed::session_types! {
+    type Vote = +{ costarring: end, liquid: end }; //~ have the same hash
+}
+
+fn main() {}

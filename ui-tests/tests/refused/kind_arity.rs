@@ -1,0 +1,6 @@
+renamed::session_types! {
+    type Feed<T> = !T.Feed<T>;
+    type Start = Feed; //~ takes 1 argument
+}
+
+fn main() {}

@@ -1,0 +1,6 @@
+renamed::session_types! {
+    type A = !u8.end //~ expected `;`
+    type B = ?u8.A;
+}
+
+fn main() {}
