@@ -90,7 +90,7 @@ impl<'a> Decider<'a> {
         self.system.validate_type(variables, session)?;
         let mut lowering = self.lowering(RustTypes::Parameters);
         let open = lowering.root(variables, session, false);
-        let mut root = [lowering.for_every_value(variables, open)];
+        let mut root = lowering.for_every_value(variables, [open]);
         if lowering.overflowed {
             return Ok(Formation::Unknown(Unknown::TooLarge));
         }
@@ -126,7 +126,7 @@ impl<'a> Decider<'a> {
 
     /// Whether a claim holds for every value of its variables. Rust types are equal when they are spelt alike.
     ///
-    /// A stack variable ranges over the symbols of the definitions that the claim reaches.
+    /// A stack variable ranges over the symbols that are written for that stack, on either side.
     ///
     /// # Errors
     ///
@@ -199,7 +199,7 @@ impl<'a> Decider<'a> {
         let lowered = self.lower(same, |lowering| {
             let open =
                 [lowering.root(variables, left, false), lowering.root(variables, right, *relation == Relation::Dual)];
-            (open, open.map(|root| lowering.for_every_value(variables, root)))
+            (open, lowering.for_every_value(variables, open))
         });
         let effort = self.effort;
         Ok(lowered.map(|(machine, (open, closed), is_spelt_out)| Question {

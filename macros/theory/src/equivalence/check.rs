@@ -106,7 +106,7 @@ mod tests {
     use super::*;
     use crate::Kind;
     use crate::equivalence::{merging, solving};
-    use crate::machine::Shape;
+    use crate::machine::{Rule, Shape};
     use crate::{Label, View};
 
     /// `F(x) = +{ a: F(F(x)), b: x }`, likewise `G`, and the terms `F(end)`, `G(end)` and `G(G(end))`.

@@ -8,10 +8,12 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use crate::Kind;
-use crate::machine::{Head, Machine, Rule, StateId, Term, Top};
+use crate::machine::{Alphabets, Head, Machine, Rule, StateId, Term, Top};
 
 pub(crate) struct Abstraction {
     precision: usize,
+    /// With closed roots, a stack holds only what is pushed on it.
+    alphabets: Option<Alphabets>,
     pub nodes: Vec<Node>,
     numbers: FxHashMap<Term, usize>,
 }
@@ -57,7 +59,9 @@ impl Machine {
 impl Abstraction {
     /// All that `roots` can reach, or `None` if the work passes `limit`.
     pub fn explore(machine: &mut Machine, roots: &[Term], precision: usize, moves: Moves, limit: u64) -> Option<Self> {
-        let mut picture = Self { precision, nodes: Vec::new(), numbers: FxHashMap::default() };
+        let alphabets = (moves == Moves::All && roots.iter().all(|&root| machine.terms.is_ground(root)))
+            .then(|| Alphabets::new(machine, roots));
+        let mut picture = Self { precision, alphabets, nodes: Vec::new(), numbers: FxHashMap::default() };
         let mut callers: Vec<BTreeSet<usize>> = Vec::new();
         // What a closed root passes as an argument can come to the head too.
         for part in machine.terms.subterms(roots, |_| true) {
@@ -118,7 +122,12 @@ impl Abstraction {
     }
 
     /// The parts of a node's rule that can apply, each with the values of the parameters in it, and what was popped.
-    fn branches(&self, machine: &mut Machine, number: usize, moves: Moves) -> Vec<(Term, Vec<Term>, Option<usize>)> {
+    fn branches(
+        &mut self,
+        machine: &mut Machine,
+        number: usize,
+        moves: Moves,
+    ) -> Vec<(Term, Vec<Term>, Option<usize>)> {
         let Node { state, values, .. } = &self.nodes[number];
         let test = match &machine[*state].rule {
             Rule::Step(..) if moves == Moves::Silent => return Vec::new(),
@@ -139,8 +148,11 @@ impl Abstraction {
             Some((top, rest)) => after_top(top, rest).into_iter().collect(),
             None if index == empty => vec![(test.empty, with(empty), None)],
             None => {
-                let kind: Kind = machine[*state].parameters[test.parameter];
-                let tops = machine.tops(kind).into_iter().filter_map(|top| after_top(top, index));
+                let tops = match (machine[*state].parameters[test.parameter], &mut self.alphabets) {
+                    (Kind::Stack, Some(alphabets)) => alphabets.pushed(*state, test.parameter),
+                    (kind, _) => machine.tops(kind),
+                };
+                let tops = tops.into_iter().filter_map(|top| after_top(top, index));
                 tops.chain([(test.empty, with(empty), None)]).collect()
             }
         }

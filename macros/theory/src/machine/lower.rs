@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Machine, Origin, Rule, Shape, State, StateId, SymbolId, Term, Top};
+use super::{Alphabets, Machine, Origin, Rule, Shape, State, StateId, SymbolId, Term, Top};
 use crate::{Argument, Data, DefId, EquationId, Kind, Node, Payload, Piece, Returns, Session, Site, Symbol};
 use crate::{System, Variable};
 
@@ -90,22 +90,28 @@ impl<'a> Lowering<'a> {
         self.machine.terms.substitute(body, &values)
     }
 
-    /// A closed term whose tree picks a value for each index variable, and goes on as `root` does with those values.
-    /// Call it after all roots are lowered, when every stack symbol is known.
-    pub fn for_every_value(&mut self, variables: &[Variable], mut root: Term) -> Term {
-        let parameters: Vec<Kind> = variables.iter().map(|variable| variable.kind).collect();
+    /// For each root, a closed term whose tree picks a value for each index variable and then goes on as the root.
+    pub fn for_every_value<const N: usize>(&mut self, variables: &[Variable], mut roots: [Term; N]) -> [Term; N] {
+        let (machine, parameters) = (&mut self.machine, Vec::from_iter(variables.iter().map(|variable| variable.kind)));
+        let mut alphabets = parameters.contains(&Kind::Stack).then(|| Alphabets::new(machine, &roots));
         for (variable, &kind) in parameters.iter().enumerate().rev().filter(|(_, kind)| kind.is_index()) {
-            let state = self.machine.reserve(parameters.clone(), Origin::default());
-            let generic = self.machine.generic(state);
-            let cases = self.machine.cases(variable, kind);
-            let mut children: Vec<Term> =
-                cases.iter().map(|case| self.machine.terms.substitute(generic, case)).collect();
-            std::mem::swap(&mut root, &mut children[0]);
-            let shape = self.machine.intern(Shape::Pick { variable, tops: self.machine.tops(kind) });
-            self.machine.states[state.0].rule = Rule::Step(shape, children);
+            let tops = match alphabets.as_mut().filter(|_| kind == Kind::Stack) {
+                Some(alphabets) => alphabets.written(variable),
+                None => machine.tops(kind),
+            };
+            let (cases, shape) = (machine.cases_of(variable, &tops), machine.intern(Shape::Pick { variable, tops }));
+            for root in &mut roots {
+                let state = machine.reserve(parameters.clone(), Origin::default());
+                let generic = machine.generic(state);
+                let mut children: Vec<Term> =
+                    cases.iter().map(|case| machine.terms.substitute(generic, case)).collect();
+                // The picking starts from the empty value, and its first edge leads on to the root.
+                std::mem::swap(root, &mut children[0]);
+                machine.states[state.0].rule = Rule::Step(shape, children);
+            }
         }
-        let unused = vec![self.machine.terms.empty(); variables.len()];
-        self.machine.terms.substitute(root, &unused)
+        let unused = vec![machine.terms.empty(); variables.len()];
+        roots.map(|root| machine.terms.substitute(root, &unused))
     }
 
     /// Lowers every definition. Only for [`RustTypes::Parameters`].

@@ -2,6 +2,7 @@
 //!
 //! `;` has become a continuation parameter, `dual` a second copy of each state, and patterns a tree of tests.
 
+mod alphabets;
 mod lower;
 mod patterns;
 mod prune;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+pub(crate) use alphabets::Alphabets;
 pub(crate) use lower::{Lowering, RustTypes};
 pub(crate) use step::Settled;
 pub(crate) use term::{Head, Term, Terms, Top};

@@ -1,6 +1,6 @@
 //! Running a machine, on closed terms or on terms with variables.
 
-use super::{Head, Machine, Rule, ShapeId, Term};
+use super::{Head, Machine, Rule, ShapeId, Term, Top};
 use crate::Kind;
 
 /// Where a term's silent moves stop.
@@ -80,9 +80,13 @@ impl Machine {
 
     /// Substitutions that between them cover every value of an index variable: empty, or a top on the same variable.
     pub fn cases(&mut self, variable: usize, kind: Kind) -> Vec<Vec<Term>> {
+        self.cases_of(variable, &self.tops(kind))
+    }
+
+    pub fn cases_of(&mut self, variable: usize, tops: &[Top]) -> Vec<Vec<Term>> {
         let identity = self.terms.vars(0..variable + 1);
         let mut values = vec![self.terms.empty()];
-        values.extend(self.tops(kind).into_iter().map(|top| self.terms.push(top, identity[variable])));
+        values.extend(tops.iter().map(|&top| self.terms.push(top, identity[variable])));
         values.into_iter().map(|value| [&identity[..variable], &[value]].concat()).collect()
     }
 }
