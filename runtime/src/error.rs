@@ -24,6 +24,8 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+// With a tag of one byte, a step's result is copied from odd offsets, which stalls the processor.
+#[repr(usize)]
 pub enum Error {
     /// The peer dropped its endpoint, panicked or closed the connection. All that it had sent has been received.
     Disconnected,

@@ -5,15 +5,19 @@ session_types! {
     type Feed<T> = +{ item: !T.Feed<T> };
 }
 
-/// The allocations of one label and one payload, `count` times over, in a session that has been made.
-fn allocations<T: Send + 'static>(count: usize, make: fn() -> T) -> u64 {
+/// The allocations of `count` labels and payloads, which are read after every `backlog` of them.
+fn allocations<T: Send + 'static>(count: usize, backlog: usize, make: fn() -> T) -> u64 {
     let ends = channel::<Feed<T>>();
     let counted = measure(|| {
         let (mut c, mut peer) = ends;
-        for _ in 0..count {
-            c = c.select(FeedChoice::Item).and_then(|c| c.send(make())).unwrap();
-            let FeedChoice::Item(item) = peer.offer().unwrap();
-            peer = item.recv().unwrap().1;
+        for _ in 0..count / backlog {
+            for _ in 0..backlog {
+                c = c.select(FeedChoice::Item).and_then(|c| c.send(make())).unwrap();
+            }
+            for _ in 0..backlog {
+                let FeedChoice::Item(item) = peer.offer().unwrap();
+                peer = item.recv().unwrap().1;
+            }
         }
     });
     counted.count_total
@@ -21,13 +25,13 @@ fn allocations<T: Send + 'static>(count: usize, make: fn() -> T) -> u64 {
 
 #[test]
 fn labels_and_payloads_of_up_to_24_bytes_allocate_nothing_of_their_own() {
-    assert_eq!([allocations(1, || 1_u8), allocations(1, || [1_u64; 3]), allocations(1, || 1_u128)], [0; 3]);
-    // The channel takes a block for every 31 messages, whatever is in them.
-    let blocks = allocations(3100, || ());
-    assert!(blocks <= 2 * 3100 / 31 + 2, "{blocks}");
-    assert_eq!(
-        [allocations(3100, || [1_u64; 3]), allocations(3100, String::new), allocations(3100, || 1_u128)],
-        [blocks; 3]
-    );
-    assert_eq!(allocations(3100, || [1_u64; 5]), blocks + 3100);
+    // Two buffers go back and forth, and a backlog takes one more for every 128 messages.
+    for (backlog, most) in [(1, 2), (6400, 2 * 6400 / 128 + 20)] {
+        let buffers = allocations(6400, backlog, || ());
+        assert!(buffers <= most, "{buffers}");
+        assert_eq!(allocations(6400, backlog, || [1_u64; 3]), buffers);
+        assert_eq!(allocations(6400, backlog, String::new), buffers);
+        assert_eq!(allocations(6400, backlog, || 1_u128), buffers);
+        assert_eq!(allocations(6400, backlog, || [1_u64; 5]), buffers + 6400);
+    }
 }

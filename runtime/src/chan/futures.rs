@@ -26,6 +26,7 @@ impl<P> Chan<P> {
     ///     c.send_async("hello".to_owned()).await?.close_async().await
     /// }
     /// ```
+    #[inline]
     pub fn send_async<H, T>(self, value: T) -> Sending<P, T, H::Next>
     where
         P: Step<H>,
@@ -48,6 +49,7 @@ impl<P> Chan<P> {
     ///     c.close_async().await.map(|()| degrees)
     /// }
     /// ```
+    #[inline]
     pub fn recv_async<H, T>(self) -> Receiving<P, (T, Chan<H::Next>)>
     where
         P: Step<H>,
@@ -66,6 +68,7 @@ impl<P> Chan<P> {
     ///     c.select_async(VoteChoice::Yes).await?.close_async().await
     /// }
     /// ```
+    #[inline]
     pub fn select_async<H, W, C, L>(self, _label: impl FnOnce(L) -> C::Labels) -> Sending<P, (), C::Next>
     where
         P: Step<H>,
@@ -88,6 +91,7 @@ impl<P> Chan<P> {
     ///     }
     /// }
     /// ```
+    #[inline]
     pub fn offer_async<H, W, C>(self) -> Receiving<P, C::Arms>
     where
         P: Step<H>,
@@ -105,6 +109,7 @@ impl<P> Chan<P> {
     ///     c.close_async().await
     /// }
     /// ```
+    #[inline]
     pub fn close_async<H>(self) -> Closing
     where
         P: Step<H>,

@@ -6,7 +6,7 @@ use std::task::{Context, Poll};
 use std::time::Duration;
 
 use super::Chan;
-use crate::link::{Link, Watch, block_on};
+use crate::link::{Link, Ticket, block_on};
 
 impl<P> Chan<P> {
     /// Whether [`recv`](Chan::recv) or [`offer`](Chan::offer) would return at once, be it with an error.
@@ -50,19 +50,30 @@ impl<P> Chan<P> {
     /// }
     /// ```
     pub fn ready(&self) -> Ready<'_> {
-        Ready(Watch::new(&self.link))
+        Ready { link: &self.link, ticket: None }
     }
 }
 
 /// The future of `ready`.
 #[must_use = "nothing is waited for until this is awaited"]
-pub struct Ready<'a>(Watch<'a>);
+pub struct Ready<'a> {
+    link: &'a Link,
+    ticket: Option<Ticket>,
+}
+
+impl Drop for Ready<'_> {
+    fn drop(&mut self) {
+        if self.ticket.is_some() {
+            self.link.watch(&mut self.ticket, None);
+        }
+    }
+}
 
 impl Future for Ready<'_> {
     type Output = ();
 
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<()> {
-        self.0.poll(context)
+        if self.link.watch(&mut self.ticket, Some(context.waker())) { Poll::Ready(()) } else { Poll::Pending }
     }
 }
 
@@ -131,11 +142,12 @@ fn wait(endpoints: &[&dyn Waitable], timeout: Option<Duration>) -> Option<usize>
     let turn = TURN.replace(TURN.get().wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407));
     let first = (turn >> 33) as usize % endpoints.len().max(1);
     let order = || (first..endpoints.len()).chain(0..first);
-    if let Some(position) = order().find(|&at| endpoints[at].link().has_arrived()) {
+    if let Some(position) = order().find(|&at| endpoints[at].link().watch(&mut None, None)) {
         return Some(position);
     }
-    let mut watches: Vec<Watch<'_>> = endpoints.iter().map(|endpoint| Watch::new(endpoint.link())).collect();
+    let mut futures: Vec<Ready<'_>> =
+        endpoints.iter().map(|endpoint| Ready { link: endpoint.link(), ticket: None }).collect();
     block_on(timeout, |context| {
-        order().find(|&at| watches[at].poll(context).is_ready()).map_or(Poll::Pending, Poll::Ready)
+        order().find(|&at| Pin::new(&mut futures[at]).poll(context).is_ready()).map_or(Poll::Pending, Poll::Ready)
     })
 }

@@ -10,6 +10,7 @@ use crate::types::unfold::Step;
 
 /// Each step is in two halves, so that the async one can wait between them. These are the halves that never wait.
 impl<P> Chan<P> {
+    #[inline]
     pub(super) fn put_value<H, T>(mut self, value: T) -> Result<Chan<H::Next>>
     where
         P: Step<H>,
@@ -20,6 +21,7 @@ impl<P> Chan<P> {
         Ok(Chan::new(self.link, next))
     }
 
+    #[inline]
     pub(super) fn put_label<H, W, L>(mut self) -> Result<Chan<<H::Next as Pick<L, W>>::Next>>
     where
         P: Step<H>,
@@ -30,6 +32,7 @@ impl<P> Chan<P> {
         Ok(Chan::new(self.link, next))
     }
 
+    #[inline]
     fn flushed(mut self) -> Result<Self> {
         self.link.flush()?;
         Ok(self)
@@ -53,6 +56,7 @@ impl<P> Chan<P> {
     /// c.send("hello".to_owned())?.close()?;
     /// # Ok::<(), session_shades::Error>(())
     /// ```
+    #[inline]
     pub fn send<H, T>(self, value: T) -> Result<Chan<H::Next>>
     where
         P: Step<H>,
@@ -77,6 +81,7 @@ impl<P> Chan<P> {
     /// assert_eq!(degrees, 21.5);
     /// # Ok::<(), session_shades::Error>(())
     /// ```
+    #[inline]
     pub fn recv<H, T>(mut self) -> Result<(T, Chan<H::Next>)>
     where
         P: Step<H>,
@@ -99,6 +104,7 @@ impl<P> Chan<P> {
     /// c.select(VoteChoice::Yes)?.close()?;
     /// # Ok::<(), session_shades::Error>(())
     /// ```
+    #[inline]
     pub fn select<H, W, C, L>(self, _label: impl FnOnce(L) -> C::Labels) -> Result<Chan<C::Next>>
     where
         P: Step<H>,
@@ -128,6 +134,7 @@ impl<P> Chan<P> {
     /// }
     /// # Ok::<(), session_shades::Error>(())
     /// ```
+    #[inline]
     pub fn offer<H, W, C>(mut self) -> Result<C::Arms>
     where
         P: Step<H>,
@@ -150,6 +157,7 @@ impl<P> Chan<P> {
     /// c.close()?;
     /// # Ok::<(), session_shades::Error>(())
     /// ```
+    #[inline]
     pub fn close<H>(self) -> Result<()>
     where
         P: Step<H>,

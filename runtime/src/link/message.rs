@@ -16,6 +16,12 @@ pub(crate) enum Message {
     Value(SmallBox<dyn Any + Send, Space>),
 }
 
+impl Default for Message {
+    fn default() -> Self {
+        Self::Label(0)
+    }
+}
+
 impl Message {
     #[inline]
     pub fn value<T: Send + 'static>(value: T) -> Self {

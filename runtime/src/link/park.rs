@@ -31,16 +31,27 @@ pub(crate) fn block_on<T>(timeout: Option<Duration>, mut poll: impl FnMut(&mut C
     }
 }
 
-/// Waits a little for `is_done` without sleeping, as a peer on another core is often about to answer.
-pub(crate) fn spin_until(is_done: impl Fn() -> bool) -> bool {
-    (0..10).any(|round| {
-        is_done() || {
-            if round < 6 {
-                (0..1 << round).for_each(|_| std::hint::spin_loop())
-            } else {
-                thread::yield_now()
-            }
-            false
+/// Polls until it is ready: at first without a waker and without sleeping, as a peer on another core is often about to
+/// answer.
+pub(super) fn wait(mut poll: impl FnMut(Option<&Waker>) -> Poll<()>) {
+    const SPINS: u32 = 7;
+    const YIELDS: u32 = 4;
+    for round in 0..SPINS + YIELDS {
+        if poll(None).is_ready() {
+            return;
+        } else if round < SPINS {
+            (0..1 << round).for_each(|_| std::hint::spin_loop());
+        } else {
+            thread::yield_now();
         }
+    }
+    block_on(None, |context| poll(Some(context.waker())));
+}
+
+/// Whether `has_happened` comes true within a few microseconds.
+pub(super) fn linger(mut has_happened: impl FnMut() -> bool) -> bool {
+    (0..8).any(|round| {
+        (0..32 * round.min(1)).for_each(|_| std::hint::spin_loop());
+        has_happened()
     })
 }

@@ -176,10 +176,12 @@ pub trait Payload {
 impl<T: Send + 'static> Payload for Mention<T> {
     type Value = T;
 
+    #[inline]
     fn put(self, link: &mut Link, value: T) -> Result<()> {
         link.put_value(value)
     }
 
+    #[inline]
     fn take(self, link: &mut Link) -> Result<T> {
         link.take_value()
     }
@@ -189,10 +191,12 @@ impl<T: Send + 'static> Payload for Mention<T> {
 impl<P: Value> Payload for Delegated<P> {
     type Value = Chan<P>;
 
+    #[inline]
     fn put(self, link: &mut Link, value: Chan<P>) -> Result<()> {
         if self.0.agrees(&value.state) { link.put_value(value.link) } else { Err(Error::WrongIndex) }
     }
 
+    #[inline]
     fn take(self, link: &mut Link) -> Result<Chan<P>> {
         Ok(Chan::new(link.take_value()?, self.0))
     }

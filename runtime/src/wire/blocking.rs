@@ -14,8 +14,9 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::Sender;
 
 use super::frames::{FAREWELL_FRAME, Inbound};
+use super::signal::Signal;
 use super::stream::Stream;
-use crate::link::{Signal, block_on, lock};
+use crate::link::{block_on, lock};
 use crate::{Error, Result};
 
 /// How long `is_ready` gives the helper to read what has already come, where the stream has no way to peek.
@@ -165,10 +166,9 @@ impl Stream for Blocking {
                 _ = is_running.recv();
                 let mut ticket = None;
                 block_on(Some(GRACE), |context| {
-                    self.shared.signal.watch(&mut ticket, context.waker());
-                    if self.has_arrived() { Poll::Ready(()) } else { Poll::Pending }
+                    if self.watch(&mut ticket, Some(context.waker())) { Poll::Ready(()) } else { Poll::Pending }
                 });
-                ticket.into_iter().for_each(|ticket| self.shared.signal.forget(ticket));
+                self.shared.signal.watch(&mut ticket, None);
             }
         }
         self.has_arrived()

@@ -38,6 +38,7 @@ mod frames;
 mod greeting;
 mod remote;
 mod shape;
+mod signal;
 mod stream;
 #[cfg(feature = "tokio")]
 mod tokio_stream;

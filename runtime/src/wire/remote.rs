@@ -52,8 +52,9 @@ impl Remote {
         Ok(())
     }
 
-    pub fn put_value<T: 'static>(&mut self, value: &T) -> Result<()> {
-        frames::write_payload(&mut self.outgoing, self.limits.frame, |out| self.codecs.encode(value, out))
+    #[inline(never)]
+    pub fn put_value<T: 'static>(&mut self, value: T) -> Result<()> {
+        frames::write_payload(&mut self.outgoing, self.limits.frame, |out| self.codecs.encode(&value, out))
     }
 
     pub fn flush(&mut self) -> Result<()> {
@@ -77,6 +78,7 @@ impl Remote {
         self.take(|frame, _, _| if let Frame::Label(hash) = frame { Ok(hash) } else { Err(Error::PAYLOAD_FOR_LABEL) })
     }
 
+    #[inline(never)]
     pub fn take_value<T: 'static>(&mut self) -> Result<T> {
         self.take(|frame, codecs, limits| match frame {
             Frame::Payload(bytes) => codecs.decode(bytes, limits),

@@ -1,11 +1,12 @@
 //! What a session needs of a byte stream, blocking or async.
 
-use std::task::{Context, Poll};
+use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
 use super::frames::Inbound;
+use super::signal::Signal;
 use crate::Result;
-use crate::link::Signal;
+use crate::link::Ticket;
 
 /// A frame has *arrived* when all of it, or an error in its place, is in the [`Inbound`].
 pub(crate) trait Stream: Send + Sync {
@@ -21,6 +22,16 @@ pub(crate) trait Stream: Send + Sync {
     }
 
     fn signal(&self) -> &Signal;
+
+    /// For a borrower: whether a frame has arrived. If not, `waker` is woken when one does.
+    fn watch(&self, ticket: &mut Option<Ticket>, waker: Option<&Waker>) -> bool {
+        self.signal().watch(ticket, waker);
+        let has_arrived = self.has_arrived();
+        if !has_arrived && waker.is_some() {
+            self.expect_arrival();
+        }
+        has_arrived
+    }
 
     fn poll_arrival(&mut self, context: &mut Context<'_>) -> Poll<()>;
 

@@ -10,8 +10,9 @@ use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 
 use super::Remote;
 use super::frames::Inbound;
+use super::signal::Signal;
 use super::stream::Stream;
-use crate::link::{Link, Signal, block_on, lock};
+use crate::link::{Link, block_on, lock};
 use crate::{Chan, Error, Result};
 
 pub(super) trait Duplex: AsyncRead + AsyncWrite + Send {}

@@ -1,4 +1,4 @@
-//! The runtime's own synchronisation, under every interleaving with up to two pre-emptions.
+//! The runtime's own synchronisation, under every interleaving with up to three pre-emptions.
 //! A lost wake-up is a deadlock, which loom reports.
 //!
 //! Loom does not see inside crossbeam's channel, and takes each operation on it as one step.
@@ -7,58 +7,82 @@
 
 #[path = "../../src/link/local.rs"]
 mod local;
-#[path = "../../src/link/signal.rs"]
-mod signal;
+#[path = "../../src/link/waiters.rs"]
+mod waiters;
 
 mod sync {
-    pub use loom::sync::atomic::{AtomicBool, AtomicU8, AtomicUsize, fence};
+    pub use loom::sync::atomic::AtomicBool;
     pub use loom::sync::{Arc, Mutex, MutexGuard};
 }
 
 use std::future::poll_fn;
-use std::task::Poll;
+use std::task::{Poll, Waker};
 
-use local::{Gone, Local};
+use local::Gone;
 use loom::future::block_on;
 use loom::thread;
 
+/// With batches so small that a few messages reach the backlog.
+type Local = local::Local<u8, 2>;
+
 fn model(test: impl Fn() + Send + Sync + 'static) {
     let mut builder = loom::model::Builder::new();
-    builder.preemption_bound = Some(2);
+    builder.preemption_bound = Some(3);
     builder.check(test);
 }
 
-fn receive(end: &mut Local<u8>) -> Result<u8, Gone> {
-    block_on(poll_fn(|context| end.signal().poll(context, || end.is_ready())));
+async fn receive(end: &mut Local) -> Result<u8, Gone> {
+    poll_fn(|context| end.poll_arrival(Some(context.waker()))).await;
     end.receive()
 }
 
-fn send(end: &mut Local<u8>, message: u8) -> Result<(), Gone> {
-    block_on(poll_fn(|context| end.signal().poll(context, || end.has_room())));
-    end.send(message)
+async fn send(end: &mut Local, message: u8) -> Result<(), Gone> {
+    poll_fn(|context| end.poll_room(Some(context.waker()))).await;
+    end.send(|| message)
+}
+
+fn spawn_sender(mut end: Local, count: u8) -> thread::JoinHandle<()> {
+    thread::spawn(move || {
+        (0..count).for_each(|message| block_on(send(&mut end, message)).unwrap());
+        end.close();
+    })
 }
 
 #[test]
 fn messages_arrive_in_order_and_then_the_disconnection() {
-    // Four go through the slots, the making of the channel, and the channel.
-    for (count, capacity) in [(0, None), (1, None), (4, None), (3, Some(1))] {
+    for (count, capacity) in [(0, None), (1, None), (5, None), (3, Some(1))] {
         model(move || {
-            let [mut near, mut far] = Local::pair(capacity);
-            let sender = thread::spawn(move || (0..count).for_each(|message| send(&mut far, message).unwrap()));
-            (0..count).for_each(|message| assert_eq!(receive(&mut near), Ok(message)));
-            assert_eq!(receive(&mut near), Err(Gone));
+            let [mut near, far] = Local::pair(capacity);
+            let sender = spawn_sender(far, count);
+            block_on(async {
+                for message in 0..count {
+                    assert_eq!(receive(&mut near).await, Ok(message));
+                }
+                assert_eq!(receive(&mut near).await, Err(Gone));
+            });
             sender.join().unwrap();
         });
     }
 }
 
 #[test]
+fn an_endpoint_that_moves_between_tasks_wakes_the_latest() {
+    model(|| {
+        let [mut near, far] = Local::pair(None);
+        let sender = spawn_sender(far, 2);
+        _ = near.poll_arrival(Some(Waker::noop()));
+        assert_eq!([(); 3].map(|()| block_on(receive(&mut near))), [Ok(0), Ok(1), Err(Gone)]);
+        sender.join().unwrap();
+    });
+}
+
+#[test]
 fn a_sender_that_waits_for_room_is_woken_by_a_drop() {
     model(|| {
         let [mut near, far] = Local::pair(Some(1));
-        near.send(0).unwrap();
-        let dropper = thread::spawn(|| drop(far));
-        assert_eq!(send(&mut near, 1), Err(Gone));
+        near.send(|| 0).unwrap();
+        let dropper = spawn_sender(far, 0);
+        assert_eq!(block_on(send(&mut near, 1)), Err(Gone));
         dropper.join().unwrap();
     });
 }
@@ -66,18 +90,19 @@ fn a_sender_that_waits_for_room_is_woken_by_a_drop() {
 #[test]
 fn a_watcher_is_woken_though_another_gives_up() {
     model(|| {
-        let [near, mut far] = Local::<u8>::pair(None);
+        let [near, mut far] = Local::pair(None);
         let near = sync::Arc::new(near);
         let (quitter, mut ticket) = (near.clone(), None);
         let quitter = thread::spawn(move || {
-            quitter.signal().watch(&mut ticket, std::task::Waker::noop());
-            quitter.signal().forget(ticket.unwrap());
+            quitter.watch(&mut ticket, Some(Waker::noop()));
+            quitter.watch(&mut ticket, None);
         });
-        let sender = thread::spawn(move || far.send(1).map(|()| far));
-        block_on(poll_fn(|context| {
-            near.signal().watch(&mut ticket, context.waker());
-            if near.is_ready() { Poll::Ready(()) } else { Poll::Pending }
-        }));
+        let sender = thread::spawn(move || far.send(|| 1));
+        block_on(poll_fn(
+            |context| {
+                if near.watch(&mut ticket, Some(context.waker())) { Poll::Ready(()) } else { Poll::Pending }
+            },
+        ));
         assert!(quitter.join().is_ok() && sender.join().unwrap().is_ok());
     });
 }

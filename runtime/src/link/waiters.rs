@@ -1,0 +1,110 @@
+//! Whoever waits on an endpoint.
+//!
+//! They are kept under a lock. A waiter looks and registers under it, and a change is followed by taking the waiters
+//! out under it, so no wake-up is lost. Waking or dropping a waker can run any code, so both happen outside it.
+
+use std::sync::PoisonError;
+use std::task::Waker;
+
+use super::sync::{Mutex, MutexGuard};
+
+#[derive(Default)]
+pub(crate) struct Waiters {
+    /// A step is in progress. It owns the endpoint, so there is only one.
+    is_owner_waiting: bool,
+    /// The owner's waker, until the notifier takes it. The notifier keeps it, so that a task hands it over only once.
+    new_owner: Option<Waker>,
+    /// What the owner last handed over. That waker is alive, here or with the notifier, so no other has its addresses.
+    owner: Addresses,
+    /// Those that borrow the endpoint, of which there may be many.
+    watchers: Vec<(Ticket, Waker)>,
+    issued: u64,
+}
+
+/// What `Waker::will_wake` compares. The default is those of no waker.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Addresses([usize; 2]);
+
+impl Addresses {
+    #[inline]
+    pub fn of(waker: &Waker) -> Self {
+        Self([waker.data().addr(), std::ptr::from_ref(waker.vtable()).addr()])
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Ticket(u64);
+
+/// Nothing in this crate is left half done by a panic, so a poisoned lock is as good as any.
+#[inline]
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Waiters {
+    /// Registers the owner. Gives the waker that it displaces.
+    #[inline]
+    #[must_use]
+    pub fn wait(&mut self, waker: &Waker) -> Option<Waker> {
+        self.is_owner_waiting = true;
+        if self.owner == Addresses::of(waker) {
+            return None;
+        }
+        let waker = waker.clone();
+        self.owner = Addresses::of(&waker);
+        self.new_owner.replace(waker)
+    }
+
+    /// The waker of the owner, if it is registered.
+    #[inline]
+    pub fn owner(&self) -> Addresses {
+        if self.is_owner_waiting { self.owner } else { Addresses::default() }
+    }
+
+    /// Replaces what a borrower registered before by `waker`, if there is one. Gives the waker that it displaces.
+    #[must_use]
+    pub fn watch(&mut self, ticket: &mut Option<Ticket>, waker: Option<&Waker>) -> Option<Waker> {
+        let position = self.watchers.iter().position(|(own, _)| Some(*own) == *ticket);
+        let displaced = position.map(|position| self.watchers.swap_remove(position).1);
+        self.issued += 1;
+        *ticket = waker.map(|_| Ticket(self.issued));
+        self.watchers.extend(ticket.zip(waker.cloned()));
+        displaced
+    }
+}
+
+#[cfg(feature = "wire")]
+impl Waiters {
+    /// Wakes them without a `Notifier` that lasts, so the owner must hand its waker over again.
+    pub fn wake_once(mut guard: MutexGuard<'_, Self>) {
+        guard.owner = Addresses::default();
+        Notifier::default().wake(guard, |waiters| waiters);
+    }
+}
+
+/// The one who wakes a set of `Waiters`.
+#[derive(Default)]
+pub(crate) struct Notifier {
+    owner: Option<Waker>,
+}
+
+impl Notifier {
+    /// Releases the lock, and wakes all who were waiting under it.
+    #[inline]
+    pub fn wake<T>(&mut self, mut guard: MutexGuard<'_, T>, waiters: impl FnOnce(&mut T) -> &mut Waiters) {
+        let waiters = waiters(&mut guard);
+        // Not to write it when it is false leaves its cache line shared.
+        let is_owner_waiting = waiters.is_owner_waiting && std::mem::take(&mut waiters.is_owner_waiting);
+        if waiters.watchers.is_empty() && waiters.new_owner.is_none() {
+            drop(guard);
+        } else {
+            let (new_owner, watchers) = (waiters.new_owner.take(), std::mem::take(&mut waiters.watchers));
+            drop(guard);
+            self.owner = new_owner.or(self.owner.take());
+            watchers.into_iter().for_each(|(_, waker)| waker.wake());
+        }
+        if is_owner_waiting && let Some(owner) = &self.owner {
+            owner.wake_by_ref();
+        }
+    }
+}
