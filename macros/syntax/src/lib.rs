@@ -3,7 +3,7 @@
 //! This crate is a part of those two, and has no stable API. For the language see `session-shades`; for the decision
 //! procedures, `session-shades-theory`.
 //!
-//! Data flows one way: [`parse`] reads tokens, [`Parsed::resolve`] settles names and kinds, and [`Program::check`]
+//! Data flows one way: `parse` reads tokens, `Parsed::resolve` settles names and kinds, and `Program::check`
 //! asks the theory. Each pass reports what it refuses and goes on with the rest, so that independent mistakes are
 //! all found at once, and a refused definition causes no error in what mentions it.
 

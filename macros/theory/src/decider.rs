@@ -188,7 +188,7 @@ impl<'a> Decider<'a> {
         [RustTypes::SpeltOut(&standing_for), RustTypes::Parameters].into_iter().find_map(|rust_types| {
             let mut lowering = self.lowering(rust_types);
             let roots = roots(&mut lowering);
-            (!lowering.overflowed).then(|| (lowering.machine, roots, matches!(rust_types, RustTypes::SpeltOut(_))))
+            (!lowering.overflowed).then_some((lowering.machine, roots, matches!(rust_types, RustTypes::SpeltOut(_))))
         })
     }
 

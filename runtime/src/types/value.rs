@@ -8,7 +8,7 @@ use super::states::{Dual, End, Input, InputChan, Mention, Output, OutputChan};
 pub trait Definition: Sized {
     /// A list: `(A, (B, ()))`.
     type Parameters;
-    /// What `call` and `enter` run of it; see [`Entry`](super::frame::Entry).
+    /// What `call` and `enter` run of it; see `frame::Entry`.
     type Entry;
 
     /// The struct.

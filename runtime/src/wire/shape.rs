@@ -69,6 +69,9 @@ pub struct Shapes {
     values: Vec<Value>,
 }
 
+/// A node's kind as each side has it, its labels, and its children.
+type Unfolded = ([u8; 2], Vec<u32>, Vec<(Handle, bool)>);
+
 impl Shapes {
     fn add(&mut self, value: Value) -> Handle {
         self.values.push(value);
@@ -135,8 +138,8 @@ impl Shapes {
         (!is_whole || matches!(self.values[value.0], Value::Count(0))).then_some(value)
     }
 
-    /// A node's kind as each side has it, its labels, and its children; or `None`, if it does not come to show them.
-    fn unfold(&mut self, (mut node, mut flipped): (Handle, bool)) -> Option<([u8; 2], Vec<u32>, Vec<(Handle, bool)>)> {
+    /// `None`, if the node does not come to show a step.
+    fn unfold(&mut self, (mut node, mut flipped): (Handle, bool)) -> Option<Unfolded> {
         while self.values.len() < MOST_MOVES {
             let (table, expr, values) = match self.values[node.0].clone() {
                 Value::Session { table, expr, values } => (table, expr, values),

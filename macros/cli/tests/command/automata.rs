@@ -62,7 +62,8 @@ fn what_silent_moves_find_far_down_is_known_at_once() {
 
 #[test]
 fn a_language_that_is_no_types_is_explained() {
-    let rows: &[(&str, &[(&str, Option<&str>)], &str)] = &[
+    type Move = (&'static str, Option<&'static str>);
+    let rows: &[(&str, &[Move], &str)] = &[
         ("a", &[], "the empty word is rejected"),
         ("AB", &[("AB", Some("&a"))], "after `&a`, nothing more is accepted"),
         ("A", &[("AA", Some("!c"))], "both a payload"),

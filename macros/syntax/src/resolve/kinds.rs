@@ -29,9 +29,18 @@ enum Evidence<'a> {
     IsPayload,
 }
 
+/// What is known of one slot.
+struct Knowledge {
+    /// How messages name it.
+    description: String,
+    /// A slot of the same kind.
+    like: Slot,
+    /// The kind, and where it was seen.
+    kind: Option<(Kind, Place)>,
+}
+
 pub(super) struct Inference<'a> {
-    /// For each slot: how messages name it, a slot of the same kind, and the kind with where it was seen.
-    slots: Vec<(String, Slot, Option<(Kind, Place)>)>,
+    slots: Vec<Knowledge>,
     facts: Vec<(Round, Owner, Place, Slot, Evidence<'a>)>,
 }
 
@@ -58,7 +67,11 @@ impl<'a> Inference<'a> {
     /// Adds slots with these descriptions, and gives the first.
     pub fn declare(&mut self, descriptions: impl Iterator<Item = String>) -> Slot {
         let first = self.slots.len();
-        self.slots.extend(descriptions.enumerate().map(|(at, description)| (description, Slot(first + at), None)));
+        self.slots.extend(descriptions.enumerate().map(|(at, description)| Knowledge {
+            description,
+            like: Slot(first + at),
+            kind: None,
+        }));
         Slot(first)
     }
 
@@ -119,16 +132,16 @@ impl<'a> Inference<'a> {
     }
 
     fn root(&mut self, mut slot: Slot) -> Slot {
-        while self.slots[slot.0].1 != slot {
-            self.slots[slot.0].1 = self.slots[self.slots[slot.0].1.0].1;
-            slot = self.slots[slot.0].1;
+        while self.slots[slot.0].like != slot {
+            self.slots[slot.0].like = self.slots[self.slots[slot.0].like.0].like;
+            slot = self.slots[slot.0].like;
         }
         slot
     }
 
     fn known(&mut self, slot: Slot) -> Option<(Kind, Place)> {
         let root = self.root(slot);
-        self.slots[root.0].2
+        self.slots[root.0].kind
     }
 
     fn weigh(&mut self, place: Place, slot: Slot, evidence: &Evidence<'_>, names: &Names<'_>) -> Option<Diagnostic> {
@@ -139,15 +152,15 @@ impl<'a> Inference<'a> {
             Evidence::IsPayload => known.map(|(kind, _)| (if kind.is_index() { Kind::Data } else { kind }, place)),
         };
         let (Some((wanted, reason)), Some((found, _))) = (known, found) else {
-            self.slots[root.0].2 = known.or(found);
+            self.slots[root.0].kind = known.or(found);
             if let Evidence::SameAs(other) = *evidence {
                 let other = self.root(other);
-                self.slots[other.0].1 = root;
+                self.slots[other.0].like = root;
             }
             return None;
         };
         (wanted != found).then_some(())?;
-        let (subject, wanted, found) = (&self.slots[slot.0].0, describe(wanted), describe(found));
+        let (subject, wanted, found) = (&self.slots[slot.0].description, describe(wanted), describe(found));
         let (code, message) = match evidence {
             Evidence::Is(_) => (Code::Kind, format!("{subject} is {wanted}, but here it is used as {found}")),
             Evidence::IsPayload => {

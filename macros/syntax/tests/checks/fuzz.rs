@@ -90,7 +90,7 @@ fn damaged_cases_give_diagnostics() {
         });
         for (code, message) in Vec::into_iter(found.unwrap_or_else(|_| panic!("seed {seed}: {text}"))) {
             assert!(
-                !message.contains("a bug") && !(code == "limit" && message.contains(" has ")),
+                !(message.contains("a bug") || code == "limit" && message.contains(" has ")),
                 "seed {seed}: {message}\n{text}"
             );
             codes.insert(code);

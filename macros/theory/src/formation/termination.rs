@@ -83,7 +83,8 @@ fn compose(first: &Change, second: &Change) -> Change {
 
 /// Whether `strong` promises all that `weak` does.
 fn implies(strong: &Change, weak: &Change) -> bool {
-    let keeps = |(strong, weak): (&Option<(usize, i64)>, &Option<(usize, i64)>)| {
+    type Bound = Option<(usize, i64)>;
+    let keeps = |(strong, weak): (&Bound, &Bound)| {
         weak.is_none_or(|(source, bound)| strong.is_some_and(|(other, change)| other == source && change <= bound))
     };
     strong.iter().zip(weak).all(keeps)

@@ -45,6 +45,8 @@ pub(crate) struct Terms {
     arguments: Vec<Term>,
     /// An open-addressed table of node numbers.
     table: Vec<u32>,
+    /// The same for states without arguments, by state. Recursive types have no others, and so miss the cache less.
+    constants: Vec<u32>,
     stamp: u32,
     path: Vec<(Term, u32)>,
     images: Vec<Term>,
@@ -54,7 +56,7 @@ pub(crate) struct Terms {
 impl Default for Terms {
     fn default() -> Self {
         let (nodes, arguments, table) = (Vec::with_capacity(32), Vec::with_capacity(32), vec![VACANT; 64]);
-        Self { nodes, arguments, table, stamp: 0, path: Vec::new(), images: Vec::new(), work: 0 }
+        Self { nodes, arguments, table, constants: Vec::new(), stamp: 0, path: Vec::new(), images: Vec::new(), work: 0 }
     }
 }
 
@@ -101,6 +103,9 @@ impl Terms {
             },
         };
         self.work += 1 + arguments.len() as u64 / 4;
+        if let (Head::State(state), []) = (head, arguments) {
+            return self.constant(state, code);
+        }
         // These loops are written out because macros run unoptimised, where iterators cost several times more.
         let mut mixed = code.wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let mut rest = arguments;
@@ -135,15 +140,28 @@ impl Terms {
         term
     }
 
+    fn constant(&mut self, state: StateId, code: u64) -> Term {
+        if self.constants.len() <= state.0 {
+            self.constants.resize(2 * state.0 + 16, VACANT);
+        }
+        if self.constants[state.0] == VACANT {
+            let (head, image) = (Head::State(state), Term(self.nodes.len() as u32));
+            self.nodes.push(Node { head, code, hash: 0, start: 0, len: 0, depth: 0, is_ground: true, image, stamp: 0 });
+            self.constants[state.0] = image.0;
+        }
+        Term(self.constants[state.0])
+    }
+
     fn grow(&mut self) {
-        self.table = vec![VACANT; self.table.len() * 4];
+        let larger = vec![VACANT; self.table.len() * 4];
+        let numbers = std::mem::replace(&mut self.table, larger);
         let table = self.table.as_mut_slice();
-        for (number, node) in self.nodes.iter().enumerate() {
-            let mut slot = node.hash as usize & (table.len() - 1);
+        for number in numbers.into_iter().filter(|&number| number != VACANT) {
+            let mut slot = self.nodes[number as usize].hash as usize & (table.len() - 1);
             while table[slot] != VACANT {
                 slot = (slot + 1) & (table.len() - 1);
             }
-            table[slot] = number as u32;
+            table[slot] = number;
         }
     }
 

@@ -9,7 +9,7 @@ use crate::{parse, seeds};
 
 fn damaged(seed: u64) -> (Side, bool) {
     let random = &mut Rng::with_seed(seed);
-    if seed % 3 == 0 {
+    if seed.is_multiple_of(3) {
         let mut machine = counters::Machine::random(random, false);
         for _ in 0..random.usize(..5) {
             let (state, signs, target) =

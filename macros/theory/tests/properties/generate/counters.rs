@@ -10,8 +10,10 @@ type Target = (usize, [usize; 2]);
 #[derive(Clone, Debug)]
 pub struct Machine {
     /// For each state, and each of the four signs of the counters.
-    pub rules: Vec<[Option<(Shape, Vec<Target>)>; 4]>,
+    pub rules: Vec<[Option<Rule>; 4]>,
 }
+
+type Rule = (Shape, Vec<Target>);
 
 pub fn pair(random: &mut Rng, is_uniform: bool, is_edited: bool) -> [Side; 2] {
     let left = Machine::random(random, is_uniform);

@@ -80,7 +80,7 @@ pub struct Pair {
 /// Even seeds make systems whose states nearly all offer the same labels. Every other two seeds edit one side.
 pub fn pair(family: Family, seed: u64) -> Pair {
     let mut random = Rng::with_seed(seed.wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ family as u64);
-    let (is_uniform, is_edited) = (seed % 2 == 0, seed % 4 >= 2);
+    let (is_uniform, is_edited) = (seed.is_multiple_of(2), seed % 4 >= 2);
     let [left, right] = match family {
         Family::Recursive | Family::OneCounter | Family::Pushdown => {
             pushdown::pair(&mut random, family, is_uniform, is_edited)
