@@ -1,10 +1,9 @@
 //! The enum of each definition's equations, and the trait behind `case`.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{format_ident, quote};
 use session_shades_syntax::naming;
+use session_shades_theory::ordered::{Map, Set};
 use session_shades_theory::{Kind, Pattern, Var};
 
 use super::choices::enumeration;
@@ -15,10 +14,10 @@ use crate::plan::{Body, Equation, Landing, State, StateId, Ty};
 
 pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
     let (plan, landings) = (&context.plan, context.plan.landings());
-    let mut groups: BTreeMap<StateId, Vec<StateId>> = BTreeMap::new();
+    let mut groups: Map<StateId, Vec<StateId>> = Map::new();
     for (id, state) in plan.iter() {
         match (landings[id.0], state.forwards_to()) {
-            (Landing::In(landing), _) => groups.entry(landing).or_default().push(id),
+            (Landing::In(landing), _) => groups.get_or_default(landing).push(id),
             _ if state.has_patterns() => output.implementations.extend(own_cases(context, id, None, &mut output.items)),
             (_, Some(target)) => output.implementations.extend(forwarded(context, id, target)),
             _ => {}
@@ -97,7 +96,7 @@ fn no_equation(context: &Context<'_>, id: StateId) -> TokenStream {
 fn own_cases(context: &Context<'_>, id: StateId, settle: Option<&Ident>, items: &mut TokenStream) -> TokenStream {
     let (plan, state, how) = (&context.plan, &context.plan[id], context.how());
     let (definition, name) = (&plan.program.system[state.owner], context.names.case_enum(state.owner));
-    let mut variants = BTreeMap::new();
+    let mut variants = Map::new();
     let (mut bounds, mut tests) = (TokenStream::new(), TokenStream::new());
     for ((equation, written), text) in
         state.equations.iter().zip(&definition.equations).zip(naming::case_variants(definition))
@@ -151,7 +150,7 @@ fn settler(context: &Context<'_>, landing: StateId, members: &[StateId], settle:
             .collect::<Vec<_>>()
     };
     let (mut variants, mut arms) = (TokenStream::new(), TokenStream::new());
-    let (mut pending, mut seen) = (members.to_vec(), BTreeSet::from_iter(members.iter().copied()));
+    let (mut pending, mut seen) = (members.to_vec(), Set::from_iter(members.iter().copied()));
     while let Some(id) = pending.pop() {
         let (state, mut tests) = (&plan[id], TokenStream::new());
         let (mut scope, own, types, indices) =

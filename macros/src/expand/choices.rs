@@ -1,10 +1,9 @@
 //! The enum of each definition's labels, and the traits behind `offer` and `select`.
 
-use std::collections::BTreeMap;
-
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::quote;
 use session_shades_syntax::naming;
+use session_shades_theory::ordered::{Map, sort_by_key};
 use session_shades_theory::{DefId, Label};
 
 use super::scope::{Scope, generics};
@@ -13,22 +12,22 @@ use crate::plan::{Body, Branch, Equation, State, StateId};
 
 pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
     let declarations = &context.plan.program.declarations;
-    let mut texts: Vec<BTreeMap<&Label, Vec<&str>>> = vec![BTreeMap::new(); declarations.len()];
+    let mut texts: Vec<Map<&Label, Vec<&str>>> = vec![Map::new(); declarations.len()];
     for (id, state) in context.plan.iter() {
         for equation in &state.equations {
             if let Body::Choice(_, branches) = &equation.body {
                 branches
                     .iter()
-                    .for_each(|branch| texts[state.owner.0].entry(&branch.label).or_default().push(&branch.text));
+                    .for_each(|branch| texts[state.owner.0].get_or_default(&branch.label).push(&branch.text));
                 output.implementations.extend(choice(context, id, state, equation, branches));
             }
         }
     }
     // A refused definition keeps its enum if its labels are known, so that imports of the variants still resolve.
     for (id, declaration) in declarations.iter().enumerate().filter(|(_, declaration)| !declaration.labels.is_empty()) {
-        let mut variants = BTreeMap::new();
-        for (label, written) in &declaration.labels {
-            let (own, next) = (&written.docs, docs::label(label, texts[id].get(label).map_or(&[], Vec::as_slice)));
+        let mut variants = Map::new();
+        for (label, written) in declaration.labels.iter() {
+            let (own, next) = (&written.docs, docs::label(label, texts[id].get(&label).map_or(&[], Vec::as_slice)));
             variants.insert(naming::variant(label), (variant(label), quote!(#(#own)* #[doc = #next])));
         }
         let doc = format!(" The labels of [`{}`]: what `offer` gives, and `select` takes.", docs::name(declaration));
@@ -86,10 +85,9 @@ fn choice(
         });
     }
 
-    let present: BTreeMap<&Label, Literal> =
-        branches.iter().map(|branch| (&branch.label, hash(&branch.label))).collect();
+    let present: Map<&Label, Literal> = branches.iter().map(|branch| (&branch.label, hash(&branch.label))).collect();
     let mut all: Vec<&Label> = context.plan.program.declarations[state.owner.0].labels.keys().collect();
-    all.sort_by_cached_key(|label| naming::variant(label));
+    sort_by_key(&mut all, |label| naming::variant(label));
     let each = |held: fn(&Literal) -> TokenStream| {
         all.iter().map(|l| present.get(l).map_or(quote!(__rt::Absent), held)).collect::<Vec<_>>()
     };

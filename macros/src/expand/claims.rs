@@ -1,9 +1,10 @@
 //! What lets `connect` and `cast` compile: an implementation of `Fits` for each claim, both ways round.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 
 use proc_macro2::TokenStream;
 use quote::quote;
+use session_shades_theory::ordered::{Set, sort_by_key};
 use session_shades_theory::{Kind, Relation};
 
 use super::names::{generic, local};
@@ -29,7 +30,7 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
             candidates.push(((heads, is_flipped), shape, fits(&scope, &kinds, from, to, is_flipped)));
         }
     }
-    candidates.sort_by_key(|(_, shape, _)| shape.size());
+    sort_by_key(&mut candidates, |(_, shape, _)| shape.size());
     let mut kept: HashMap<_, Vec<Shape>> = HashMap::new();
     for (key, shape, implementation) in candidates {
         let alike = kept.entry(key).or_default();
@@ -49,9 +50,9 @@ fn can_implement(sides: [&Ty<'_>; 2]) -> bool {
 
 fn fits(scope: &Scope<'_>, kinds: &[Kind], from: &Ty<'_>, to: &Ty<'_>, is_flipped: bool) -> TokenStream {
     // A variable that `from` lacks, or has twice, must be one whose type is its value: there is no way to fail here.
-    let (given, repeated) = (BTreeSet::from_iter(from.variables()), scope.repeated(&[from]));
+    let (given, repeated) = (Set::from_iter(from.variables()), scope.repeated(&[from]));
     let lacking = to.variables().into_iter().filter(|var| kinds[var.0] != Kind::Data && !given.contains(var));
-    let fixed = BTreeSet::from_iter(lacking.chain(repeated));
+    let fixed = Set::from_iter(lacking.chain(repeated));
     let (types, locals): (Vec<_>, Vec<_>) = fixed.into_iter().map(|var| (generic(var), local(var))).unzip();
     let side = if is_flipped { quote!(__rt::Flipped) } else { quote!(__rt::Same) };
     let (generics, statements, bounds, value) =

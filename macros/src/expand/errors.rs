@@ -7,6 +7,7 @@ use proc_macro2::{Delimiter, Group, Ident, Literal, TokenStream, TokenTree};
 use quote::{format_ident, quote, quote_spanned};
 use session_shades_syntax::{Assertion, Code, Diagnostic, Place, RustcCheck};
 use session_shades_theory::DefId;
+use session_shades_theory::ordered::sort_by_key;
 
 use super::{Context, Output};
 use crate::invocation::Invocation;
@@ -17,7 +18,7 @@ pub(super) fn expand(context: &Context<'_>, invocation: &Invocation, output: &mu
         .diagnostics
         .iter()
         .partition(|diagnostic| matches!(diagnostic.code, Code::NotDual | Code::NotEquivalent));
-    others.sort_by_cached_key(|diagnostic| diagnostic.place.first.unwrap().line());
+    sort_by_key(&mut others, |diagnostic| diagnostic.place.first.unwrap().line());
     let mut errors = others.into_iter().map(compile_error);
     if program.declarations.iter().any(|declaration| declaration.is_refused) {
         output.items.extend(errors.next().map(|error| stand_ins(context, &error)));

@@ -1,10 +1,11 @@
 //! The identifiers of generated items.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::HashSet;
 
 use proc_macro2::{Ident, Span};
 use quote::format_ident;
 use session_shades_syntax::naming;
+use session_shades_theory::ordered::Map;
 use session_shades_theory::{DefId, Symbol, Var};
 
 use crate::plan::{Plan, StateId};
@@ -12,7 +13,7 @@ use crate::plan::{Plan, StateId};
 pub(super) struct Names {
     states: Vec<Ident>,
     /// Each symbol's public name, and the name of its struct.
-    symbols: BTreeMap<Symbol, [Ident; 2]>,
+    symbols: Map<Symbol, [Ident; 2]>,
 }
 
 impl Names {

@@ -1,9 +1,8 @@
 //! A state as a Rust type, as an expression, and as statements that take one apart.
 
-use std::collections::BTreeMap;
-
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
+use session_shades_theory::ordered::{Map, Set};
 use session_shades_theory::{Direction, Kind, Symbol, Var};
 
 use super::names::{generic, local};
@@ -97,8 +96,8 @@ impl<'a> Scope<'a> {
 
     /// The variables that the types need more than one value of.
     pub fn repeated(&self, types: &[&Ty<'_>]) -> Vec<Var> {
-        let mut uses = BTreeMap::<Var, usize>::new();
-        types.iter().flat_map(|ty| ty.variables()).for_each(|var| *uses.entry(var).or_default() += 1);
+        let mut uses = Map::<Var, usize>::new();
+        types.iter().flat_map(|ty| ty.variables()).for_each(|var| *uses.get_or_default(var) += 1);
         uses.into_iter()
             .filter(|&(var, uses)| uses > 1 && self.kinds[var.0] != Kind::Data)
             .map(|(var, _)| var)
@@ -221,5 +220,5 @@ pub(super) fn spellings(top_first: &[Symbol]) -> TokenStream {
 
 /// The type parameters for the variables in some types, each once.
 pub(super) fn generics(types: &[&Ty<'_>]) -> Vec<Ident> {
-    std::collections::BTreeSet::from_iter(types.iter().flat_map(|ty| ty.variables())).into_iter().map(generic).collect()
+    Set::from_iter(types.iter().flat_map(|ty| ty.variables())).into_iter().map(generic).collect()
 }

@@ -1,17 +1,16 @@
 //! A type for each stack symbol.
 
-use std::collections::BTreeMap;
-
 use quote::quote;
 use session_shades_syntax::Declaration;
 use session_shades_theory::Symbol;
+use session_shades_theory::ordered::Map;
 
 use super::{Context, Output};
 use crate::plan::Ty;
 
 pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
     let Context { plan, names, private } = context;
-    let mut visibilities: BTreeMap<Symbol, &syn::Visibility> = BTreeMap::new();
+    let mut visibilities: Map<Symbol, &syn::Visibility> = Map::new();
     for (id, state) in plan.iter().filter(|_| !plan.program.symbols.is_empty()) {
         let patterns: Vec<Ty<'_>> =
             state.equations.iter().map(|equation| state.applied(id, &equation.patterns)).collect();
@@ -19,7 +18,7 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
         for part in bodies.chain(&state.alias).chain(&patterns).flat_map(Ty::all) {
             let (Ty::Stack(stack), own) = (part, plan.visibilities[state.owner.0]) else { continue };
             for symbol in &stack.top {
-                let widest = visibilities.entry(symbol.clone()).or_insert(own);
+                let widest = visibilities.get_or_insert(symbol.clone(), own);
                 *widest = std::cmp::max_by_key(*widest, own, |visibility| Declaration::width(visibility));
             }
         }

@@ -1,8 +1,7 @@
 //! From equations to states.
 
-use std::collections::BTreeSet;
-
 use session_shades_syntax::{Program, RustType};
+use session_shades_theory::ordered::{Set, sort_by_key};
 use session_shades_theory::{Argument, Data, DefId, Kind, Node, Pattern, Payload, Piece, Returns, Session, Var};
 
 use super::{Body, Branch, Equation, State, StateId, Ty, variable};
@@ -53,7 +52,7 @@ fn can_be_alias(ty: &Ty<'_>, parameters: usize) -> bool {
     let all = ty.all();
     all.len() <= LARGEST_TYPE
         && !all.iter().any(|part| part.is_big())
-        && BTreeSet::from_iter(ty.variables()).len() == parameters
+        && Set::from_iter(ty.variables()).len() == parameters
 }
 
 /// Every definition, and whether it may be an alias. Those that may come first, each after the others that it
@@ -66,7 +65,7 @@ fn aliases_first(program: &Program) -> Vec<(DefId, bool)> {
     let is_candidate: Vec<bool> =
         definitions.iter().map(|d| !d.has_patterns() && is_call(&d.equations[0].body)).collect();
     let mut by_name: Vec<usize> = (0..definitions.len()).filter(|&id| is_candidate[id]).collect();
-    by_name.sort_by_key(|&id| &definitions[id].name);
+    sort_by_key(&mut by_name, |&id| &definitions[id].name);
     let (mut may_be, mut is_open, mut is_seen) =
         (is_candidate.clone(), vec![false; definitions.len()], vec![false; definitions.len()]);
     let (mut order, mut path) = (Vec::new(), Vec::new());
@@ -161,7 +160,7 @@ impl<'a> Lowering<'a, '_> {
 
     /// A new state for `body`, whose parameters are the variables in it.
     fn name(&mut self, mut body: Body<'a>) -> Ty<'a> {
-        let used = Vec::from_iter(BTreeSet::from_iter(body.types().into_iter().flat_map(Ty::variables)));
+        let used = Vec::from_iter(Set::from_iter(body.types().into_iter().flat_map(Ty::variables)));
         let renumbered =
             |ty: &Ty<'a>| ty.substituted(&|var| variable(Var(used.partition_point(|&v| v < var)), self.kinds[var.0]));
         match &mut body {
@@ -180,5 +179,5 @@ fn rust<'a>(data: &Data, written: &mut impl Iterator<Item = &'a RustType>) -> Ty
         return Ty::Var(var);
     }
     let rust = written.next().expect("each Rust type is listed at its site");
-    Ty::Rust(rust, BTreeSet::from_iter(rust.variables()).into_iter().map(|var| (var, Ty::Var(var))).collect())
+    Ty::Rust(rust, Set::from_iter(rust.variables()).into_iter().map(|var| (var, Ty::Var(var))).collect())
 }

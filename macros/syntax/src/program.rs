@@ -1,8 +1,9 @@
 //! An invocation with its names and kinds settled.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use proc_macro2::{Ident, Span, TokenStream};
+use session_shades_theory::ordered::Map;
 use session_shades_theory::{Claim, Class, DefId, Equation, Label, Node, Pattern, Session, Site, Symbol, System};
 
 use crate::{Diagnostic, Place, RustType, RustcCheck};
@@ -23,7 +24,7 @@ pub struct Program {
     /// `#![session(crate = ..)]`.
     pub runtime: Option<syn::Path>,
     /// Each stack symbol, as it was first written.
-    pub symbols: BTreeMap<Symbol, Ident>,
+    pub symbols: Map<Symbol, Ident>,
     /// The Rust types of the message or call at a site, in the order written. A parameter alone is not listed.
     pub rust_types: HashMap<Site, Vec<RustType>>,
     pub(crate) places: Vec<Place>,
@@ -41,7 +42,7 @@ pub struct Declaration {
     /// Its other attributes, except ours.
     pub attributes: Vec<TokenStream>,
     /// The labels written in it.
-    pub labels: BTreeMap<Label, LabelUse>,
+    pub labels: Map<Label, LabelUse>,
     /// The definitions that it mentions.
     pub mentions: Vec<DefId>,
     /// Where `wire` was asked for.

@@ -65,6 +65,8 @@ mod graph;
 pub mod limits;
 mod machine;
 mod model;
+#[doc(hidden)]
+pub mod ordered;
 mod partition;
 mod search;
 mod trace;

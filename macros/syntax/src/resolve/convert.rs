@@ -82,7 +82,7 @@ impl Converter<'_> {
 
     fn symbols(&mut self, names: &[Name]) -> Vec<Symbol> {
         let symbol = |name: &Name| {
-            self.program.symbols.entry(Symbol::new(&name.text)).or_insert_with(|| name.ident.clone());
+            self.program.symbols.get_or_insert(Symbol::new(&name.text), name.ident.clone());
             Symbol::new(&name.text)
         };
         names.iter().map(symbol).collect()

@@ -2,6 +2,7 @@
 //!
 //! Evidence is weighed in rounds, the most direct first, so that the blame for a conflict falls on the odd use.
 
+use session_shades_theory::ordered::sort_by_key;
 use session_shades_theory::{Kind, Var};
 
 use super::{Names, Owner};
@@ -122,7 +123,7 @@ impl<'a> Inference<'a> {
     /// The kind of each slot, and each conflict with the item that it refuses.
     pub fn solve(mut self, names: &Names<'_>) -> (Vec<Kind>, Vec<(Owner, Diagnostic)>) {
         let mut facts = std::mem::take(&mut self.facts);
-        facts.sort_by_key(|&(round, ..)| round);
+        sort_by_key(&mut facts, |&(round, ..)| round);
         let conflicts = facts.into_iter().filter_map(|(_, owner, place, slot, evidence)| {
             self.weigh(place, slot, &evidence, names).map(|diagnostic| (owner, diagnostic))
         });

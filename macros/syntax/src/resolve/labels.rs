@@ -1,8 +1,9 @@
 //! Labels must differ within a choice, and so must what is generated from them.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use session_shades_theory::Label;
+use session_shades_theory::ordered::Map;
 
 use crate::ast::{Form, Name, Session};
 use crate::{Code, Diagnostic, LabelUse, naming};
@@ -10,7 +11,7 @@ use crate::{Code, Diagnostic, LabelUse, naming};
 /// The labels of one definition or claim.
 #[derive(Default)]
 pub(super) struct Labels<'a> {
-    pub uses: BTreeMap<Label, LabelUse>,
+    pub uses: Map<Label, LabelUse>,
     by_variant: HashMap<String, &'a Name>,
 }
 
@@ -45,7 +46,7 @@ impl<'a> Labels<'a> {
                 clashes.extend(clash.map(|(first, message)| {
                     Diagnostic::new(Code::Duplicate, name.span(), message).with(first.span(), "the other is here")
                 }));
-                let label_use = self.uses.entry(label).or_insert(LabelUse { span: name.span(), docs: Vec::new() });
+                let label_use = self.uses.get_or_insert(label, LabelUse { span: name.span(), docs: Vec::new() });
                 if label_use.docs.is_empty() {
                     label_use.docs.clone_from(&branch.docs);
                 }

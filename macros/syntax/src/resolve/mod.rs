@@ -11,6 +11,7 @@ use convert::Converter;
 use kinds::{Inference, Slot};
 use labels::Labels;
 use proc_macro2::Span;
+use session_shades_theory::ordered::sort;
 use session_shades_theory::{Claim, DefId, Definition, Kind, Returns, Variable};
 
 use crate::ast::{self, Form};
@@ -205,7 +206,7 @@ impl<'a> Resolver<'a> {
             let equations: Vec<_> = healthy.filter_map(|e| Some(converter.equation(e, e.body.as_ref()?))).collect();
             let mut mentions: Vec<DefId> =
                 equations.iter().flat_map(|equation| program::calls(&equation.body)).collect();
-            mentions.sort();
+            sort(&mut mentions);
             mentions.dedup();
             self.program.declarations[id].mentions = mentions;
             let name = group[0].name.ident.to_string();

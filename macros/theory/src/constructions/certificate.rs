@@ -44,7 +44,9 @@ impl Certificate {
                 }
             }
             Evidence::Classes(classes) => {
-                for (&spot, &class) in classes.iter().filter(|(spot, class)| spot != class) {
+                for (&spot, &class) in
+                    std::collections::BTreeMap::from_iter(classes.iter().filter(|(spot, class)| spot != class))
+                {
                     _ = writeln!(out, "  {} = {}", text.spot(spot), text.spot(class));
                 }
             }

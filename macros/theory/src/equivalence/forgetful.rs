@@ -4,11 +4,10 @@
 //! that the two can come to after one trace shows one shape, their trees are equal. It takes near-linear time, and
 //! catches the systems that hide a regular tree, on which the other provers work hardest.
 
-use std::collections::BTreeMap;
-
 use rustc_hash::FxHashMap;
 
 use super::invariant::Pair;
+
 use crate::machine::{Head, Machine, Rule, ShapeId, StateId, Term};
 use crate::partition::Partition;
 
@@ -20,7 +19,7 @@ pub(crate) enum Spot {
 }
 
 /// The spots that the two terms can come to, each with the spot that stands for its class. A class has one tree.
-pub(crate) type Classes = BTreeMap<Spot, Spot>;
+pub(crate) type Classes = FxHashMap<Spot, Spot>;
 
 /// The machine with its memory forgotten.
 struct Outline<'a> {
@@ -74,7 +73,7 @@ impl<'a> Outline<'a> {
 /// The terms must be closed and well formed.
 pub(super) fn prove(machine: &Machine, roots: Pair) -> Option<Classes> {
     let outline = Outline::new(machine, roots);
-    let (mut classes, mut reached) = (Partition::default(), BTreeMap::new());
+    let (mut classes, mut reached) = (Partition::default(), FxHashMap::default());
     let mut shown: FxHashMap<Spot, (ShapeId, Vec<Spot>)> = FxHashMap::default();
     let mut pending = vec![(outline.spot(StateId(0), roots[0])?, outline.spot(StateId(0), roots[1])?)];
     while let Some((a, b)) = pending.pop() {

@@ -4,11 +4,10 @@
 //! differ, and count the moves, silent ones too, that it takes to see so. Each invariant makes at least one move before
 //! it relies on another, so by induction on that count one of its conditions fails. The first invariant has none.
 
-use std::collections::BTreeSet;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::machine::{Machine, Settled, Term};
+use crate::ordered::Set;
 
 pub(crate) type Pair = [Term; 2];
 
@@ -17,7 +16,7 @@ pub(crate) type Pair = [Term; 2];
 pub(crate) struct Invariant {
     pub pair: Pair,
     /// Pairs without index variables, which splitting on an index therefore leaves alone.
-    pub conditions: BTreeSet<Pair>,
+    pub conditions: Set<Pair>,
     /// For each goal that this one leads to, the invariant that it is an instance of.
     pub reasons: FxHashMap<Pair, usize>,
 }

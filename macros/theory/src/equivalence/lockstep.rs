@@ -5,13 +5,12 @@
 //! lower part, share a variable. Sessions that are passed as arguments become variables too, and what has to be
 //! true of them, the invariant's *conditions*, is handed to each pair that relies on it.
 
-use std::collections::BTreeSet;
-
 use rustc_hash::FxHashMap;
 
 use super::invariant::{Invariant, Pair, successors};
 use crate::Kind;
 use crate::machine::{Head, Machine, Term, Top};
+use crate::ordered::Set;
 
 /// Each attempt's tops of an index, and levels of session arguments, that keep invariants apart.
 const PRECISIONS: [(usize, usize); 6] = [(0, 0), (1, 0), (0, 1), (2, 1), (4, 2), (8, 6)];
@@ -93,7 +92,7 @@ impl Attempt<'_> {
         let pair = outline.map(|term| self.machine.terms.substitute(term, &general));
         let number = known.map_or(self.invariants.len(), |(number, _)| number);
         if number == self.invariants.len() {
-            self.invariants.push(Invariant { pair, conditions: BTreeSet::new(), reasons: FxHashMap::default() });
+            self.invariants.push(Invariant { pair, conditions: Set::new(), reasons: FxHashMap::default() });
         } else if self
             .machine
             .terms

@@ -1,11 +1,12 @@
 //! Guessing which stack symbols of one type play the parts of which in the other.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::invariant::{Pair, successors};
 use crate::machine::{Head, Machine, Rule, SymbolId, Term, Top};
+use crate::ordered::Set;
 use crate::{Kind, graph};
 
 /// A one-to-one renaming of the right term's symbols to the left's, from watching the two closed terms run.
@@ -37,7 +38,7 @@ pub(super) fn guess(machine: &mut Machine, roots: Pair, limit: u64) -> FxHashMap
     renamed
 }
 
-fn symbols_of(machine: &Machine, root: Term) -> BTreeSet<SymbolId> {
+fn symbols_of(machine: &Machine, root: Term) -> Set<SymbolId> {
     let reached = graph::reachable(&machine.mentions(), machine.states_in(&[root]));
     let (mut terms, mut tops) = (vec![root], Vec::new());
     for (state, _) in machine.states.iter().zip(reached).filter(|(_, reached)| *reached) {

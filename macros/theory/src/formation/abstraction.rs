@@ -3,12 +3,11 @@
 //! A node is a state whose indices are cut off below `precision` tops, and whose other arguments are variables.
 //! Whatever the machine can do, the picture can; so what the picture cannot do, the machine cannot.
 
-use std::collections::BTreeSet;
-
 use rustc_hash::FxHashMap;
 
 use crate::Kind;
 use crate::machine::{Alphabets, Head, Machine, Rule, StateId, Term, Top};
+use crate::ordered::Set;
 
 pub(crate) struct Abstraction {
     precision: usize,
@@ -24,7 +23,7 @@ pub(crate) struct Node {
     values: Vec<Term>,
     pub calls: Vec<Call>,
     /// The parameters that can come to the head.
-    pub exits: BTreeSet<usize>,
+    pub exits: Set<usize>,
 }
 
 pub(crate) struct Call {
@@ -62,7 +61,7 @@ impl Abstraction {
         let alphabets = (moves == Moves::All && roots.iter().all(|&root| machine.terms.is_ground(root)))
             .then(|| Alphabets::new(machine, roots));
         let mut picture = Self { precision, alphabets, nodes: Vec::new(), numbers: FxHashMap::default() };
-        let mut callers: Vec<BTreeSet<usize>> = Vec::new();
+        let mut callers: Vec<Set<usize>> = Vec::new();
         // What a closed root passes as an argument can come to the head too.
         for part in machine.terms.subterms(roots, |_| true) {
             picture.add(machine, part);
@@ -72,7 +71,7 @@ impl Abstraction {
             next = next.max(number + 1);
             (machine.terms.work() <= limit).then_some(())?;
             let has_new_exits = picture.expand(machine, number, moves);
-            callers.resize(picture.nodes.len(), BTreeSet::new());
+            callers.resize(picture.nodes.len(), Set::new());
             picture.nodes[number].calls.iter().for_each(|call| _ = callers[call.callee].insert(number));
             stale.extend(callers[number].iter().filter(|_| has_new_exits));
         }
@@ -97,14 +96,14 @@ impl Abstraction {
             }
         }
         Some(*self.numbers.entry(machine.terms.apply(state, &values)).or_insert_with(|| {
-            self.nodes.push(Node { state, values, calls: Vec::new(), exits: BTreeSet::new() });
+            self.nodes.push(Node { state, values, calls: Vec::new(), exits: Set::new() });
             self.nodes.len() - 1
         }))
     }
 
     /// Works out a node's calls again. Returns whether it has gained an exit.
     fn expand(&mut self, machine: &mut Machine, number: usize, moves: Moves) -> bool {
-        let (mut calls, mut exits) = (Vec::new(), BTreeSet::new());
+        let (mut calls, mut exits) = (Vec::new(), Set::new());
         for (term, values, popped) in self.branches(machine, number, moves) {
             let mut pending = vec![term];
             while let Some(written) = pending.pop() {

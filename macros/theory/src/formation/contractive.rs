@@ -1,11 +1,10 @@
 //! Whether any equation can unfold for ever without showing a step.
 
-use std::collections::BTreeSet;
-
 use super::abstraction::{Abstraction, Moves};
 use super::{divergence, termination};
 use crate::grammar::{Summaries, translate};
 use crate::machine::{Machine, Rule, StateId, Term};
+use crate::ordered::{Set, sort};
 use crate::{EquationId, Unguarded};
 
 /// `machine` has every equation of a system.
@@ -43,11 +42,11 @@ fn with_several_indices(machine: &mut Machine, mut roots: Vec<Term>, fuel: u64, 
         roots = unproved.iter().flatten().map(|&node| picture.term(machine, node)).collect();
         suspects = unproved.iter().map(|group| group.iter().map(|&node| picture.nodes[node].state).collect()).collect();
     }
-    let mut groups: Vec<BTreeSet<StateId>> = suspects.into_iter().map(BTreeSet::from_iter).collect();
-    groups.sort();
+    let mut groups: Vec<Set<StateId>> = suspects.into_iter().map(Set::from_iter).collect();
+    sort(&mut groups);
     groups.dedup();
     groups.iter_mut().for_each(|group| group.retain(|&state| machine[state].origin.equation.is_some()));
-    let share = fuel / 2 / groups.iter().map(BTreeSet::len).sum::<usize>().max(1) as u64;
+    let share = fuel / 2 / groups.iter().map(|group| group.len()).sum::<usize>().max(1) as u64;
     let mut undecided = Vec::new();
     for group in groups {
         let run = group.iter().find_map(|&state| {
@@ -66,18 +65,18 @@ fn with_several_indices(machine: &mut Machine, mut roots: Vec<Term>, fuel: u64, 
 #[derive(Default)]
 struct Findings {
     list: Vec<Unguarded>,
-    blamed: BTreeSet<EquationId>,
+    blamed: Set<EquationId>,
 }
 
 impl Findings {
     fn add(&mut self, machine: &Machine, states: &[StateId], finding: fn(Vec<EquationId>) -> Unguarded) {
-        let mut seen = BTreeSet::new();
+        let mut seen = Set::new();
         let equations = states.iter().filter_map(|&state| machine[state].origin.equation);
         let mut equations: Vec<EquationId> = equations.filter(|&equation| seen.insert(equation)).collect();
         let Some(first) = equations.iter().position(|equation| Some(equation) == seen.first()) else { return };
         if seen.is_disjoint(&self.blamed) {
             equations.rotate_left(first);
-            self.blamed.append(&mut seen);
+            self.blamed.extend(seen);
             self.list.push(finding(equations));
         }
     }

@@ -11,6 +11,7 @@ use abstraction::{Abstraction, Moves};
 pub(crate) use contractive::unguarded;
 
 use crate::machine::{Machine, Rule, Shape, StateId, Term};
+use crate::ordered::sort;
 use crate::search::{Outcome, Target, replay, search};
 use crate::{Formation, Unknown, Variable, grammar, graph};
 
@@ -88,7 +89,7 @@ pub(crate) fn of_many(machine: &Machine, mut roots: Vec<Term>, effort: Effort) -
     let mut to_judge: Vec<usize> =
         suspects.iter().zip(&symbols).filter(|(_, s)| s.is_none()).map(|(&at, _)| at).collect();
     to_judge.extend(reaching_missing(&translated, &exact, |_| true).into_iter().map(|at| exact_positions[at]));
-    to_judge.sort_unstable();
+    sort(&mut to_judge);
 
     let (mut findings, mut explained) = (Vec::new(), vec![false; roots.len()]);
     for position in to_judge {

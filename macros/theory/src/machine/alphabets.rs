@@ -1,11 +1,10 @@
 //! Which symbols belong to which stack, where a machine has several.
 
-use std::collections::BTreeSet;
-
 use rustc_hash::FxHashMap;
 
 use super::{Head, Machine, Rule, StateId, Term, Top};
 use crate::Kind;
+use crate::ordered::Set;
 use crate::partition::Partition;
 
 /// A parameter of a state; or, without one, a variable of the roots.
@@ -14,8 +13,8 @@ type Place = (Option<StateId>, usize);
 /// Places are one stack if one is ever passed as the other.
 pub(crate) struct Alphabets {
     stacks: Partition<Place>,
-    pushed: FxHashMap<Place, BTreeSet<Top>>,
-    tested: FxHashMap<Place, BTreeSet<Top>>,
+    pushed: FxHashMap<Place, Set<Top>>,
+    tested: FxHashMap<Place, Set<Top>>,
 }
 
 impl Alphabets {
@@ -43,7 +42,7 @@ impl Alphabets {
             }
         }
         let [pushed, tested] = [pushed, tested].map(|uses| {
-            let mut by_stack: FxHashMap<Place, BTreeSet<Top>> = FxHashMap::default();
+            let mut by_stack: FxHashMap<Place, Set<Top>> = FxHashMap::default();
             uses.into_iter().for_each(|(place, top)| _ = by_stack.entry(stacks.find(place)).or_default().insert(top));
             by_stack
         });
@@ -58,7 +57,7 @@ impl Alphabets {
     /// The symbols that are written, in patterns or arguments, for the stack that a variable of the roots is part of.
     pub fn written(&mut self, variable: usize) -> Vec<Top> {
         let stack = self.stacks.find((None, variable));
-        let all: BTreeSet<Top> =
+        let all: Set<Top> =
             [&self.pushed, &self.tested].iter().filter_map(|map| map.get(&stack)).flatten().copied().collect();
         all.into_iter().collect()
     }

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Alphabets, Machine, Origin, Rule, Shape, State, StateId, SymbolId, Term, Top};
+use crate::ordered::sort_by_key;
 use crate::{Argument, Data, DefId, EquationId, Kind, Node, Payload, Piece, Returns, Session, Site, Symbol};
 use crate::{System, Variable};
 
@@ -235,7 +236,7 @@ impl<'a> Lowering<'a> {
             }
             Node::Choice(view, branches) => {
                 let mut branches: Vec<_> = branches.iter().collect();
-                branches.sort_by_key(|&(label, _)| label);
+                sort_by_key(&mut branches, |&(label, _)| label);
                 let labels = branches.iter().map(|(label, _)| label.clone()).collect();
                 let shape = self.machine.intern(Shape::Choice(if flipped { view.flipped() } else { *view }, labels));
                 let children = branches.iter().map(|(_, branch)| self.session(scope, branch, flipped, next)).collect();

@@ -1,8 +1,7 @@
 //! From the patterns of a definition to a tree of tests, each of one top of one index.
 
-use std::collections::BTreeMap;
-
 use super::{Lowering, Origin, Rule, Shape, StateId, Term, Test, Top};
+use crate::ordered::Map;
 use crate::{Definition, Kind, Pattern};
 
 /// Patterns on many parameters at once can need a number of tests that is exponential in their size.
@@ -50,13 +49,13 @@ impl Lowering<'_> {
             }
             let kind = definition.parameters[column];
             let (asking, indifferent): (Vec<usize>, Vec<usize>) = rows.iter().partition(|&&row| asks(row, column));
-            let mut groups: BTreeMap<Option<Top>, Vec<usize>> = BTreeMap::from([(None, Vec::new())]);
+            let mut groups: Map<Option<Top>, Vec<usize>> = Map::from_iter([(None, Vec::new())]);
             if kind == Kind::Counter {
                 groups.insert(Some(Top::Units(1)), Vec::new());
             }
             for row in asking {
                 let top = patterns[row][column].tops.get(known[column].tops.len()).copied();
-                groups.entry(top).or_default().push(row);
+                groups.get_or_default(top).push(row);
             }
             let mut branch = |lowering: &mut Self, rows: Vec<usize>, known: Vec<Prefix>| {
                 let state = lowering.machine.reserve(parameters.clone(), origin.clone());

@@ -1,5 +1,6 @@
 //! Dropping the states that no root reaches, and the parameters that never matter.
 
+use crate::ordered::sort;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Head, Machine, Rule, State, StateId, SymbolId, Term, Test, Top};
@@ -89,7 +90,7 @@ impl Copier<'_> {
             Rule::Test(test) => {
                 let mut tops: Vec<_> =
                     test.tops.iter().map(|&(top, to)| (self.top(top), self.term(to, owner))).collect();
-                tops.sort();
+                sort(&mut tops);
                 let (empty, otherwise) = (self.term(test.empty, owner), test.otherwise.map(|to| self.term(to, owner)));
                 Rule::Test(Test { parameter: self.renumbered(test.parameter, owner), empty, tops, otherwise })
             }
