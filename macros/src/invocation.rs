@@ -3,6 +3,7 @@
 //! A macro cannot evaluate `cfg`. So at a predicate that is not settled it expands to two calls of itself, one under
 //! the predicate and one under its negation, and rustc keeps the one that is right.
 
+use session_shades_theory::ordered::Listed;
 use std::cell::RefCell;
 use std::collections::HashMap;
 
@@ -29,11 +30,11 @@ impl Invocation {
 
     /// The items, or else the two calls that settle one more predicate.
     pub fn parse(&self) -> Result<Parsed, TokenStream> {
-        let trees: Vec<TokenTree> = self.settled.clone().into_iter().collect();
+        let trees: Vec<TokenTree> = self.settled.clone().into_iter().list();
         let settled: Vec<(String, bool)> = trees
             .chunks_exact(2)
             .map(|pair| (inside(Some(pair[0].clone())).to_string(), pair[1].to_string() == "true"))
-            .collect();
+            .list();
         let open = RefCell::new(None);
         let parsed = parse(self.body.clone(), &|predicate| {
             let text = predicate.to_string();

@@ -3,7 +3,7 @@
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{format_ident, quote};
 use session_shades_syntax::naming;
-use session_shades_theory::ordered::{Map, Set};
+use session_shades_theory::ordered::{Listed, Map, Set};
 use session_shades_theory::{Kind, Pattern, Var};
 
 use super::choices::enumeration;
@@ -37,7 +37,7 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
 
 /// The locals of a state's counters and stacks.
 fn indices(state: &State<'_>) -> Vec<Ident> {
-    (0..state.parameters.len()).filter(|&at| state.parameters[at].is_index()).map(|at| local(Var(at))).collect()
+    (0..state.parameters.len()).filter(|&at| state.parameters[at].is_index()).map(|at| local(Var(at))).list()
 }
 
 /// `impl Cases`, whose `body` finds each parameter in its local, with the indices widened.
@@ -145,9 +145,7 @@ fn settler(context: &Context<'_>, landing: StateId, members: &[StateId], settle:
     let (plan, positions) = (&context.plan, positions(settle));
     let types = |state: &State<'_>| {
         let kinds = state.parameters.iter().filter(|kind| kind.is_index());
-        kinds
-            .map(|&kind| if kind == Kind::Counter { quote!(__rt::Dyn) } else { quote!(__rt::DynStack) })
-            .collect::<Vec<_>>()
+        kinds.map(|&kind| if kind == Kind::Counter { quote!(__rt::Dyn) } else { quote!(__rt::DynStack) }).list()
     };
     let (mut variants, mut arms) = (TokenStream::new(), TokenStream::new());
     let (mut pending, mut seen) = (members.to_vec(), Set::from_iter(members.iter().copied()));
@@ -162,7 +160,7 @@ fn settler(context: &Context<'_>, landing: StateId, members: &[StateId], settle:
                 Some((target, arguments)) => {
                     pending.extend(seen.insert(target).then_some(target));
                     let passed = arguments.iter().filter(|argument| matches!(argument, Ty::Counter(_) | Ty::Stack(_)));
-                    let (next, values) = (position(target), scope.values(&passed.collect::<Vec<_>>()));
+                    let (next, values) = (position(target), scope.values(&passed.list()));
                     when(equation, true, &quote!(__at = #positions::#next(#(#values),*); continue;))
                 }
             });
@@ -187,8 +185,8 @@ fn by_landing(context: &Context<'_>, id: StateId, landing: StateId, settle: &Ide
     let kinds = [state.parameters.as_slice(), &target.parameters].concat();
     let mut carried = (0..state.parameters.len()).filter(|&at| !kinds[at].is_index());
     let source = |at: usize| if kinds[at].is_index() { at } else { carried.next().unwrap_or(at) };
-    let sources: Vec<usize> = (state.parameters.len()..kinds.len()).map(source).collect();
-    let landed = Ty::State(landing, sources.iter().map(|&at| crate::plan::variable(Var(at), kinds[at])).collect());
+    let sources: Vec<usize> = (state.parameters.len()..kinds.len()).map(source).list();
+    let landed = Ty::State(landing, sources.iter().map(|&at| crate::plan::variable(Var(at), kinds[at])).list());
     let results = sources.iter().filter(|&&at| kinds[at].is_index()).map(|&at| local(Var(at)));
     let (scope, positions, start, indices) =
         (Scope::widened(context, &kinds), positions(settle), position(id), indices(state));

@@ -3,7 +3,7 @@
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::quote;
 use session_shades_syntax::naming;
-use session_shades_theory::ordered::{Map, sort_by_key};
+use session_shades_theory::ordered::{Listed, Map, sort_by_key};
 use session_shades_theory::{DefId, Label};
 
 use super::scope::{Scope, generics};
@@ -32,7 +32,7 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
         }
         let doc = format!(" The labels of [`{}`]: what `offer` gives, and `select` takes.", docs::name(declaration));
         let name = context.names.choice_enum(DefId(id));
-        output.items.extend(enumeration(context, DefId(id), &name, &doc, variants.into_values().collect()));
+        output.items.extend(enumeration(context, DefId(id), &name, &doc, variants.into_values().list()));
     }
 }
 
@@ -86,10 +86,10 @@ fn choice(
     }
 
     let present: Map<&Label, Literal> = branches.iter().map(|branch| (&branch.label, hash(&branch.label))).collect();
-    let mut all: Vec<&Label> = context.plan.program.declarations[state.owner.0].labels.keys().collect();
+    let mut all: Vec<&Label> = context.plan.program.declarations[state.owner.0].labels.keys().list();
     sort_by_key(&mut all, |label| naming::variant(label));
     let each = |held: fn(&Literal) -> TokenStream| {
-        all.iter().map(|l| present.get(l).map_or(quote!(__rt::Absent), held)).collect::<Vec<_>>()
+        all.iter().map(|l| present.get(l).map_or(quote!(__rt::Absent), held)).list()
     };
     let (labels, arms) = (each(|hash| quote!(__rt::Label<#hash>)), each(|hash| quote!(__rt::Arm<Self, #hash, __W>)));
     let (variants, hashes): (Vec<Ident>, Vec<&Literal>) =

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use session_shades_theory::ordered::{Set, sort_by_key};
+use session_shades_theory::ordered::{Listed, Set, sort_by_key};
 use session_shades_theory::{Kind, Relation};
 
 use super::names::{generic, local};
@@ -21,7 +21,7 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
         if !can_implement([left, right]) {
             continue;
         }
-        let kinds: Vec<Kind> = assertion.claim.variables.iter().map(|variable| variable.kind).collect();
+        let kinds: Vec<Kind> = assertion.claim.variables.iter().map(|variable| variable.kind).list();
         let is_flipped = (assertion.claim.relation == Relation::Dual) ^ is_left_dual ^ is_right_dual;
         for (from, to) in [(left, right), (right, left)] {
             let scope = Scope::generic(context, &kinds);

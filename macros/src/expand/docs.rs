@@ -3,7 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 use session_shades_syntax::{Declaration, Program};
-use session_shades_theory::ordered::sort;
+use session_shades_theory::ordered::{Listed, sort};
 use session_shades_theory::{DefId, Equation, Label, Relation};
 
 use crate::plan::State;
@@ -28,7 +28,7 @@ pub(super) fn claims_by_definition(program: &Program) -> Vec<Vec<String>> {
     let mut lines = vec![Vec::new(); program.declarations.len()];
     for assertion in program.assertions.iter().filter(|assertion| !assertion.is_negated) {
         let claim = &assertion.claim;
-        let names: Vec<String> = claim.variables.iter().map(|variable| variable.name.clone()).collect();
+        let names: Vec<String> = claim.variables.iter().map(|variable| variable.name.clone()).list();
         let [left, right] = [&claim.left, &claim.right].map(|side| clipped(program.system.show(side, &names)));
         let relation = if claim.relation == Relation::Dual { "dual" } else { "equivalent" };
         let verb = if assertion.is_assumed { "is assumed to be" } else { "is" };
@@ -61,7 +61,7 @@ pub(super) fn definition(program: &Program, state: &State<'_>, claims: &[String]
 
 /// `nexts` is what was written after the label, in each choice that has it.
 pub(super) fn label(label: &Label, nexts: &[&str]) -> String {
-    let mut nexts: Vec<String> = nexts.iter().take(MOST_LINES).map(clipped).collect();
+    let mut nexts: Vec<String> = nexts.iter().take(MOST_LINES).map(clipped).list();
     sort(&mut nexts);
     nexts.dedup();
     format!("\n After `{label}` comes `{}`.", nexts.join("` or `"))

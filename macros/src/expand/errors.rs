@@ -7,7 +7,7 @@ use proc_macro2::{Delimiter, Group, Ident, Literal, TokenStream, TokenTree};
 use quote::{format_ident, quote, quote_spanned};
 use session_shades_syntax::{Assertion, Code, Diagnostic, Place, RustcCheck};
 use session_shades_theory::DefId;
-use session_shades_theory::ordered::sort_by_key;
+use session_shades_theory::ordered::{Listed, sort_by_key};
 
 use super::{Context, Output};
 use crate::invocation::Invocation;
@@ -34,14 +34,14 @@ pub(super) fn expand(context: &Context<'_>, invocation: &Invocation, output: &mu
 /// The headline with its code, and the other lines.
 fn lines(diagnostic: &Diagnostic) -> (String, Vec<&str>) {
     let mut lines = diagnostic.message.lines();
-    (format!("[{}] {}", diagnostic.code.name(), lines.next().unwrap_or_default()), lines.collect())
+    (format!("[{}] {}", diagnostic.code.name(), lines.next().unwrap_or_default()), lines.list())
 }
 
 fn whole_text(diagnostic: &Diagnostic) -> String {
     let (headline, rest) = lines(diagnostic);
     let related =
         diagnostic.related.iter().map(|(place, note)| format!("note: {note}, on line {}", place.first.unwrap().line()));
-    [headline].into_iter().chain(rest.into_iter().map(str::to_owned)).chain(related).collect::<Vec<_>>().join("\n")
+    [headline].into_iter().chain(rest.into_iter().map(str::to_owned)).chain(related).list().join("\n")
 }
 
 /// A macro call whose span runs from the first token of `place` to the last.
@@ -71,7 +71,7 @@ fn stand_ins(context: &Context<'_>, error: &TokenStream) -> TokenStream {
         });
         // Its parameters may not have been read, so there are some to spare.
         let parameters: Vec<Ident> =
-            (0..plan.states[id].parameters.len() + 4).map(|at| format_ident!("P{}", at)).collect();
+            (0..plan.states[id].parameters.len() + 4).map(|at| format_ident!("P{}", at)).list();
         let choice = declaration.labels.is_empty().then(|| names.choice_enum(DefId(id)));
         let enums = choice.into_iter().chain([names.case_enum(DefId(id))]);
         for name in enums.filter(|name| plan.program.system.find(&name.to_string()).is_none()).chain([name.clone()]) {
@@ -122,7 +122,7 @@ fn two_sided(diagnostic: &Diagnostic, generics: &[Ident], types: Option<[TokenSt
 
 fn rustc_check(identifiers: &HashMap<String, Ident>, assertion: &Assertion, check: &RustcCheck) -> TokenStream {
     let generics: Vec<Ident> =
-        assertion.claim.variables.iter().map(|variable| format_ident!("__Of{}", variable.name)).collect();
+        assertion.claim.variables.iter().map(|variable| format_ident!("__Of{}", variable.name)).list();
     let ty = |spelling: &String| respelt(spelling.parse().unwrap_or_default(), identifiers);
     match check {
         RustcCheck::Same(pair, error) => two_sided(error, &generics, Some(pair.each_ref().map(ty))),

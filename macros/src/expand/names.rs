@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use proc_macro2::{Ident, Span};
 use quote::format_ident;
 use session_shades_syntax::naming;
-use session_shades_theory::ordered::Map;
+use session_shades_theory::ordered::{Listed, Map};
 use session_shades_theory::{DefId, Symbol, Var};
 
 use crate::plan::{Plan, StateId};
@@ -25,7 +25,7 @@ impl Names {
             parts[state.owner.0] += usize::from(id >= declarations.len());
             if id < declarations.len() { owner.clone() } else { format_ident!("__{}_{}", owner, parts[state.owner.0]) }
         };
-        let states = plan.states.iter().enumerate().map(state).collect();
+        let states = plan.states.iter().enumerate().map(state).list();
         let definitions =
             plan.program.system.definitions.iter().map(|definition| definition.name.trim_start_matches("r#"));
         let taken: HashSet<String> =

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use proc_macro2::TokenStream;
 use session_shades_theory::Var;
+use session_shades_theory::ordered::Listed;
 
 use super::scope::Scope;
 use crate::plan::Ty;
@@ -21,7 +22,7 @@ impl Shape {
     pub fn of(scope: &Scope<'_>, ty: &Ty<'_>) -> Self {
         let base =
             |empty: &str| ty.variable().map_or_else(|| Self::Applied(empty.to_owned(), Vec::new()), Self::Variable);
-        let parts = || ty.parts().into_iter().map(|part| Self::of(scope, part)).collect();
+        let parts = || ty.parts().into_iter().map(|part| Self::of(scope, part)).list();
         match ty {
             Ty::End | Ty::Var(_) => base("end"),
             Ty::Counter(counter) => {

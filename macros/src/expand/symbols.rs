@@ -3,7 +3,7 @@
 use quote::quote;
 use session_shades_syntax::Declaration;
 use session_shades_theory::Symbol;
-use session_shades_theory::ordered::Map;
+use session_shades_theory::ordered::{Listed, Map};
 
 use super::{Context, Output};
 use crate::plan::Ty;
@@ -12,8 +12,7 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
     let Context { plan, names, private } = context;
     let mut visibilities: Map<Symbol, &syn::Visibility> = Map::new();
     for (id, state) in plan.iter().filter(|_| !plan.program.symbols.is_empty()) {
-        let patterns: Vec<Ty<'_>> =
-            state.equations.iter().map(|equation| state.applied(id, &equation.patterns)).collect();
+        let patterns: Vec<Ty<'_>> = state.equations.iter().map(|equation| state.applied(id, &equation.patterns)).list();
         let bodies = state.equations.iter().flat_map(|equation| equation.body.types());
         for part in bodies.chain(&state.alias).chain(&patterns).flat_map(Ty::all) {
             let (Ty::Stack(stack), own) = (part, plan.visibilities[state.owner.0]) else { continue };

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use proc_macro2::{Literal, TokenStream};
 use quote::{quote, quote_spanned};
 use session_shades_syntax::naming;
-use session_shades_theory::ordered::Map;
+use session_shades_theory::ordered::{Listed, Map};
 use session_shades_theory::{Direction, Kind, Pattern, Var, View};
 
 use super::names::generic;
@@ -23,7 +23,7 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
     let mut wired = Map::new();
     for (id, state) in plan.iter().filter(|&(id, _)| plan.is_definition(id)) {
         let Some(span) = plan.program.declarations[id.0].wire else { continue };
-        let named = state.alias.as_ref().map_or_else(|| vec![id], |meaning| states_in(meaning).collect());
+        let named = state.alias.as_ref().map_or_else(|| vec![id], |meaning| states_in(meaning).list());
         named.into_iter().for_each(|id| _ = wired.insert(id, span));
     }
     if wired.is_empty() {
@@ -125,7 +125,7 @@ fn payloads<'a>(context: &Context<'a>, scope: &Scope<'_>, root: StateId) -> Opti
         }
         (seen.len() <= MOST_INSTANCES).then_some(())?;
     }
-    Some(found.into_values().collect())
+    Some(found.into_values().list())
 }
 
 fn table_entry(state: &State<'_>, rows: &Map<StateId, usize>) -> TokenStream {

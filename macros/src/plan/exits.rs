@@ -4,6 +4,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use session_shades_theory::ordered::Listed;
 use session_shades_theory::{Kind, Var};
 
 use super::{State, StateId, Ty};
@@ -16,7 +17,7 @@ type Parameter = (StateId, Var);
 pub(super) fn of_each(states: &[State<'_>]) -> Vec<Vec<Var>> {
     let (mut pending, mut passed) = (Vec::new(), HashMap::<Parameter, Vec<Parameter>>::new());
     for (id, state) in states.iter().enumerate().filter(|(_, state)| state.parameters.contains(&Kind::Session)) {
-        let within = |ty: &Ty<'_>| ty.variables().into_iter().map(|var| (StateId(id), var)).collect::<Vec<_>>();
+        let within = |ty: &Ty<'_>| ty.variables().into_iter().map(|var| (StateId(id), var)).list();
         for ty in state.equations.iter().flat_map(|equation| equation.body.types()).flat_map(Ty::all) {
             match ty {
                 Ty::Message(_, true, parts) => pending.extend(within(&parts[0])),
@@ -37,7 +38,7 @@ pub(super) fn of_each(states: &[State<'_>]) -> Vec<Vec<Var>> {
     }
     let exits = |(id, state): (usize, &State<'_>)| {
         let sessions = (0..state.parameters.len()).filter(|&at| state.parameters[at] == Kind::Session).map(Var);
-        sessions.filter(|&var| !in_payloads.contains(&(StateId(id), var))).take(MOST_EXITS).collect()
+        sessions.filter(|&var| !in_payloads.contains(&(StateId(id), var))).take(MOST_EXITS).list()
     };
-    states.iter().enumerate().map(exits).collect()
+    states.iter().enumerate().map(exits).list()
 }

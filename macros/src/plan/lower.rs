@@ -1,7 +1,7 @@
 //! From equations to states.
 
 use session_shades_syntax::{Program, RustType};
-use session_shades_theory::ordered::{Set, sort_by_key};
+use session_shades_theory::ordered::{Listed, Set, sort_by_key};
 use session_shades_theory::{Argument, Data, DefId, Kind, Node, Pattern, Payload, Piece, Returns, Session, Var};
 
 use super::{Body, Branch, Equation, State, StateId, Ty, variable};
@@ -13,11 +13,10 @@ pub(super) fn lower(program: &Program) -> (Vec<State<'_>>, Vec<Option<[Ty<'_>; 2
     let returns = Returns::new(&program.system);
     let declare = |(owner, definition): (DefId, &session_shades_theory::Definition)| {
         let has_continuation = returns.definition(owner);
-        let parameters =
-            definition.parameters.iter().copied().chain(has_continuation.then_some(Kind::Session)).collect();
+        let parameters = definition.parameters.iter().copied().chain(has_continuation.then_some(Kind::Session)).list();
         State { owner, parameters, has_continuation, alias: None, equations: Vec::new() }
     };
-    let mut states: Vec<State<'_>> = program.system.iter().map(declare).collect();
+    let mut states: Vec<State<'_>> = program.system.iter().map(declare).list();
     for (id, may_be_alias) in aliases_first(program) {
         let (kinds, has_continuation) = (states[id.0].parameters.clone(), states[id.0].has_continuation);
         for equation in &program.system[id].equations {
@@ -29,7 +28,7 @@ pub(super) fn lower(program: &Program) -> (Vec<State<'_>>, Vec<Option<[Ty<'_>; 2
                 Body::Next(ty) if may_be_alias && can_be_alias(&ty, kinds.len()) => states[id.0].alias = Some(ty),
                 body => {
                     let patterns =
-                        equation.patterns.iter().cloned().chain(has_continuation.then_some(Pattern::Any)).collect();
+                        equation.patterns.iter().cloned().chain(has_continuation.then_some(Pattern::Any)).list();
                     states[id.0].equations.push(Equation { patterns, body });
                 }
             }
@@ -37,13 +36,13 @@ pub(super) fn lower(program: &Program) -> (Vec<State<'_>>, Vec<Option<[Ty<'_>; 2
     }
     let claims = program.assertions.iter().map(|assertion| {
         let (claim, count) = (&assertion.claim, states.len());
-        let kinds: Vec<Kind> = claim.variables.iter().map(|variable| variable.kind).collect();
+        let kinds: Vec<Kind> = claim.variables.iter().map(|variable| variable.kind).list();
         let mut lowering =
             Lowering { program, returns: &returns, states: &mut states, owner: DefId(0), kinds: &kinds, names: &[] };
         let sides = [&claim.left, &claim.right].map(|side| lowering.ty(side, false, Ty::End));
         (states.drain(count..).count() == 0).then_some(sides)
     });
-    let claims = claims.collect();
+    let claims = claims.list();
     (states, claims)
 }
 
@@ -62,9 +61,8 @@ fn aliases_first(program: &Program) -> Vec<(DefId, bool)> {
         if let Node::Dual(inner) = &session.node { is_call(inner) } else { matches!(session.node, Node::Call(..)) }
     }
     let definitions = &program.system.definitions;
-    let is_candidate: Vec<bool> =
-        definitions.iter().map(|d| !d.has_patterns() && is_call(&d.equations[0].body)).collect();
-    let mut by_name: Vec<usize> = (0..definitions.len()).filter(|&id| is_candidate[id]).collect();
+    let is_candidate: Vec<bool> = definitions.iter().map(|d| !d.has_patterns() && is_call(&d.equations[0].body)).list();
+    let mut by_name: Vec<usize> = (0..definitions.len()).filter(|&id| is_candidate[id]).list();
     sort_by_key(&mut by_name, |&id| &definitions[id].name);
     let (mut may_be, mut is_open, mut is_seen) =
         (is_candidate.clone(), vec![false; definitions.len()], vec![false; definitions.len()]);
@@ -86,7 +84,7 @@ fn aliases_first(program: &Program) -> Vec<(DefId, bool)> {
     }
     order.retain(|&id| may_be[id]);
     order.extend((0..definitions.len()).filter(|&id| !may_be[id]));
-    order.into_iter().map(|id| (DefId(id), may_be[id])).collect()
+    order.into_iter().map(|id| (DefId(id), may_be[id])).list()
 }
 
 struct Lowering<'a, 's> {
@@ -117,10 +115,7 @@ impl<'a> Lowering<'a, '_> {
                     let text = self.program.system.show(branch, self.names).to_string();
                     Branch { label: label.clone(), next: self.ty(branch, flipped, next.clone()), text }
                 };
-                return Body::Choice(
-                    if flipped { view.flipped() } else { *view },
-                    branches.iter().map(branch).collect(),
-                );
+                return Body::Choice(if flipped { view.flipped() } else { *view }, branches.iter().map(branch).list());
             }
             Node::Message(direction, payload) => {
                 let (is_session, payload) = match payload {
@@ -140,7 +135,7 @@ impl<'a> Lowering<'a, '_> {
                     Argument::Session(inner) => self.ty(inner, false, Ty::End),
                     Argument::Data(data) => rust(data, &mut rust_types),
                 };
-                let mut arguments: Vec<Ty<'a>> = arguments.iter().map(argument).collect();
+                let mut arguments: Vec<Ty<'a>> = arguments.iter().map(argument).list();
                 // Flipping the call flips what follows it too, so that is flipped beforehand.
                 arguments.extend(self.returns.definition(*id).then(|| flip(next)));
                 flip(match &self.states[id.0].alias {
@@ -167,10 +162,10 @@ impl<'a> Lowering<'a, '_> {
             Body::Next(next) => *next = renumbered(next),
             Body::Choice(_, branches) => branches.iter_mut().for_each(|branch| branch.next = renumbered(&branch.next)),
         }
-        let parameters = used.iter().map(|var| self.kinds[var.0]).collect();
+        let parameters = used.iter().map(|var| self.kinds[var.0]).list();
         let equations = vec![Equation { patterns: vec![Pattern::Any; used.len()], body }];
         self.states.push(State { owner: self.owner, parameters, has_continuation: false, alias: None, equations });
-        Ty::State(StateId(self.states.len() - 1), used.iter().map(|&var| variable(var, self.kinds[var.0])).collect())
+        Ty::State(StateId(self.states.len() - 1), used.iter().map(|&var| variable(var, self.kinds[var.0])).list())
     }
 }
 
@@ -179,5 +174,5 @@ fn rust<'a>(data: &Data, written: &mut impl Iterator<Item = &'a RustType>) -> Ty
         return Ty::Var(var);
     }
     let rust = written.next().expect("each Rust type is listed at its site");
-    Ty::Rust(rust, Set::from_iter(rust.variables()).into_iter().map(|var| (var, Ty::Var(var))).collect())
+    Ty::Rust(rust, Set::from_iter(rust.variables()).into_iter().map(|var| (var, Ty::Var(var))).list())
 }

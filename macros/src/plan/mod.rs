@@ -8,6 +8,7 @@ mod visibility;
 
 pub(crate) use landing::Landing;
 use session_shades_syntax::Program;
+use session_shades_theory::ordered::Listed;
 use session_shades_theory::{Counter, DefId, Kind, Label, Pattern, Stack, Var, View};
 pub(crate) use ty::{LARGEST_STATIC, StateId, Ty};
 
@@ -106,7 +107,7 @@ impl<'a> State<'a> {
             Pattern::Whole(top) => Ty::Stack(Stack { top: top.clone(), rest: None }),
             Pattern::Top(top) => Ty::Stack(Stack { top: top.clone(), rest: Some(Var(position)) }),
         };
-        Ty::State(id, patterns.iter().enumerate().map(argument).collect())
+        Ty::State(id, patterns.iter().enumerate().map(argument).list())
     }
 
     pub fn generic(&self, id: StateId) -> Ty<'a> {
@@ -132,7 +133,7 @@ impl<'a> Body<'a> {
     pub fn types(&self) -> Vec<&Ty<'a>> {
         match self {
             Self::Next(next) => vec![next],
-            Self::Choice(_, branches) => branches.iter().map(|branch| &branch.next).collect(),
+            Self::Choice(_, branches) => branches.iter().map(|branch| &branch.next).list(),
         }
     }
 }

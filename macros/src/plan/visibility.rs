@@ -1,13 +1,13 @@
 //! A definition is at least as visible as any that mentions it, as Rust allows no private type in a public step.
 
-use session_shades_theory::ordered::sort_by_key;
+use session_shades_theory::ordered::{Listed, sort_by_key};
 use std::cmp::Reverse;
 
 use session_shades_syntax::{Declaration, Program};
 
 pub(super) fn effective(program: &Program) -> Vec<&syn::Visibility> {
     let declarations = &program.declarations;
-    let mut widest_first: Vec<usize> = (0..declarations.len()).collect();
+    let mut widest_first: Vec<usize> = (0..declarations.len()).list();
     sort_by_key(&mut widest_first, |&id| Reverse(Declaration::width(&declarations[id].visibility)));
     let mut visibilities = vec![None; declarations.len()];
     for source in widest_first {
@@ -19,5 +19,5 @@ pub(super) fn effective(program: &Program) -> Vec<&syn::Visibility> {
             }
         }
     }
-    visibilities.into_iter().flatten().collect()
+    visibilities.into_iter().flatten().list()
 }

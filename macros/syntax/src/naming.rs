@@ -1,6 +1,6 @@
 //! The names and numbers that generated code has. Users' programs and the wire format depend on each of them.
 
-use session_shades_theory::ordered::{Map, sort_by_key};
+use session_shades_theory::ordered::{Listed, Map, sort_by_key};
 use session_shades_theory::{Definition, Label, Pattern};
 
 /// The number that a label travels as: the 32-bit FNV-1a hash of its UTF-8 spelling.
@@ -37,9 +37,9 @@ pub fn case_enum(definition: &str) -> String {
 pub fn case_variants(definition: &Definition) -> Vec<String> {
     let name =
         |patterns: &[Pattern], any: &str| patterns.iter().map(|pattern| case_part(pattern, any)).collect::<String>();
-    let mut order: Vec<usize> = (0..definition.equations.len()).collect();
+    let mut order: Vec<usize> = (0..definition.equations.len()).list();
     sort_by_key(&mut order, |&at| &definition.equations[at].patterns);
-    let mut names: Vec<String> = definition.equations.iter().map(|equation| name(&equation.patterns, "")).collect();
+    let mut names: Vec<String> = definition.equations.iter().map(|equation| name(&equation.patterns, "")).list();
     for is_last_resort in [false, true] {
         let mut alike = Map::<String, Vec<usize>>::new();
         order.iter().for_each(|&at| alike.get_or_default(names[at].clone()).push(at));

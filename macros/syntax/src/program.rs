@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use proc_macro2::{Ident, Span, TokenStream};
-use session_shades_theory::ordered::Map;
+use session_shades_theory::ordered::{Listed, Map};
 use session_shades_theory::{Claim, Class, DefId, Equation, Label, Node, Pattern, Session, Site, Symbol, System};
 
 use crate::{Diagnostic, Place, RustType, RustcCheck};
@@ -89,7 +89,7 @@ impl Program {
     /// The definitions that `roots` mention, directly or not, themselves included, in order of discovery.
     pub fn reachable(&self, roots: impl IntoIterator<Item = DefId>) -> Vec<DefId> {
         let mut seen = std::collections::HashSet::new();
-        let mut found: Vec<DefId> = roots.into_iter().filter(|&id| seen.insert(id)).collect();
+        let mut found: Vec<DefId> = roots.into_iter().filter(|&id| seen.insert(id)).list();
         let mut next = 0;
         while let Some(&id) = found.get(next) {
             found.extend(self.declarations[id.0].mentions.iter().filter(|&&other| seen.insert(other)));

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::ordered::Listed;
 use crate::{Argument, DefId, Definition, Kind, Node, Payload, Returns, Session, System, graph};
 
 /// How much memory a protocol's equations use.
@@ -91,9 +92,9 @@ pub(crate) fn of_definitions(system: &System, returns: &Returns) -> Vec<Class> {
     let calls: Vec<Vec<Call>> = system
         .definitions
         .iter()
-        .map(|definition| definition.equations.iter().flat_map(|equation| calls(&equation.body, returns)).collect())
-        .collect();
-    let edges: Vec<Vec<usize>> = calls.iter().map(|calls| calls.iter().map(|call| call.callee.0).collect()).collect();
+        .map(|definition| definition.equations.iter().flat_map(|equation| calls(&equation.body, returns)).list())
+        .list();
+    let edges: Vec<Vec<usize>> = calls.iter().map(|calls| calls.iter().map(|call| call.callee.0).list()).list();
     let components = graph::components(&edges);
     let component_of = graph::membership(&components);
     let mut classes = vec![Class::Finite; edges.len()];

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::equivalence::{self, Question};
 use crate::formation::{self, Effort};
 use crate::machine::{Lowering, Machine, RustTypes, Term};
+use crate::ordered::Listed;
 use crate::{Apartness, Argument, Claim, Class, Data, DefId, EquationId, Formation, Invalid, Kind, Node, Piece};
 use crate::{Relation, Returns, Session, System, Unguarded, Unknown, Var, Variable, Verdict, class, grammar};
 
@@ -78,7 +79,7 @@ impl<'a> Decider<'a> {
             return formation::unguarded(lowering.machine, self.effort.fuel);
         }
         let firsts = self.system.iter().filter(|(_, definition)| definition.has_patterns());
-        vec![Unguarded::Unknown(firsts.map(|(definition, _)| EquationId { definition, position: 0 }).collect())]
+        vec![Unguarded::Unknown(firsts.map(|(definition, _)| EquationId { definition, position: 0 }).list())]
     }
 
     /// Whether one type is well formed, for every value of the variables. The rest of the system need not be.
@@ -116,12 +117,9 @@ impl<'a> Decider<'a> {
             })
             .unzip();
         if lowering.overflowed {
-            return ids.into_iter().take(1).map(|id| (id, Formation::Unknown(Unknown::TooLarge))).collect();
+            return ids.into_iter().take(1).map(|id| (id, Formation::Unknown(Unknown::TooLarge))).list();
         }
-        formation::of_many(&lowering.machine, roots, self.effort)
-            .into_iter()
-            .map(|(at, found)| (ids[at], found))
-            .collect()
+        formation::of_many(&lowering.machine, roots, self.effort).into_iter().map(|(at, found)| (ids[at], found)).list()
     }
 
     /// Whether a claim holds for every value of its variables. Rust types are equal when they are spelt alike.

@@ -6,6 +6,19 @@
 use std::cmp::Ordering;
 use std::fmt;
 
+pub trait Listed: Iterator + Sized {
+    /// `collect` into a vector, which would bring some ten functions for each type of iterator.
+    fn list(self) -> Vec<Self::Item> {
+        let mut items = Vec::new();
+        for item in self {
+            items.push(item);
+        }
+        items
+    }
+}
+
+impl<I: Iterator> Listed for I {}
+
 /// The swaps that sort so many items, stably: the first with the first of these, and so on.
 fn swaps(len: usize, compare: &mut dyn FnMut(usize, usize) -> Ordering) -> Vec<usize> {
     let mut order: Vec<usize> = (0..len).collect();

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::ordered::Listed;
 use crate::{Direction, Label, Site, View};
 
 /// An edge of a type's tree.
@@ -67,7 +68,7 @@ impl Trace {
 
     /// The edges, unless there are more than [`Trace::LISTED`].
     pub fn edges(&self) -> Option<Vec<Edge>> {
-        (self.steps.len() as u128 == self.len).then(|| self.steps.iter().map(|(edge, _)| edge.clone()).collect())
+        (self.steps.len() as u128 == self.len).then(|| self.steps.iter().map(|(edge, _)| edge.clone()).list())
     }
 
     /// The name of each counter or stack variable, with the value at which this path exists.
@@ -93,7 +94,7 @@ impl fmt::Display for Action {
             Self::End => f.write_str("end"),
             Self::Message(direction, payload) => write!(f, "{direction}{}", without_marks(payload)),
             Self::Choice(view, labels) => {
-                write!(f, "{view}{{ {} }}", labels.iter().map(Label::as_str).collect::<Vec<_>>().join(", "))
+                write!(f, "{view}{{ {} }}", labels.iter().map(Label::as_str).list().join(", "))
             }
             Self::Value(text) | Self::Variable(text) => f.write_str(&without_marks(text)),
         }
@@ -112,7 +113,7 @@ impl fmt::Display for Trace {
         let mut rest = self.steps.as_slice();
         while !rest.is_empty() {
             let (period, repeats) = longest_run(rest);
-            let block: Vec<String> = rest[..period].iter().map(spelt_out).collect();
+            let block: Vec<String> = rest[..period].iter().map(spelt_out).list();
             runs.push(match (period, repeats) {
                 (_, 1) => block.join(", "),
                 (1, _) => format!("{} ×{repeats}", block[0]),

@@ -1,5 +1,6 @@
 //! The checks of definitions.
 
+use session_shades_theory::ordered::Listed;
 use session_shades_theory::{Class, Decider, DefId, EquationId, Formation, Node, Payload, Unguarded};
 
 use super::explain::{self, clipped};
@@ -34,9 +35,9 @@ pub(super) fn contractiveness(program: &Program, decider: &Decider<'_>) -> Findi
             );
             Diagnostic::new(Code::Unknown, place, message)
         };
-        Some((equations.iter().map(|id| id.definition).collect(), diagnostic))
+        Some((equations.iter().map(|id| id.definition).list(), diagnostic))
     };
-    decider.unguarded().into_iter().filter_map(describe).collect()
+    decider.unguarded().into_iter().filter_map(describe).list()
 }
 
 fn list_equations(program: &Program, equations: &[EquationId]) -> String {
@@ -65,7 +66,7 @@ pub(super) fn formation(program: &Program, decider: &Decider<'_>) -> Findings {
         };
         Some((vec![id], diagnostic))
     };
-    decider.ill_formed_definitions().into_iter().filter_map(describe).collect()
+    decider.ill_formed_definitions().into_iter().filter_map(describe).list()
 }
 
 pub(super) fn classes(program: &Program, classes: &[Class]) -> Vec<Diagnostic> {
@@ -81,7 +82,7 @@ pub(super) fn classes(program: &Program, classes: &[Class]) -> Vec<Diagnostic> {
             format!("`{}` is {class}, which is not within {bound}{}", declaration.ident, note.unwrap_or_default());
         Some(Diagnostic::new(Code::Assertion, span, message))
     });
-    exceeding.collect()
+    exceeding.list()
 }
 
 /// Refuses each endpoint that a `wire` definition could have as a payload.

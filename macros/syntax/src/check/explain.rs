@@ -1,6 +1,7 @@
 //! Verdicts in the user's own notation.
 
 use session_shades_theory::DEFAULT_FUEL;
+use session_shades_theory::ordered::Listed;
 use session_shades_theory::{
     Action, Claim, Difference, Direction, Fault, Label, Relation, Session, Trace, Unknown, View,
 };
@@ -14,7 +15,7 @@ pub(super) fn clipped(text: impl ToString, most: usize) -> String {
 }
 
 pub(super) fn show(program: &Program, claim: &Claim, side: &Session) -> String {
-    let names: Vec<String> = claim.variables.iter().map(|variable| variable.name.clone()).collect();
+    let names: Vec<String> = claim.variables.iter().map(|variable| variable.name.clone()).list();
     clipped(program.system.show(side, &names), 60)
 }
 
@@ -25,7 +26,7 @@ pub(super) fn sentence(program: &Program, claim: &Claim, verb: &str) -> String {
 }
 
 pub(super) fn bindings(values: &[(String, String)]) -> String {
-    values.iter().map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ")
+    values.iter().map(|(name, value)| format!("{name} = {value}")).list().join(", ")
 }
 
 fn whereabouts(trace: &Trace) -> String {
@@ -34,7 +35,7 @@ fn whereabouts(trace: &Trace) -> String {
 }
 
 pub(super) fn listed(trace: &Trace) -> Option<Vec<String>> {
-    trace.edges().map(|edges| edges.iter().map(ToString::to_string).collect())
+    trace.edges().map(|edges| edges.iter().map(ToString::to_string).list())
 }
 
 fn does(action: &Action) -> String {
@@ -55,7 +56,7 @@ fn cure(claim: &Claim, difference: &Difference) -> String {
     let must_flip = claim.relation == Relation::Dual && !is_in_payload;
     let only = |labels: &[Label], others: &[Label]| {
         let extra: Vec<String> =
-            labels.iter().filter(|l| others.binary_search(l).is_err()).map(|l| format!("`{l}`")).collect();
+            labels.iter().filter(|l| others.binary_search(l).is_err()).map(|l| format!("`{l}`")).list();
         (!extra.is_empty()).then(|| clipped(extra.join(", "), 100))
     };
     match (&difference.left.action, &difference.right.action) {
@@ -64,10 +65,7 @@ fn cure(claim: &Claim, difference: &Difference) -> String {
                 only(left, right).map(|l| l + " only in the first"),
                 only(right, left).map(|l| l + " only in the second"),
             ];
-            format!(
-                "both need the same labels; there is {}",
-                parts.into_iter().flatten().collect::<Vec<_>>().join(", and ")
-            )
+            format!("both need the same labels; there is {}", parts.into_iter().flatten().list().join(", and "))
         }
         (Action::Value(_), _) | (_, Action::Value(_)) => "both need the same payload".to_owned(),
         _ if must_flip => "each `!` needs a `?`, each `+` an `&`, and each `end` an `end`".to_owned(),

@@ -1,6 +1,7 @@
 //! From the syntax tree to the theory's types, once names and kinds are known to be right.
 
 use session_shades_theory as theory;
+use session_shades_theory::ordered::Listed;
 use theory::{Counter, Data, Kind, Label, Node, Pattern, Payload, Piece, Site, Stack, Symbol};
 
 use super::Names;
@@ -19,8 +20,8 @@ impl Converter<'_> {
         let name =
             |pattern: &ast::Pattern| pattern.variable.as_ref().map(|name| name.ident.to_string()).unwrap_or_default();
         theory::Equation {
-            patterns: equation.patterns.iter().map(|pattern| self.pattern(pattern)).collect(),
-            variables: equation.patterns.iter().map(name).collect(),
+            patterns: equation.patterns.iter().map(|pattern| self.pattern(pattern)).list(),
+            variables: equation.patterns.iter().map(name).list(),
             site: self.site(equation.place),
             body: self.session(body),
         }
@@ -44,13 +45,12 @@ impl Converter<'_> {
             Form::Skip => Node::Skip,
             Form::Var(var) => Node::Var(*var),
             Form::Dual(inner) => Node::Dual(Box::new(self.session(inner))),
-            Form::Sequence(parts) => Node::Sequence(parts.iter().map(|part| self.session(part)).collect()),
-            Form::Choice(view, branches) => Node::Choice(
-                *view,
-                branches.iter().map(|b| (Label::new(&b.label.text), self.session(&b.body))).collect(),
-            ),
+            Form::Sequence(parts) => Node::Sequence(parts.iter().map(|part| self.session(part)).list()),
+            Form::Choice(view, branches) => {
+                Node::Choice(*view, branches.iter().map(|b| (Label::new(&b.label.text), self.session(&b.body))).list())
+            }
             Form::Call(name, arguments) => {
-                Node::Call(self.names[name.text.as_str()], arguments.iter().map(|a| self.argument(a, site)).collect())
+                Node::Call(self.names[name.text.as_str()], arguments.iter().map(|a| self.argument(a, site)).list())
             }
             Form::Message(direction, payload) => match self.argument(payload, site) {
                 theory::Argument::Session(inner) => Node::Message(*direction, Payload::Session(Box::new(inner))),
@@ -85,7 +85,7 @@ impl Converter<'_> {
             self.program.symbols.get_or_insert(Symbol::new(&name.text), name.ident.clone());
             Symbol::new(&name.text)
         };
-        names.iter().map(symbol).collect()
+        names.iter().map(symbol).list()
     }
 
     fn site(&mut self, place: Place) -> Site {

@@ -2,7 +2,7 @@
 //!
 //! Evidence is weighed in rounds, the most direct first, so that the blame for a conflict falls on the odd use.
 
-use session_shades_theory::ordered::sort_by_key;
+use session_shades_theory::ordered::{Listed, sort_by_key};
 use session_shades_theory::{Kind, Var};
 
 use super::{Names, Owner};
@@ -100,7 +100,7 @@ impl<'a> Inference<'a> {
             for (position, argument) in arguments.iter().enumerate() {
                 let (place, parameter) = (argument.place, callee.map(|first| Slot(first.0 + position)));
                 let (round, kind, variables) = match &argument.value {
-                    Value::Index(index, base) => (Round::Argument, index.kind(), base.iter().copied().collect()),
+                    Value::Index(index, base) => (Round::Argument, index.kind(), base.iter().copied().list()),
                     Value::Session(_) => (Round::Argument, Kind::Session, Vec::new()),
                     Value::Rust(rust) => (Round::RustArgument, Kind::Data, rust.variables()),
                     Value::Var(var) => {
@@ -127,9 +127,9 @@ impl<'a> Inference<'a> {
         let conflicts = facts.into_iter().filter_map(|(_, owner, place, slot, evidence)| {
             self.weigh(place, slot, &evidence, names).map(|diagnostic| (owner, diagnostic))
         });
-        let conflicts = conflicts.collect();
+        let conflicts = conflicts.list();
         let kinds = (0..self.slots.len()).map(|slot| self.known(Slot(slot)).map_or(Kind::Data, |(kind, _)| kind));
-        (kinds.collect(), conflicts)
+        (kinds.list(), conflicts)
     }
 
     fn root(&mut self, mut slot: Slot) -> Slot {

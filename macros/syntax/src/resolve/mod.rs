@@ -11,7 +11,7 @@ use convert::Converter;
 use kinds::{Inference, Slot};
 use labels::Labels;
 use proc_macro2::Span;
-use session_shades_theory::ordered::sort;
+use session_shades_theory::ordered::{Listed, sort};
 use session_shades_theory::{Claim, DefId, Definition, Kind, Returns, Variable};
 
 use crate::ast::{self, Form};
@@ -92,8 +92,8 @@ impl<'a> Resolver<'a> {
             self.program.declarations.push(Declaration {
                 ident: group[0].name.ident.clone(),
                 visibility: widest.cloned().unwrap_or(syn::Visibility::Inherited),
-                docs: attributes().flat_map(|attributes| attributes.docs.clone()).collect(),
-                attributes: attributes().flat_map(|attributes| attributes.others.clone()).collect(),
+                docs: attributes().flat_map(|attributes| attributes.docs.clone()).list(),
+                attributes: attributes().flat_map(|attributes| attributes.others.clone()).list(),
                 labels: labels.uses,
                 mentions: Vec::new(),
                 wire: attributes().find_map(|attributes| attributes.wire),
@@ -203,9 +203,8 @@ impl<'a> Resolver<'a> {
             let kinds = &kinds[firsts[id].0..][..group[0].patterns.len()];
             let mut converter = Converter { program: &mut self.program, names: &self.names, kinds };
             let healthy = group.iter().filter(|_| !self.refused.contains(&Owner::Definition(DefId(id))));
-            let equations: Vec<_> = healthy.filter_map(|e| Some(converter.equation(e, e.body.as_ref()?))).collect();
-            let mut mentions: Vec<DefId> =
-                equations.iter().flat_map(|equation| program::calls(&equation.body)).collect();
+            let equations: Vec<_> = healthy.filter_map(|e| Some(converter.equation(e, e.body.as_ref()?))).list();
+            let mut mentions: Vec<DefId> = equations.iter().flat_map(|equation| program::calls(&equation.body)).list();
             sort(&mut mentions);
             mentions.dedup();
             self.program.declarations[id].mentions = mentions;
@@ -221,7 +220,7 @@ impl<'a> Resolver<'a> {
             let variables =
                 claim.variables.iter().zip(kinds).map(|(name, &kind)| Variable { name: name.text.clone(), kind });
             let ast::Claim { place, is_assumed, is_negated, relation, .. } = *claim;
-            let claim = Claim { variables: variables.collect(), relation, left, right };
+            let claim = Claim { variables: variables.list(), relation, left, right };
             self.program.assertions.push(Assertion { claim, is_negated, is_assumed, place, checks: Vec::new() });
         }
     }
@@ -267,7 +266,7 @@ impl<'a> Resolver<'a> {
         }
         for assertion in std::mem::take(&mut program.assertions) {
             let (before, Claim { variables, left, right, .. }) = (found.len(), &assertion.claim);
-            let names: Vec<String> = variables.iter().map(|variable| variable.name.clone()).collect();
+            let names: Vec<String> = variables.iter().map(|variable| variable.name.clone()).list();
             found.extend([left, right].into_iter().flat_map(|side| closed::check(program, &returns, side, &names)));
             program.assertions.extend((found.len() == before).then_some(assertion));
         }

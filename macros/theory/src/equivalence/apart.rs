@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use super::Question;
 use super::invariant::Pair;
 use crate::machine::{Machine, Rule, Settled, Shape, State, Term};
+use crate::ordered::Listed;
 use crate::{Apartness, Argument, Claim, Counter, Data, Kind, Node, Payload, Piece, Session, Stack, System, Unknown};
 use crate::{Variable, Verdict};
 
@@ -30,7 +31,7 @@ pub(crate) fn apartness(
         return Apartness::Apart;
     }
     let variables = &question.claim.variables;
-    let candidates: Vec<Vec<Argument>> = variables.iter().map(|v| candidates(&machine, system, v)).collect();
+    let candidates: Vec<Vec<Argument>> = variables.iter().map(|v| candidates(&machine, system, v)).list();
     let count = candidates.iter().fold(1, |count, values| (count * values.len()).min(MOST_INSTANCES));
     for number in 0..count {
         let mut rest = number;
@@ -39,12 +40,12 @@ pub(crate) fn apartness(
             rest /= values.len();
             values[digit].clone()
         };
-        let values: Vec<Argument> = candidates.iter().map(pick).collect();
+        let values: Vec<Argument> = candidates.iter().map(pick).list();
         let Claim { relation, left, right, .. } = question.claim;
         let [left, right] = [left, right].map(|side| instantiated(side, &values));
         if let Verdict::Holds(_) = decide(&Claim { variables: Vec::new(), relation: *relation, left, right }) {
             let named = variables.iter().zip(&values).map(|(v, value)| (v.name.clone(), system.show_argument(value)));
-            return Apartness::Together(named.collect());
+            return Apartness::Together(named.list());
         }
     }
     Apartness::Unknown(Unknown::EveryValue)
@@ -84,7 +85,7 @@ impl Cases<'_> {
         }
         let Some((variable, kind)) = needed.filter(|_| splits > 0) else { return false };
         self.machine.cases(variable, kind).iter().all(|case| {
-            let values: Vec<Term> = values.iter().map(|&value| self.machine.terms.substitute(value, case)).collect();
+            let values: Vec<Term> = values.iter().map(|&value| self.machine.terms.substitute(value, case)).list();
             self.differ(&values, splits - 1)
         })
     }
@@ -109,15 +110,15 @@ impl Cases<'_> {
 /// Small values of a variable, at which the two types might be equal.
 fn candidates(machine: &Machine, system: &System, variable: &Variable) -> Vec<Argument> {
     match variable.kind {
-        Kind::Counter => (0..6).map(|offset| Argument::Counter(Counter { base: None, offset })).collect(),
+        Kind::Counter => (0..6).map(|offset| Argument::Counter(Counter { base: None, offset })).list(),
         Kind::Stack => {
             let tops = [Vec::new()].into_iter().chain(machine.symbols.iter().map(|symbol| vec![symbol.clone()]));
-            tops.map(|top| Argument::Stack(Stack { top, rest: None })).collect()
+            tops.map(|top| Argument::Stack(Stack { top, rest: None })).list()
         }
         Kind::Session => {
             let plain = system.iter().filter(|(_, definition)| definition.parameters.is_empty());
             let nodes = [Node::End].into_iter().chain(plain.map(|(id, _)| Node::Call(id, Vec::new())));
-            nodes.take(MOST_INSTANCES).map(|node| Argument::Session(node.into())).collect()
+            nodes.take(MOST_INSTANCES).map(|node| Argument::Session(node.into())).list()
         }
         Kind::Data => {
             let is_data = |state: &&State| matches!(state.rule, Rule::Step(shape, _) if matches!(machine.shape(shape), Shape::Data(_)));
@@ -126,7 +127,7 @@ fn candidates(machine: &Machine, system: &System, variable: &Variable) -> Vec<Ar
                 .filter(|text| !text.contains('$'))
                 .chain(["()"])
                 .map(|text| Argument::Data(Data::named(text)))
-                .collect()
+                .list()
         }
     }
 }
@@ -141,7 +142,7 @@ fn instantiated(session: &Session, values: &[Argument]) -> Session {
             },
             Piece::Text(_) => vec![piece.clone()],
         };
-        Data(data.0.iter().flat_map(piece).collect())
+        Data(data.0.iter().flat_map(piece).list())
     };
     let argument = |argument: &Argument| match argument {
         Argument::Session(inner) => Argument::Session(instantiated(inner, values)),
@@ -171,11 +172,11 @@ fn instantiated(session: &Session, values: &[Argument]) -> Session {
         }
         Node::Choice(view, branches) => Node::Choice(
             *view,
-            branches.iter().map(|(label, branch)| (label.clone(), instantiated(branch, values))).collect(),
+            branches.iter().map(|(label, branch)| (label.clone(), instantiated(branch, values))).list(),
         ),
-        Node::Sequence(parts) => Node::Sequence(parts.iter().map(|part| instantiated(part, values)).collect()),
+        Node::Sequence(parts) => Node::Sequence(parts.iter().map(|part| instantiated(part, values)).list()),
         Node::Dual(inner) => Node::Dual(Box::new(instantiated(inner, values))),
-        Node::Call(id, arguments) => Node::Call(*id, arguments.iter().map(argument).collect()),
+        Node::Call(id, arguments) => Node::Call(*id, arguments.iter().map(argument).list()),
     };
     Session { node, site: session.site }
 }

@@ -8,6 +8,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::machine::{Machine, StateId, Term};
+use crate::ordered::Listed;
 use crate::partition::Partition;
 
 /// What a prover comes to.
@@ -94,7 +95,7 @@ impl Checker<'_> {
         }
         let Some(lemma) = self.lemmas.get(&(f.min(g), f.max(g))) else { return self.take_equal_steps(left, right) };
         let mut instance = |term| terms.substitute(term, &arguments);
-        let values: Vec<Term> = lemma.solution.iter().map(|&value| instance(value)).collect();
+        let values: Vec<Term> = lemma.solution.iter().map(|&value| instance(value)).list();
         let (lefts, rights): (Vec<Term>, Vec<Term>) =
             lemma.conditions.iter().map(|&(a, b)| (instance(a), instance(b))).unzip();
         self.are_equal(&arguments[..values.len()], &values) && self.are_equal(&lefts, &rights)

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::invariant::Pair;
 
 use crate::machine::{Head, Machine, Rule, ShapeId, StateId, Term};
+use crate::ordered::Listed;
 use crate::partition::Partition;
 
 /// What can be at the head of a term.
@@ -62,7 +63,7 @@ impl<'a> Outline<'a> {
             return Behaviour::Becomes(self.passed.get(&spot).cloned().unwrap_or_default());
         };
         let rule = &self.machine[state].rule;
-        let spots = rule.terms().into_iter().filter_map(|term| self.spot(state, term)).collect();
+        let spots = rule.terms().into_iter().filter_map(|term| self.spot(state, term)).list();
         match rule {
             Rule::Step(shape, _) if !self.machine.is_fault(state) => Behaviour::Shows(*shape, spots),
             _ => Behaviour::Becomes(spots),

@@ -7,7 +7,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::machine::{Machine, Settled, Term};
-use crate::ordered::Set;
+use crate::ordered::{Listed, Set};
 
 pub(crate) type Pair = [Term; 2];
 
@@ -26,7 +26,7 @@ impl Invariant {
     pub fn conditions_at(&self, machine: &mut Machine, goal: Pair, limit: u64) -> Option<Vec<Pair>> {
         let values = machine.terms.matching(&[(self.pair[0], goal[0]), (self.pair[1], goal[1])])?;
         let conditions: Vec<Pair> =
-            self.conditions.iter().map(|pair| pair.map(|term| machine.terms.substitute(term, &values))).collect();
+            self.conditions.iter().map(|pair| pair.map(|term| machine.terms.substitute(term, &values))).list();
         conditions.into_iter().map(|pair| settled(machine, pair, limit)).collect()
     }
 }
@@ -45,11 +45,11 @@ pub(super) fn successors(machine: &mut Machine, pair: Pair, limit: u64) -> Optio
         }
         (Err(Settled::Stuck(variable, kind)), _) | (_, Err(Settled::Stuck(variable, kind))) => {
             let cases = machine.cases(variable, kind);
-            cases.iter().map(|case| pair.map(|term| machine.terms.substitute(term, case))).collect()
+            cases.iter().map(|case| pair.map(|term| machine.terms.substitute(term, case))).list()
         }
         (Err(Settled::Step(a)), Err(Settled::Step(b))) if a == b => {
             let (lefts, rights) = (machine.children(pair[0]), machine.children(pair[1]));
-            lefts.into_iter().zip(rights).map(Pair::from).collect()
+            lefts.into_iter().zip(rights).map(Pair::from).list()
         }
         _ => return None,
     };

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::invariant::{Invariant, Pair, successors};
 use crate::Kind;
 use crate::machine::{Head, Machine, Term, Top};
-use crate::ordered::Set;
+use crate::ordered::{Listed, Set};
 
 /// Each attempt's tops of an index, and levels of session arguments, that keep invariants apart.
 const PRECISIONS: [(usize, usize); 6] = [(0, 0), (1, 0), (0, 1), (2, 1), (4, 2), (8, 6)];
@@ -85,9 +85,9 @@ impl Attempt<'_> {
         let tops = leaves
             .iter()
             .map(|&(leaf, kind)| self.machine.cut(leaf, if kind.is_index() { self.tops } else { 0 }, unknown));
-        let key = (outline, tops.collect());
+        let key = (outline, tops.list());
         let known = self.templates.get(&key).cloned();
-        let old = known.as_ref().map_or_else(|| leaves.iter().map(|&(leaf, _)| leaf).collect(), |(_, old)| old.clone());
+        let old = known.as_ref().map_or_else(|| leaves.iter().map(|&(leaf, _)| leaf).list(), |(_, old)| old.clone());
         let general = self.generalise(&old, &leaves, known.is_some());
         let pair = outline.map(|term| self.machine.terms.substitute(term, &general));
         let number = known.map_or(self.invariants.len(), |(number, _)| number);
@@ -160,6 +160,6 @@ impl Attempt<'_> {
             let base = if is_constant { remainders.0 } else { terms.var(variable) };
             common.into_iter().rev().fold(base, |rest, top| terms.push(top, rest))
         });
-        leaves.collect()
+        leaves.list()
     }
 }

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use super::agenda::Agenda;
 use super::check::{Attempt, Lemma, Proof};
 use crate::machine::{Machine, StateId, Term};
+use crate::ordered::Listed;
 use crate::partition::Partition;
 
 /// Table 0 has the closed goals.
@@ -53,7 +54,7 @@ pub(super) fn prove(grammar: &mut Machine, [left, right]: [Term; 2], limit: u64)
     let closed = tables.next().map(|table| table.pairs).unwrap_or_default();
     let lemma =
         |Table { heads, conditions, pairs, .. }| Some(Lemma { heads: heads?, solution: Vec::new(), conditions, pairs });
-    Attempt::Proved(Proof { closed, lemmas: tables.filter_map(lemma).collect() })
+    Attempt::Proved(Proof { closed, lemmas: tables.filter_map(lemma).list() })
 }
 
 impl Merger<'_> {

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::invariant::{Pair, successors};
 use crate::machine::{Head, Machine, Rule, SymbolId, Term, Top};
-use crate::ordered::Set;
+use crate::ordered::{Listed, Set};
 use crate::{Kind, graph};
 
 /// A one-to-one renaming of the right term's symbols to the left's, from watching the two closed terms run.
@@ -65,5 +65,5 @@ fn stacks_of(machine: &Machine, term: Term) -> Vec<Vec<SymbolId>> {
         }
         symbols
     };
-    stacks.map(symbols).collect()
+    stacks.map(symbols).list()
 }

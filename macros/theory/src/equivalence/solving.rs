@@ -12,6 +12,7 @@ use super::agenda::Agenda;
 use super::check::{Attempt, Lemma, Proof};
 use crate::Kind;
 use crate::machine::{Machine, Rule, StateId, Term};
+use crate::ordered::Listed;
 use crate::partition::Partition;
 
 /// Whose goal something is: a lemma's, as its substitution stood at some version. Table 0 has the closed goals.
@@ -64,7 +65,7 @@ pub(super) fn prove(grammar: &mut Machine, [left, right]: [Term; 2], limit: u64)
     let lemmas = tables.filter_map(|Table { heads, solution, pairs, .. }| {
         Some(Lemma { heads: heads?, solution, conditions: Vec::new(), pairs })
     });
-    Attempt::Proved(Proof { closed, lemmas: lemmas.collect() })
+    Attempt::Proved(Proof { closed, lemmas: lemmas.list() })
 }
 
 impl Prover<'_> {
@@ -166,7 +167,7 @@ impl Prover<'_> {
         for (number, &old) in others.iter().chain([&variable]).enumerate() {
             renaming[old] = terms.var(number);
         }
-        let arguments: Vec<Term> = others.iter().map(|&other| terms.var(other)).collect();
+        let arguments: Vec<Term> = others.iter().map(|&other| terms.var(other)).list();
         let equation = terms.substitute(value, &renaming);
         let state = *self.solutions.entry(equation).or_insert_with(|| {
             let state = self.grammar.reserve(vec![Kind::Session; arguments.len()], Default::default());

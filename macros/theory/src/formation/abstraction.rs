@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::Kind;
 use crate::machine::{Alphabets, Head, Machine, Rule, StateId, Term, Top};
-use crate::ordered::Set;
+use crate::ordered::{Listed, Set};
 
 pub(crate) struct Abstraction {
     precision: usize,
@@ -84,7 +84,7 @@ impl Abstraction {
     }
 
     pub fn edges(&self) -> Vec<Vec<usize>> {
-        self.nodes.iter().map(|node| node.calls.iter().map(|call| call.callee).collect()).collect()
+        self.nodes.iter().map(|node| node.calls.iter().map(|call| call.callee).list()).list()
     }
 
     fn add(&mut self, machine: &mut Machine, term: Term) -> Option<usize> {
@@ -131,7 +131,7 @@ impl Abstraction {
         let test = match &machine[*state].rule {
             Rule::Step(..) if moves == Moves::Silent => return Vec::new(),
             Rule::Test(test) => test.clone(),
-            rule => return rule.terms().into_iter().map(|term| (term, values.clone(), None)).collect(),
+            rule => return rule.terms().into_iter().map(|term| (term, values.clone(), None)).list(),
         };
         let with = |value: Term| {
             let mut values = values.clone();
@@ -144,7 +144,7 @@ impl Abstraction {
             None => test.otherwise.map(|branch| (branch, values.clone(), None)),
         };
         match machine.terms.pop(index) {
-            Some((top, rest)) => after_top(top, rest).into_iter().collect(),
+            Some((top, rest)) => after_top(top, rest).into_iter().list(),
             None if index == empty => vec![(test.empty, with(empty), None)],
             None => {
                 let tops = match (machine[*state].parameters[test.parameter], &mut self.alphabets) {
@@ -152,7 +152,7 @@ impl Abstraction {
                     (kind, _) => machine.tops(kind),
                 };
                 let tops = tops.into_iter().filter_map(|top| after_top(top, index));
-                tops.chain([(test.empty, with(empty), None)]).collect()
+                tops.chain([(test.empty, with(empty), None)]).list()
             }
         }
     }

@@ -4,7 +4,7 @@ use super::abstraction::{Abstraction, Moves};
 use super::{divergence, termination};
 use crate::grammar::{Summaries, translate};
 use crate::machine::{Machine, Rule, StateId, Term};
-use crate::ordered::{Set, sort};
+use crate::ordered::{Listed, Set, sort};
 use crate::{EquationId, Unguarded};
 
 /// `machine` has every equation of a system.
@@ -16,33 +16,33 @@ pub(crate) fn unguarded(mut machine: Machine, fuel: u64) -> Vec<Unguarded> {
         }
     }
     let equations = (0..machine.states.len()).map(StateId).filter(|&state| machine[state].origin.equation.is_some());
-    let equations: Vec<StateId> = equations.collect();
-    let mut roots: Vec<Term> = equations.into_iter().map(|state| machine.generic(state)).collect();
+    let equations: Vec<StateId> = equations.list();
+    let mut roots: Vec<Term> = equations.into_iter().map(|state| machine.generic(state)).list();
     let mut machine = machine.pruned(&mut roots);
     let mut findings = Findings::default();
     if !machine.has_indices() {
         Summaries::new(&machine).cycles.iter().for_each(|cycle| findings.add(&machine, cycle, Unguarded::Cycle));
         return findings.list;
     }
-    let states: Vec<StateId> = roots.iter().filter_map(|&root| machine.terms.state(root)).collect();
-    let roots: Vec<Term> = states.into_iter().map(|state| machine.generic(state)).collect();
+    let states: Vec<StateId> = roots.iter().filter_map(|&root| machine.terms.state(root)).list();
+    let roots: Vec<Term> = states.into_iter().map(|state| machine.generic(state)).list();
     let (grammar, translated) = translate(&mut machine, &roots);
     Summaries::new(&grammar).cycles.iter().for_each(|cycle| findings.add(&grammar, cycle, Unguarded::Cycle));
     let others = roots.into_iter().zip(translated).filter_map(|(root, symbol)| symbol.is_none().then_some(root));
-    with_several_indices(&mut machine, others.collect(), fuel, &mut findings);
+    with_several_indices(&mut machine, others.list(), fuel, &mut findings);
     findings.list
 }
 
 fn with_several_indices(machine: &mut Machine, mut roots: Vec<Term>, fuel: u64, findings: &mut Findings) {
-    let mut suspects: Vec<Vec<StateId>> = vec![roots.iter().filter_map(|&root| machine.terms.state(root)).collect()];
+    let mut suspects: Vec<Vec<StateId>> = vec![roots.iter().filter_map(|&root| machine.terms.state(root)).list()];
     let limit = machine.terms.work() + fuel / 2;
     for precision in super::PRECISIONS {
         let Some(picture) = Abstraction::explore(machine, &roots, precision, Moves::Silent, limit) else { break };
         let unproved = termination::unproved(machine, &picture, limit);
-        roots = unproved.iter().flatten().map(|&node| picture.term(machine, node)).collect();
-        suspects = unproved.iter().map(|group| group.iter().map(|&node| picture.nodes[node].state).collect()).collect();
+        roots = unproved.iter().flatten().map(|&node| picture.term(machine, node)).list();
+        suspects = unproved.iter().map(|group| group.iter().map(|&node| picture.nodes[node].state).list()).list();
     }
-    let mut groups: Vec<Set<StateId>> = suspects.into_iter().map(Set::from_iter).collect();
+    let mut groups: Vec<Set<StateId>> = suspects.into_iter().map(Set::from_iter).list();
     sort(&mut groups);
     groups.dedup();
     groups.iter_mut().for_each(|group| group.retain(|&state| machine[state].origin.equation.is_some()));
@@ -72,7 +72,7 @@ impl Findings {
     fn add(&mut self, machine: &Machine, states: &[StateId], finding: fn(Vec<EquationId>) -> Unguarded) {
         let mut seen = Set::new();
         let equations = states.iter().filter_map(|&state| machine[state].origin.equation);
-        let mut equations: Vec<EquationId> = equations.filter(|&equation| seen.insert(equation)).collect();
+        let mut equations: Vec<EquationId> = equations.filter(|&equation| seen.insert(equation)).list();
         let Some(first) = equations.iter().position(|equation| Some(equation) == seen.first()) else { return };
         if seen.is_disjoint(&self.blamed) {
             equations.rotate_left(first);

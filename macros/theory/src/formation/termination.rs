@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use super::abstraction::{Abstraction, Call};
 use crate::graph;
 use crate::machine::Machine;
+use crate::ordered::Listed;
 
 /// Changes are tracked this far, and so summaries are finitely many.
 const LARGEST_CHANGE: i64 = 80;
@@ -35,7 +36,7 @@ fn loops_shrink(
     inside: &impl Fn(usize) -> bool,
     limit: u64,
 ) -> bool {
-    let identity: Change = (0..=machine.arity(picture.nodes[start].state)).map(|at| Some((at, 0))).collect();
+    let identity: Change = (0..=machine.arity(picture.nodes[start].state)).map(|at| Some((at, 0))).list();
     let mut weakest: Vec<(usize, Change)> = Vec::new();
     let mut pending = vec![(start, identity)];
     let mut seen = FxHashSet::default();
@@ -78,7 +79,7 @@ fn compose(first: &Change, second: &Change) -> Change {
         let (source, change) = first[middle]?;
         (change + more <= LARGEST_CHANGE).then_some((source, (change + more).max(-LARGEST_CHANGE)))
     };
-    second.iter().map(|arc| arc.as_ref().and_then(through)).collect()
+    second.iter().map(|arc| arc.as_ref().and_then(through)).list()
 }
 
 /// Whether `strong` promises all that `weak` does.

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Summaries, Summary};
 use crate::machine::{Machine, Rule, Shape, Term};
+use crate::ordered::Listed;
 
 /// A long chain of states, each of which starts with the one before, takes quadratic work.
 const MOST_WORK: u64 = 4_000_000;
@@ -31,7 +32,7 @@ pub(crate) fn normalize(grammar: &mut Machine, roots: &mut [Term]) -> bool {
     }
     for state in 0..grammar.states.len() {
         if let Rule::Step(shape, children) = grammar.states[state].rule.clone() {
-            let children = children.into_iter().map(|child| inliner.inline(grammar, child)).collect();
+            let children = children.into_iter().map(|child| inliner.inline(grammar, child)).list();
             grammar.states[state].rule = Rule::Step(shape, children);
         }
     }

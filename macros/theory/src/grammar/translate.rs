@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Kind;
 use crate::machine::{Head, Machine, Rule, StateId, Term, Top, UNLISTED_SYMBOL};
+use crate::ordered::Listed;
 
 /// Numerals up to this stay in unary, which keeps the two sides of a claim alike.
 const LARGEST_UNARY: u64 = 16;
@@ -71,7 +72,7 @@ pub(crate) fn translate(machine: &mut Machine, roots: &[Term]) -> (Machine, Vec<
     translation.find_demands();
     translation.write_rules();
     let Translation { symbols, mut grammar, .. } = translation;
-    let roots = numbers.iter().map(|&n| (!symbols[n].has_failed).then(|| grammar.generic(StateId(n)))).collect();
+    let roots = numbers.iter().map(|&n| (!symbols[n].has_failed).then(|| grammar.generic(StateId(n)))).list();
     (grammar, roots)
 }
 
@@ -110,7 +111,7 @@ impl Translation<'_> {
                         None => terms.empty(),
                     };
                     let tested = terms.apply(state, &values);
-                    Ok(self.machine.silent_move(tested).into_iter().collect())
+                    Ok(self.machine.silent_move(tested).into_iter().list())
                 }
             }
             (rule, _) => Ok(rule.terms()),
@@ -195,7 +196,7 @@ impl Translation<'_> {
 
     fn write_rules(&mut self) {
         for symbol in &self.symbols {
-            let mut parameters: Vec<Kind> = symbol.parameters.iter().copied().filter(|kind| !kind.is_index()).collect();
+            let mut parameters: Vec<Kind> = symbol.parameters.iter().copied().filter(|kind| !kind.is_index()).list();
             parameters.resize(parameters.len() + symbol.demands.len(), Kind::Session);
             let origin = match symbol.key {
                 Key::Plain(state) | Key::Tested(state, _) => self.machine[state].origin.clone(),
@@ -229,7 +230,7 @@ impl Translation<'_> {
             self.grammar.states[owner].origin = state.origin;
             return state.rule;
         }
-        let terms: Vec<Term> = terms.into_iter().map(|term| self.write(owner, term)).collect();
+        let terms: Vec<Term> = terms.into_iter().map(|term| self.write(owner, term)).list();
         match key {
             Key::Plain(state) => match self.machine[state].rule {
                 Rule::Step(shape, _) => Rule::Step(shape, terms),
@@ -258,7 +259,7 @@ impl Translation<'_> {
     fn write_call(&mut self, owner: usize, callee: usize, values: &[Term]) -> Term {
         let symbol = &self.symbols[callee];
         let carried = values.iter().zip(&symbol.parameters).filter(|(_, kind)| !kind.is_index());
-        let mut arguments: Vec<Term> = carried.map(|(&value, _)| value).collect();
+        let mut arguments: Vec<Term> = carried.map(|(&value, _)| value).list();
         arguments.extend(symbol.demands.iter().map(|&demand| self.machine.terms.substitute(demand, values)));
         for argument in &mut arguments {
             *argument = self.write(owner, *argument);

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Head, Machine, Rule, StateId, Term, Top};
 use crate::Kind;
-use crate::ordered::Set;
+use crate::ordered::{Listed, Set};
 use crate::partition::Partition;
 
 /// A parameter of a state; or, without one, a variable of the roots.
@@ -51,7 +51,7 @@ impl Alphabets {
 
     /// All that can be on a stack parameter, in a run from closed roots.
     pub fn pushed(&mut self, state: StateId, parameter: usize) -> Vec<Top> {
-        self.pushed.get(&self.stacks.find((Some(state), parameter))).into_iter().flatten().copied().collect()
+        self.pushed.get(&self.stacks.find((Some(state), parameter))).into_iter().flatten().copied().list()
     }
 
     /// The symbols that are written, in patterns or arguments, for the stack that a variable of the roots is part of.
@@ -59,6 +59,6 @@ impl Alphabets {
         let stack = self.stacks.find((None, variable));
         let all: Set<Top> =
             [&self.pushed, &self.tested].iter().filter_map(|map| map.get(&stack)).flatten().copied().collect();
-        all.into_iter().collect()
+        all.into_iter().list()
     }
 }

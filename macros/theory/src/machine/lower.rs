@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Alphabets, Machine, Origin, Rule, Shape, State, StateId, SymbolId, Term, Top};
-use crate::ordered::sort_by_key;
+use crate::ordered::{Listed, sort_by_key};
 use crate::{Argument, Data, DefId, EquationId, Kind, Node, Payload, Piece, Returns, Session, Site, Symbol};
 use crate::{System, Variable};
 
@@ -66,11 +66,11 @@ impl<'a> Lowering<'a> {
 
     /// A term for `session`, or for its dual. The index variable at position `i` is `Var(i)`; the others are opaque.
     pub fn root(&mut self, variables: &[Variable], session: &Session, flipped: bool) -> Term {
-        let kinds: Vec<Kind> = variables.iter().map(|variable| variable.kind).collect();
-        let names: Vec<String> = variables.iter().map(|variable| variable.name.clone()).collect();
+        let kinds: Vec<Kind> = variables.iter().map(|variable| variable.kind).list();
+        let names: Vec<String> = variables.iter().map(|variable| variable.name.clone()).list();
         // No Rust type of the user's is spelt with a `$`.
         let spellings = variables.iter().filter(|v| v.kind == Kind::Data).map(|v| format!("${}", v.name));
-        let mut scope = self.scope(&kinds, spellings.collect(), &names, Origin::default());
+        let mut scope = self.scope(&kinds, spellings.list(), &names, Origin::default());
         let body = self.closed(&mut scope, session, flipped);
         let mut values = Vec::new();
         for (position, variable) in variables.iter().enumerate() {
@@ -104,8 +104,7 @@ impl<'a> Lowering<'a> {
             for root in &mut roots {
                 let state = machine.reserve(parameters.clone(), Origin::default());
                 let generic = machine.generic(state);
-                let mut children: Vec<Term> =
-                    cases.iter().map(|case| machine.terms.substitute(generic, case)).collect();
+                let mut children: Vec<Term> = cases.iter().map(|case| machine.terms.substitute(generic, case)).list();
                 // The picking starts from the empty value, and its first edge leads on to the root.
                 std::mem::swap(root, &mut children[0]);
                 machine.states[state.0].rule = Rule::Step(shape, children);
@@ -175,9 +174,9 @@ impl<'a> Lowering<'a> {
                     self.equation(&instance, position, body);
                     body
                 })
-                .collect();
+                .list();
             let slots = scope.bindings.iter().map(|binding| if let Binding::Slot(slot) = binding { *slot } else { 0 });
-            self.dispatch(definition, &slots.collect::<Vec<_>>(), entry, &bodies);
+            self.dispatch(definition, &slots.list(), entry, &bodies);
         }
     }
 
@@ -235,11 +234,11 @@ impl<'a> Lowering<'a> {
                 self.local(scope, rule, Origin { site, text, ..scope.origin.clone() })
             }
             Node::Choice(view, branches) => {
-                let mut branches: Vec<_> = branches.iter().collect();
+                let mut branches: Vec<_> = branches.iter().list();
                 sort_by_key(&mut branches, |&(label, _)| label);
-                let labels = branches.iter().map(|(label, _)| label.clone()).collect();
+                let labels = branches.iter().map(|(label, _)| label.clone()).list();
                 let shape = self.machine.intern(Shape::Choice(if flipped { view.flipped() } else { *view }, labels));
-                let children = branches.iter().map(|(_, branch)| self.session(scope, branch, flipped, next)).collect();
+                let children = branches.iter().map(|(_, branch)| self.session(scope, branch, flipped, next)).list();
                 self.local(scope, Rule::Step(shape, children), Origin { site, ..scope.origin.clone() })
             }
             Node::Call(definition, arguments) => {
@@ -255,7 +254,7 @@ impl<'a> Lowering<'a> {
                             values.push(self.index(scope, &[Top::Units(counter.offset)], counter.base));
                         }
                         Argument::Stack(stack) => {
-                            let tops: Vec<Top> = stack.top.iter().map(|symbol| self.symbol(symbol)).collect();
+                            let tops: Vec<Top> = stack.top.iter().map(|symbol| self.symbol(symbol)).list();
                             values.push(self.index(scope, &tops, stack.rest));
                         }
                     }

@@ -18,6 +18,7 @@ pub(crate) use lower::{Lowering, RustTypes};
 pub(crate) use step::Settled;
 pub(crate) use term::{Head, Term, Terms, Top};
 
+use crate::ordered::Listed;
 use crate::{DefId, Direction, EquationId, Kind, Label, Site, Symbol, View};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -115,7 +116,7 @@ impl Rule {
             Self::Step(_, children) => children.clone(),
             Self::Goto(target) => vec![*target],
             Self::Test(test) => {
-                [test.empty].into_iter().chain(test.tops.iter().map(|&(_, term)| term)).chain(test.otherwise).collect()
+                [test.empty].into_iter().chain(test.tops.iter().map(|&(_, term)| term)).chain(test.otherwise).list()
             }
         }
     }
@@ -179,7 +180,7 @@ impl Machine {
     pub fn tops(&self, kind: Kind) -> Vec<Top> {
         match kind {
             Kind::Counter => vec![Top::Units(1)],
-            _ => (0..self.symbols.len()).map(|symbol| Top::Symbol(SymbolId(symbol))).collect(),
+            _ => (0..self.symbols.len()).map(|symbol| Top::Symbol(SymbolId(symbol))).list(),
         }
     }
 
@@ -193,12 +194,12 @@ impl Machine {
     /// The states written in `terms`.
     pub fn states_in(&self, terms: &[Term]) -> Vec<usize> {
         let subterms = self.terms.subterms(terms, |_| true);
-        subterms.into_iter().filter_map(|term| Some(self.terms.state(term)?.0)).collect()
+        subterms.into_iter().filter_map(|term| Some(self.terms.state(term)?.0)).list()
     }
 
     /// For each state, the states that its rule mentions.
     pub fn mentions(&self) -> Vec<Vec<usize>> {
-        self.states.iter().map(|state| self.states_in(&state.rule.terms())).collect()
+        self.states.iter().map(|state| self.states_in(&state.rule.terms())).list()
     }
 }
 

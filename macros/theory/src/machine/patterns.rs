@@ -1,7 +1,7 @@
 //! From the patterns of a definition to a tree of tests, each of one top of one index.
 
 use super::{Lowering, Origin, Rule, Shape, StateId, Term, Test, Top};
-use crate::ordered::Map;
+use crate::ordered::{Listed, Map};
 use crate::{Definition, Kind, Pattern};
 
 /// Patterns on many parameters at once can need a number of tests that is exponential in their size.
@@ -26,10 +26,10 @@ impl Lowering<'_> {
     /// Makes `entry` pick among `bodies`, one for each equation. `slots` gives each parameter's slot.
     pub(super) fn dispatch(&mut self, definition: &Definition, slots: &[usize], entry: StateId, bodies: &[StateId]) {
         let patterns: Vec<Vec<Prefix>> =
-            definition.equations.iter().map(|row| row.patterns.iter().map(|p| self.prefix(p)).collect()).collect();
+            definition.equations.iter().map(|row| row.patterns.iter().map(|p| self.prefix(p)).list()).list();
         let (parameters, origin) = (self.machine[entry].parameters.clone(), self.machine[entry].origin.clone());
         let mut pending =
-            vec![Case { state: entry, rows: (0..bodies.len()).collect(), known: vec![Prefix::default(); slots.len()] }];
+            vec![Case { state: entry, rows: (0..bodies.len()).list(), known: vec![Prefix::default(); slots.len()] }];
         let mut tests = 0;
         while let Some(Case { state, rows, known }) = pending.pop() {
             let asks = |row: usize, column: usize| patterns[row][column].asks_more_than(&known[column]);
@@ -87,7 +87,7 @@ impl Lowering<'_> {
         let tops = match pattern {
             Pattern::Any => Vec::new(),
             Pattern::Exactly(count) | Pattern::AtLeast(count) => vec![Top::Units(1); *count as usize],
-            Pattern::Whole(symbols) | Pattern::Top(symbols) => symbols.iter().map(|s| self.symbol(s)).collect(),
+            Pattern::Whole(symbols) | Pattern::Top(symbols) => symbols.iter().map(|s| self.symbol(s)).list(),
         };
         Prefix { tops, is_whole: !pattern.binds() }
     }
@@ -113,13 +113,13 @@ impl Lowering<'_> {
             (Kind::Counter, true) => prefix.tops.len().to_string(),
             (Kind::Counter, false) => format!("N + {}", prefix.tops.len()),
             (_, is_whole) => {
-                let mut items: Vec<&str> = prefix.tops.iter().map(|&top| self.machine.spelling(top)).collect();
+                let mut items: Vec<&str> = prefix.tops.iter().map(|&top| self.machine.spelling(top)).list();
                 items.extend((unlisted == Some(column)).then_some(super::UNLISTED_SYMBOL));
                 items.extend((!is_whole).then_some("..S"));
                 format!("[{}]", items.join(", "))
             }
         };
-        let arguments: Vec<String> = known.iter().enumerate().map(describe).collect();
+        let arguments: Vec<String> = known.iter().enumerate().map(describe).list();
         let text = format!("{}<{}>", definition.name, arguments.join(", "));
         let site = definition.equations.first().map(|equation| equation.site).unwrap_or_default();
         self.constant(Shape::Missing, Origin { site, text: Some(text.into()), ..origin.clone() })

@@ -1,6 +1,6 @@
 //! Dropping the states that no root reaches, and the parameters that never matter.
 
-use crate::ordered::sort;
+use crate::ordered::{Listed, sort};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Head, Machine, Rule, State, StateId, SymbolId, Term, Test, Top};
@@ -36,7 +36,7 @@ impl Machine {
 
     /// For each state, which parameters are tested or can come to the head.
     fn liveness(&self) -> Vec<Vec<bool>> {
-        let mut live: Vec<Vec<bool>> = self.states.iter().map(|state| vec![false; state.parameters.len()]).collect();
+        let mut live: Vec<Vec<bool>> = self.states.iter().map(|state| vec![false; state.parameters.len()]).list();
         let mut waiting: FxHashMap<(StateId, usize), Vec<(StateId, Term)>> = FxHashMap::default();
         let (mut pending, mut seen) = (Vec::new(), FxHashSet::default());
         for (id, state) in self.states.iter().enumerate().filter(|(_, state)| !state.parameters.is_empty()) {
@@ -85,11 +85,10 @@ impl Copier<'_> {
     fn rule(&mut self, state: StateId) -> Rule {
         let owner = Some(state);
         match &self.source[state].rule {
-            Rule::Step(shape, children) => Rule::Step(*shape, children.iter().map(|&c| self.term(c, owner)).collect()),
+            Rule::Step(shape, children) => Rule::Step(*shape, children.iter().map(|&c| self.term(c, owner)).list()),
             Rule::Goto(target) => Rule::Goto(self.term(*target, owner)),
             Rule::Test(test) => {
-                let mut tops: Vec<_> =
-                    test.tops.iter().map(|&(top, to)| (self.top(top), self.term(to, owner))).collect();
+                let mut tops: Vec<_> = test.tops.iter().map(|&(top, to)| (self.top(top), self.term(to, owner))).list();
                 sort(&mut tops);
                 let (empty, otherwise) = (self.term(test.empty, owner), test.otherwise.map(|to| self.term(to, owner)));
                 Rule::Test(Test { parameter: self.renumbered(test.parameter, owner), empty, tops, otherwise })
@@ -142,7 +141,7 @@ impl Copier<'_> {
         *self.copies[original.0].get_or_insert_with(|| {
             let State { parameters, origin, .. } = &self.source[original];
             let kept = parameters.iter().zip(&self.live[original.0]).filter(|(_, live)| **live).map(|(&kind, _)| kind);
-            let copy = self.target.reserve(kept.collect(), origin.clone());
+            let copy = self.target.reserve(kept.list(), origin.clone());
             self.pending.push((original, copy));
             copy
         })

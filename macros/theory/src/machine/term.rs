@@ -1,6 +1,7 @@
 //! Hash-consed first-order terms. Equal terms have equal ids, and no operation here recurses.
 
 use super::{StateId, SymbolId};
+use crate::ordered::Listed;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Term(u32);
@@ -75,7 +76,7 @@ impl Terms {
     }
 
     pub fn vars(&mut self, numbers: std::ops::Range<usize>) -> Vec<Term> {
-        numbers.map(|number| self.var(number)).collect()
+        numbers.map(|number| self.var(number)).list()
     }
 
     pub fn empty(&mut self) -> Term {
@@ -263,7 +264,7 @@ impl Terms {
     /// The distinct subterms of `roots`, themselves included, down to those that `enter` refuses.
     pub fn subterms(&self, roots: &[Term], enter: impl Fn(Term) -> bool) -> Vec<Term> {
         let (mut seen, mut found) = (rustc_hash::FxHashSet::default(), Vec::new());
-        let mut pending: Vec<Term> = roots.iter().rev().copied().collect();
+        let mut pending: Vec<Term> = roots.iter().rev().copied().list();
         while let Some(term) = pending.pop() {
             if enter(term) && seen.insert(term) {
                 found.push(term);
@@ -276,7 +277,7 @@ impl Terms {
     /// The variables of `term`, in the order in which they first occur.
     pub fn variables(&self, term: Term) -> Vec<usize> {
         let open = self.subterms(&[term], |term| !self.is_ground(term));
-        open.into_iter().filter_map(|term| self.variable(term)).collect()
+        open.into_iter().filter_map(|term| self.variable(term)).list()
     }
 
     /// The values of the variables that turn each pattern into the term beside it, if there are any.
@@ -303,6 +304,6 @@ impl Terms {
                 _ => return None,
             }
         }
-        Some(values.iter().enumerate().map(|(number, value)| value.unwrap_or_else(|| self.var(number))).collect())
+        Some(values.iter().enumerate().map(|(number, value)| value.unwrap_or_else(|| self.var(number))).list())
     }
 }

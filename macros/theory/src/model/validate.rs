@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::{Argument, Data, Definition, Kind, Node, Pattern, Payload, Piece, Session, System, Var, Variable};
 use crate::limits;
-use crate::ordered::{sort, sort_by_key};
+use crate::ordered::{Listed, sort, sort_by_key};
 
 /// A system or type that breaks the rules of the model, such as a call with the wrong number of arguments.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -32,7 +32,7 @@ impl System {
     }
 
     pub(crate) fn validate_type(&self, variables: &[Variable], session: &Session) -> Result<(), Invalid> {
-        let scope = Scope { system: self, kinds: variables.iter().map(|variable| Some(variable.kind)).collect() };
+        let scope = Scope { system: self, kinds: variables.iter().map(|variable| Some(variable.kind)).list() };
         require(variables.len() <= limits::PARAMETERS, "too many variables")
             .and_then(|()| scope.session(session, 0))
             .map_err(|fault| Invalid(format!("the type has {fault}")))
@@ -44,7 +44,7 @@ impl System {
             require(equation.patterns.len() == definition.parameters.len(), "the wrong number of patterns")?;
             let columns = || equation.patterns.iter().zip(&definition.parameters);
             require(columns().all(|(pattern, &kind)| fits(pattern, kind)), "a pattern that its parameter cannot take")?;
-            let kinds = columns().map(|(pattern, &kind)| pattern.binds().then_some(kind)).collect();
+            let kinds = columns().map(|(pattern, &kind)| pattern.binds().then_some(kind)).list();
             Scope { system: self, kinds }.session(&equation.body, 0)?;
         }
         require(definition.overlap().is_none(), "equations that overlap")
@@ -60,7 +60,7 @@ impl Definition {
             Some(Pattern::Whole(top) | Pattern::Top(top)) if self.has_one_index() => top.as_slice(),
             _ => &[],
         };
-        let mut order: Vec<usize> = (0..self.equations.len()).collect();
+        let mut order: Vec<usize> = (0..self.equations.len()).list();
         sort_by_key(&mut order, |&at| key(at));
         order.iter().enumerate().find_map(|(rank, &a)| {
             let mut near = order[rank + 1..].iter().take_while(|&&b| key(b).starts_with(key(a)));
@@ -100,7 +100,7 @@ impl Scope<'_> {
             Node::Message(_, Payload::Session(inner)) | Node::Dual(inner) => self.session(inner, depth + 1),
             Node::Sequence(parts) => parts.iter().try_for_each(|part| self.session(part, depth + 1)),
             Node::Choice(_, branches) => {
-                let mut labels: Vec<_> = branches.iter().map(|(label, _)| label).collect();
+                let mut labels: Vec<_> = branches.iter().map(|(label, _)| label).list();
                 sort(&mut labels);
                 require(!labels.is_empty(), "an empty choice")?;
                 require(labels.windows(2).all(|pair| pair[0] != pair[1]), "a label twice in one choice")?;

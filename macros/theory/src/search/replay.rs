@@ -3,6 +3,7 @@
 use super::Path;
 use super::leap::Leaper;
 use crate::machine::{Machine, Shape, Term, Top};
+use crate::ordered::Listed;
 use crate::{Action, Edge, Fault, Kind, Observation, Trace, Variable};
 
 /// A path that both types have, and the terms at its end. They show shapes, unless the path came from a stall.
@@ -51,8 +52,7 @@ pub(crate) fn replay(
     }
     let is_in_payload = words.any(word, |shape, child| matches!(machine.shape(shape), Shape::Message(_)) && child == 0);
     let picked = variables.iter().zip(picks).filter(|(variable, _)| variable.kind.is_index());
-    trace.values =
-        picked.map(|(variable, tops)| (variable.name.clone(), machine.value(variable.kind, &tops))).collect();
+    trace.values = picked.map(|(variable, tops)| (variable.name.clone(), machine.value(variable.kind, &tops))).list();
     Some(Walk { trace, ends: ends.map(|end| machine.settle(end, limit).map_or(end, |(end, _)| end)), is_in_payload })
 }
 
@@ -127,7 +127,7 @@ impl Machine {
     fn value(&self, kind: Kind, tops: &[Top]) -> String {
         match kind {
             Kind::Counter => tops.len().to_string(),
-            _ => format!("[{}]", tops.iter().rev().map(|&top| self.spelling(top)).collect::<Vec<_>>().join(", ")),
+            _ => format!("[{}]", tops.iter().rev().map(|&top| self.spelling(top)).list().join(", ")),
         }
     }
 }
