@@ -1,1 +1,18 @@
-//! Generated endpoints, built and run. The tests are in `tests/`.
+//! Generated endpoints, built and run. The tests are in `tests/`, and the manual's examples are the doctests here.
+
+#![cfg(doctest)]
+
+macro_rules! pages {
+    ($($name:ident: $path:literal),* $(,)?) => {$(
+        #[doc = include_str!($path)]
+        mod $name {}
+    )*};
+}
+
+pages! {
+    readme: "../../README.md",
+    errors: "../../docs/errors.md",
+    language: "../../docs/language.md",
+    tutorial: "../../docs/tutorial.md",
+    wire: "../../docs/wire.md",
+}
