@@ -32,8 +32,8 @@ pub(crate) struct Local<M, const BATCH: usize = 128> {
 }
 
 /// What has been sent to one end.
-/// The layout keeps all that a message writes in one cache line, and the other direction out of it.
-#[repr(C, align(64))]
+/// The layout keeps together all that a message writes, and the other direction away from it.
+#[repr(C)]
 struct Inbox<M> {
     /// The mailbox is not empty, or is closed. It changes under the lock, and before anyone is woken, so a receiver
     /// that spins or is registered need not take the lock.
