@@ -3,9 +3,8 @@
 //! A macro cannot evaluate `cfg`. So at a predicate that is not settled it expands to two calls of itself, one under
 //! the predicate and one under its negation, and rustc keeps the one that is right.
 
-use session_shades_theory::ordered::Listed;
+use session_shades_theory::collections::{HashMap, Listed};
 use std::cell::RefCell;
-use std::collections::HashMap;
 
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::quote;
@@ -56,11 +55,11 @@ impl Invocation {
 
     /// The first use of each identifier in the user's tokens.
     pub fn identifiers(&self) -> HashMap<String, Ident> {
-        let (mut found, mut open) = (HashMap::new(), vec![self.body.clone().into_iter()]);
+        let (mut found, mut open) = (HashMap::default(), vec![self.body.clone().into_iter()]);
         while let Some(trees) = open.last_mut() {
             match trees.next() {
                 None => _ = open.pop(),
-                Some(TokenTree::Ident(ident)) => _ = found.entry(ident.to_string()).or_insert(ident),
+                Some(TokenTree::Ident(ident)) => _ = found.get_or_insert(ident.to_string(), ident),
                 Some(TokenTree::Group(group)) => open.push(group.stream().into_iter()),
                 Some(_) => {}
             }

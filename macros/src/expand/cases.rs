@@ -3,7 +3,7 @@
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{format_ident, quote};
 use session_shades_syntax::naming;
-use session_shades_theory::ordered::{Listed, Map, Set};
+use session_shades_theory::collections::{Listed, Map, Set};
 use session_shades_theory::{Kind, Pattern, Var};
 
 use super::choices::enumeration;

@@ -3,7 +3,7 @@
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::quote;
 use session_shades_syntax::naming;
-use session_shades_theory::ordered::{Listed, Map, sort_by_key};
+use session_shades_theory::collections::{Listed, Map, sort_by_key};
 use session_shades_theory::{DefId, Label};
 
 use super::scope::{Scope, generics};

@@ -1,10 +1,8 @@
 //! What lets `connect` and `cast` compile: an implementation of `Fits` for each claim, both ways round.
 
-use std::collections::HashMap;
-
 use proc_macro2::TokenStream;
 use quote::quote;
-use session_shades_theory::ordered::{Listed, Set, sort_by_key};
+use session_shades_theory::collections::{HashMap, Listed, Set, sort_by_key};
 use session_shades_theory::{Kind, Relation};
 
 use super::names::{generic, local};
@@ -31,9 +29,9 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
         }
     }
     sort_by_key(&mut candidates, |(_, shape, _)| shape.size());
-    let mut kept: HashMap<_, Vec<Shape>> = HashMap::new();
+    let mut kept: HashMap<_, Vec<Shape>> = HashMap::default();
     for (key, shape, implementation) in candidates {
-        let alike = kept.entry(key).or_default();
+        let alike = kept.get_or_default(key);
         if !alike.iter().any(|other| other.overlaps(&shape)) {
             alike.push(shape);
             output.implementations.extend(implementation);

@@ -3,7 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 use session_shades_syntax::{Declaration, Program};
-use session_shades_theory::ordered::{Listed, sort};
+use session_shades_theory::collections::{Listed, sort};
 use session_shades_theory::{DefId, Equation, Label, Relation};
 
 use crate::plan::State;

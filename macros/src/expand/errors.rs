@@ -1,13 +1,12 @@
 //! Diagnostics as rustc errors, the checks that only rustc can make, and stand-ins for refused definitions.
 
 use std::cell::LazyCell;
-use std::collections::HashMap;
 
 use proc_macro2::{Delimiter, Group, Ident, Literal, TokenStream, TokenTree};
 use quote::{format_ident, quote, quote_spanned};
 use session_shades_syntax::{Assertion, Code, Diagnostic, Place, RustcCheck};
 use session_shades_theory::DefId;
-use session_shades_theory::ordered::{Listed, sort_by_key};
+use session_shades_theory::collections::{HashMap, Listed, sort_by_key};
 
 use super::{Context, Output};
 use crate::invocation::Invocation;

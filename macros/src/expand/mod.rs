@@ -13,6 +13,7 @@ mod overlap;
 mod scope;
 mod states;
 mod symbols;
+#[cfg(feature = "wire")]
 mod wire;
 
 use names::Names;
@@ -41,9 +42,11 @@ pub(crate) fn program(program: &Program, invocation: &Invocation) -> TokenStream
     let plan = Plan::new(program);
     let context = Context { names: Names::new(&plan), plan, private: quote!(#runtime::__private) };
     let mut output = Output::default();
-    for part in [symbols::expand, states::expand, choices::expand, cases::expand, claims::expand, wire::expand] {
+    for part in [symbols::expand, states::expand, choices::expand, cases::expand, claims::expand] {
         part(&context, &mut output);
     }
+    #[cfg(feature = "wire")]
+    wire::expand(&context, &mut output);
     errors::expand(&context, invocation, &mut output);
     let (Output { items, implementations }, private) = (output, context.private);
     quote! {

@@ -1,11 +1,9 @@
 //! The identifiers of generated items.
 
-use std::collections::HashSet;
-
 use proc_macro2::{Ident, Span};
 use quote::format_ident;
 use session_shades_syntax::naming;
-use session_shades_theory::ordered::{Listed, Map};
+use session_shades_theory::collections::{HashSet, Listed, Map};
 use session_shades_theory::{DefId, Symbol, Var};
 
 use crate::plan::{Plan, StateId};

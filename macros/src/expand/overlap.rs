@@ -1,10 +1,8 @@
 //! Whether two claims could both apply to one pair of Rust types, which rustc would refuse.
 
-use std::collections::HashMap;
-
 use proc_macro2::TokenStream;
 use session_shades_theory::Var;
-use session_shades_theory::ordered::Listed;
+use session_shades_theory::collections::{HashMap, Listed};
 
 use super::scope::Scope;
 use crate::plan::Ty;
@@ -66,7 +64,7 @@ impl Shape {
                 found => found == variable,
             }
         }
-        let (mut bound, mut pending) = (HashMap::new(), vec![((false, self), (true, other))]);
+        let (mut bound, mut pending) = (HashMap::default(), vec![((false, self), (true, other))]);
         while let Some((a, b)) = pending.pop() {
             let fits = match (resolved(a, &bound), resolved(b, &bound)) {
                 (a, b) if a == b => true,

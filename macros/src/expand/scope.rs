@@ -2,7 +2,7 @@
 
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
-use session_shades_theory::ordered::{Listed, Map, Set};
+use session_shades_theory::collections::{Listed, Map, Set};
 use session_shades_theory::{Direction, Kind, Symbol, Var};
 
 use super::names::{generic, local};

@@ -2,7 +2,7 @@
 
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
-use session_shades_theory::ordered::Listed;
+use session_shades_theory::collections::Listed;
 use session_shades_theory::{Kind, Var, View};
 
 use super::names::{generic, local};

@@ -3,7 +3,7 @@
 use quote::quote;
 use session_shades_syntax::Declaration;
 use session_shades_theory::Symbol;
-use session_shades_theory::ordered::{Listed, Map};
+use session_shades_theory::collections::{Listed, Map};
 
 use super::{Context, Output};
 use crate::plan::Ty;

@@ -1,11 +1,9 @@
 //! What a `#[session(wire)]` definition needs: its payload types, and a table of its equations for the handshake.
 
-use std::collections::HashSet;
-
 use proc_macro2::{Literal, TokenStream};
 use quote::{quote, quote_spanned};
 use session_shades_syntax::naming;
-use session_shades_theory::ordered::{Listed, Map};
+use session_shades_theory::collections::{HashSet, Listed, Map};
 use session_shades_theory::{Direction, Kind, Pattern, Var, View};
 
 use super::names::generic;
@@ -98,7 +96,7 @@ fn implementation(context: &Context<'_>, id: StateId, rows: &Map<StateId, usize>
 /// Every Rust type that `root` can have as a payload, in terms of its own parameters; `None` if there is no end to them.
 fn payloads<'a>(context: &Context<'a>, scope: &Scope<'_>, root: StateId) -> Option<Vec<Ty<'a>>> {
     let plan = &context.plan;
-    let (mut found, mut seen) = (Map::new(), HashSet::new());
+    let (mut found, mut seen) = (Map::new(), HashSet::default());
     let mut pending = vec![(root, Vec::from_iter((0..plan[root].parameters.len()).map(|at| Ty::Var(Var(at)))))];
     while let Some((id, values)) = pending.pop() {
         let given = |ty: &Ty<'a>| {

@@ -2,9 +2,7 @@
 //!
 //! A session parameter that can be part of a payload may not: the peer would still expect the real one.
 
-use std::collections::{HashMap, HashSet};
-
-use session_shades_theory::ordered::Listed;
+use session_shades_theory::collections::{HashMap, HashSet, Listed};
 use session_shades_theory::{Kind, Var};
 
 use super::{State, StateId, Ty};
@@ -15,7 +13,7 @@ const MOST_EXITS: usize = 12;
 type Parameter = (StateId, Var);
 
 pub(super) fn of_each(states: &[State<'_>]) -> Vec<Vec<Var>> {
-    let (mut pending, mut passed) = (Vec::new(), HashMap::<Parameter, Vec<Parameter>>::new());
+    let (mut pending, mut passed) = (Vec::new(), HashMap::<Parameter, Vec<Parameter>>::default());
     for (id, state) in states.iter().enumerate().filter(|(_, state)| state.parameters.contains(&Kind::Session)) {
         let within = |ty: &Ty<'_>| ty.variables().into_iter().map(|var| (StateId(id), var)).list();
         for ty in state.equations.iter().flat_map(|equation| equation.body.types()).flat_map(Ty::all) {
@@ -23,14 +21,14 @@ pub(super) fn of_each(states: &[State<'_>]) -> Vec<Vec<Var>> {
                 Ty::Message(_, true, parts) => pending.extend(within(&parts[0])),
                 Ty::State(callee, arguments) => {
                     for (position, argument) in arguments.iter().enumerate() {
-                        passed.entry((*callee, Var(position))).or_default().extend(within(argument));
+                        passed.get_or_default((*callee, Var(position))).extend(within(argument));
                     }
                 }
                 _ => {}
             }
         }
     }
-    let mut in_payloads = HashSet::new();
+    let mut in_payloads = HashSet::default();
     while let Some(parameter) = pending.pop() {
         if in_payloads.insert(parameter) {
             pending.extend(passed.get(&parameter).into_iter().flatten());

@@ -1,7 +1,7 @@
 //! From equations to states.
 
 use session_shades_syntax::{Program, RustType};
-use session_shades_theory::ordered::{Listed, Set, sort_by_key};
+use session_shades_theory::collections::{Listed, Set, sort_by_key};
 use session_shades_theory::{Argument, Data, DefId, Kind, Node, Pattern, Payload, Piece, Returns, Session, Var};
 
 use super::{Body, Branch, Equation, State, StateId, Ty, variable};

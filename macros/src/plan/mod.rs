@@ -8,7 +8,7 @@ mod visibility;
 
 pub(crate) use landing::Landing;
 use session_shades_syntax::Program;
-use session_shades_theory::ordered::Listed;
+use session_shades_theory::collections::Listed;
 use session_shades_theory::{Counter, DefId, Kind, Label, Pattern, Stack, Var, View};
 pub(crate) use ty::{LARGEST_STATIC, StateId, Ty};
 

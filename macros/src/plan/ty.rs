@@ -1,7 +1,7 @@
 //! Protocol states as they are written in Rust. `;` has become a last argument, the continuation.
 
 use session_shades_syntax::RustType;
-use session_shades_theory::ordered::Listed;
+use session_shades_theory::collections::Listed;
 use session_shades_theory::{Counter, Direction, Stack, Var};
 
 /// A generated struct, by its position in the plan. A definition's has the definition's own position.

@@ -1,6 +1,6 @@
 //! A definition is at least as visible as any that mentions it, as Rust allows no private type in a public step.
 
-use session_shades_theory::ordered::{Listed, sort_by_key};
+use session_shades_theory::collections::{Listed, sort_by_key};
 use std::cmp::Reverse;
 
 use session_shades_syntax::{Declaration, Program};

@@ -1,6 +1,6 @@
 //! The names and numbers that generated code has. Users' programs and the wire format depend on each of them.
 
-use session_shades_theory::ordered::{Listed, Map, sort_by_key};
+use session_shades_theory::collections::{Listed, Map, sort_by_key};
 use session_shades_theory::{Definition, Label, Pattern};
 
 /// The number that a label travels as: the 32-bit FNV-1a hash of its UTF-8 spelling.

@@ -1,9 +1,7 @@
 //! An invocation with its names and kinds settled.
 
-use std::collections::HashMap;
-
 use proc_macro2::{Ident, Span, TokenStream};
-use session_shades_theory::ordered::{Listed, Map};
+use session_shades_theory::collections::{HashMap, HashSet, Listed, Map};
 use session_shades_theory::{Claim, Class, DefId, Equation, Label, Node, Pattern, Session, Site, Symbol, System};
 
 use crate::{Diagnostic, Place, RustType, RustcCheck};
@@ -88,7 +86,7 @@ impl Program {
 
     /// The definitions that `roots` mention, directly or not, themselves included, in order of discovery.
     pub fn reachable(&self, roots: impl IntoIterator<Item = DefId>) -> Vec<DefId> {
-        let mut seen = std::collections::HashSet::new();
+        let mut seen = HashSet::default();
         let mut found: Vec<DefId> = roots.into_iter().filter(|&id| seen.insert(id)).list();
         let mut next = 0;
         while let Some(&id) = found.get(next) {

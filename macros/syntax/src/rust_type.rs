@@ -1,7 +1,7 @@
 //! Rust types in payloads and arguments: their tokens for rustc, and one standard spelling for the theory.
 
 use proc_macro2::{Delimiter, Group, Spacing, TokenStream, TokenTree};
-use session_shades_theory::ordered::Listed;
+use session_shades_theory::collections::Listed;
 use session_shades_theory::{Data, Piece, Var};
 
 use crate::token::{self, Token, TokenKind};

@@ -1,6 +1,6 @@
 //! Guessing what a misspelt name was meant to be.
 
-use session_shades_theory::ordered::Listed;
+use session_shades_theory::collections::Listed;
 /// A line of help that names the candidate nearest to `name`, or nothing if none is near.
 pub(crate) fn help<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
     let wanted: Vec<char> = name.to_lowercase().chars().list();

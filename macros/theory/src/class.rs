@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::ordered::Listed;
+use crate::collections::Listed;
 use crate::{Argument, DefId, Definition, Kind, Node, Payload, Returns, Session, System, graph};
 
 /// How much memory a protocol's equations use.

@@ -2,12 +2,10 @@
 
 use std::sync::OnceLock;
 
-use rustc_hash::FxHashMap;
-
+use crate::collections::{HashMap, Listed};
 use crate::equivalence::{self, Question};
 use crate::formation::{self, Effort};
 use crate::machine::{Lowering, Machine, RustTypes, Term};
-use crate::ordered::Listed;
 use crate::{Apartness, Argument, Claim, Class, Data, DefId, EquationId, Formation, Invalid, Kind, Node, Piece};
 use crate::{Relation, Returns, Session, System, Unguarded, Unknown, Var, Variable, Verdict, class, grammar};
 
@@ -177,7 +175,7 @@ impl<'a> Decider<'a> {
         same: &[(String, String)],
         roots: impl Fn(&mut Lowering<'_>) -> T,
     ) -> Option<(Machine, T, bool)> {
-        let mut standing_for: FxHashMap<String, String> = FxHashMap::default();
+        let mut standing_for: HashMap<String, String> = HashMap::default();
         for (a, b) in same {
             let [a, b] = [a, b].map(|spelling| standing_for.get(spelling).unwrap_or(spelling).clone());
             standing_for.values_mut().filter(|other| **other == b).for_each(|other| other.clone_from(&a));

@@ -1,6 +1,6 @@
 //! Graphs as adjacency lists, walked without recursion.
 
-use crate::ordered::Listed;
+use crate::collections::Listed;
 /// The strongly connected components. Each comes after all those that it has an edge to.
 pub(crate) fn components(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
     const UNSEEN: usize = usize::MAX;

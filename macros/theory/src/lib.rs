@@ -55,6 +55,8 @@
 #![forbid(unsafe_code)]
 
 mod class;
+#[doc(hidden)]
+pub mod collections;
 #[cfg(feature = "constructions")]
 pub mod constructions;
 mod decider;
@@ -65,8 +67,7 @@ mod graph;
 pub mod limits;
 mod machine;
 mod model;
-#[doc(hidden)]
-pub mod ordered;
+
 mod partition;
 mod search;
 mod trace;

@@ -2,17 +2,16 @@
 
 use std::hash::Hash;
 
-use rustc_hash::FxHashMap;
-
+use crate::collections::HashMap;
 use crate::machine::Term;
 
 /// Disjoint classes, each with a member that stands for it.
 #[derive(Clone, Debug)]
-pub(crate) struct Partition<T = Term>(FxHashMap<T, T>);
+pub(crate) struct Partition<T = Term>(HashMap<T, T>);
 
 impl<T> Default for Partition<T> {
     fn default() -> Self {
-        Self(FxHashMap::default())
+        Self(HashMap::default())
     }
 }
 

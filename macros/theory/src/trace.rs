@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::ordered::Listed;
+use crate::collections::Listed;
 use crate::{Direction, Label, Site, View};
 
 /// An edge of a type's tree.

@@ -1,7 +1,6 @@
 //! The checks of claims.
 
-use std::collections::HashSet;
-
+use session_shades_theory::collections::HashSet;
 use session_shades_theory::{Action, Apartness, Decider, Fault, Invalid, Unknown, Verdict};
 
 use super::{Spellings, explain};
@@ -29,7 +28,7 @@ pub(super) struct Judge<'a> {
 
 impl<'a> Judge<'a> {
     pub fn new(program: &'a Program, decider: Decider<'a>, spellings: Spellings) -> Self {
-        Self { program, decider, spellings, missing: HashSet::new() }
+        Self { program, decider, spellings, missing: HashSet::default() }
     }
 
     pub fn assertion(&mut self, assertion: &Assertion) -> (Vec<RustcCheck>, Option<Diagnostic>) {

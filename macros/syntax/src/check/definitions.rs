@@ -1,6 +1,6 @@
 //! The checks of definitions.
 
-use session_shades_theory::ordered::Listed;
+use session_shades_theory::collections::Listed;
 use session_shades_theory::{Class, Decider, DefId, EquationId, Formation, Node, Payload, Unguarded};
 
 use super::explain::{self, clipped};

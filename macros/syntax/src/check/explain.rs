@@ -1,7 +1,7 @@
 //! Verdicts in the user's own notation.
 
 use session_shades_theory::DEFAULT_FUEL;
-use session_shades_theory::ordered::Listed;
+use session_shades_theory::collections::Listed;
 use session_shades_theory::{
     Action, Claim, Difference, Direction, Fault, Label, Relation, Session, Trace, Unknown, View,
 };

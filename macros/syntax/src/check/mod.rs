@@ -7,7 +7,7 @@ mod explain;
 pub use claims::RustcCheck;
 pub use explain::{describe_fault, describe_parting};
 use proc_macro2::Span;
-use session_shades_theory::ordered::Listed;
+use session_shades_theory::collections::Listed;
 use session_shades_theory::{DEFAULT_FUEL, Decider, DefId};
 
 use crate::{Code, Diagnostic, Program};

@@ -4,7 +4,7 @@ use darling::FromMeta;
 use darling::util::{Flag, SpannedValue};
 use proc_macro2::{Delimiter, TokenStream};
 use session_shades_theory::Class;
-use session_shades_theory::ordered::Listed;
+use session_shades_theory::collections::Listed;
 
 use super::cursor::{Cursor, Parse};
 use crate::ast::Attributes;

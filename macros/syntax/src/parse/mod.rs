@@ -5,13 +5,12 @@ mod cursor;
 mod index;
 mod session;
 
-use std::collections::HashSet;
-
 use attributes::{Attribute, Configuration, InvocationOptions};
 use cursor::{Cursor, Parse};
 use proc_macro2::{Delimiter, Span, TokenStream};
 use session::Context;
 use session_shades_theory::Relation;
+use session_shades_theory::collections::HashSet;
 
 use crate::ast::{Attributes, Claim, Equation, Index, Name, Pattern};
 use crate::token::{self, Token};

@@ -1,8 +1,7 @@
 //! Session types.
 
-use std::collections::HashSet;
-
 use proc_macro2::Delimiter;
+use session_shades_theory::collections::HashSet;
 use session_shades_theory::{Direction, Var, View};
 
 use super::attributes::{Attribute, Configuration};

@@ -1,7 +1,7 @@
 //! From the syntax tree to the theory's types, once names and kinds are known to be right.
 
 use session_shades_theory as theory;
-use session_shades_theory::ordered::Listed;
+use session_shades_theory::collections::Listed;
 use theory::{Counter, Data, Kind, Label, Node, Pattern, Payload, Piece, Site, Stack, Symbol};
 
 use super::Names;
@@ -50,7 +50,7 @@ impl Converter<'_> {
                 Node::Choice(*view, branches.iter().map(|b| (Label::new(&b.label.text), self.session(&b.body))).list())
             }
             Form::Call(name, arguments) => {
-                Node::Call(self.names[name.text.as_str()], arguments.iter().map(|a| self.argument(a, site)).list())
+                Node::Call(self.names[&name.text.as_str()], arguments.iter().map(|a| self.argument(a, site)).list())
             }
             Form::Message(direction, payload) => match self.argument(payload, site) {
                 theory::Argument::Session(inner) => Node::Message(*direction, Payload::Session(Box::new(inner))),
@@ -68,7 +68,7 @@ impl Converter<'_> {
             Value::Index(Index::Counter(offset), base) => To::Counter(Counter { base: *base, offset: *offset }),
             Value::Index(Index::Stack(symbols), rest) => To::Stack(Stack { top: self.symbols(symbols), rest: *rest }),
             Value::Rust(rust) => {
-                self.program.rust_types.entry(owner).or_default().push(rust.clone());
+                self.program.rust_types.get_or_default(owner).push(rust.clone());
                 To::Data(rust.data())
             }
             &Value::Var(var) => match self.kinds[var.0] {

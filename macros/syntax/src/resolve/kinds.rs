@@ -2,7 +2,7 @@
 //!
 //! Evidence is weighed in rounds, the most direct first, so that the blame for a conflict falls on the odd use.
 
-use session_shades_theory::ordered::{Listed, sort_by_key};
+use session_shades_theory::collections::{Listed, sort_by_key};
 use session_shades_theory::{Kind, Var};
 
 use super::{Names, Owner};

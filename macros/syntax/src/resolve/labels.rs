@@ -1,9 +1,7 @@
 //! Labels must differ within a choice, and so must what is generated from them.
 
-use std::collections::HashMap;
-
 use session_shades_theory::Label;
-use session_shades_theory::ordered::Map;
+use session_shades_theory::collections::{HashMap, Map};
 
 use crate::ast::{Form, Name, Session};
 use crate::{Code, Diagnostic, LabelUse, naming};
@@ -21,11 +19,11 @@ impl<'a> Labels<'a> {
         let mut clashes = Vec::new();
         session.walk(&mut |session| {
             let Form::Choice(_, branches) = &session.form else { return };
-            let mut by_hash: HashMap<u32, &Name> = HashMap::new();
+            let mut by_hash: HashMap<u32, &Name> = HashMap::default();
             for branch in branches {
                 let (name, label) = (&branch.label, Label::new(&branch.label.text));
                 let variant = naming::variant(&label);
-                let same_variant = *self.by_variant.entry(variant.clone()).or_insert(name);
+                let same_variant = *self.by_variant.get_or_insert(variant.clone(), name);
                 let clash = match by_hash.insert(naming::label_hash(&label), name) {
                     Some(first) if first.text == name.text => {
                         Some((first, format!("this choice has the label `{label}` twice")))

@@ -5,13 +5,11 @@ mod convert;
 mod kinds;
 mod labels;
 
-use std::collections::{HashMap, HashSet};
-
 use convert::Converter;
 use kinds::{Inference, Slot};
 use labels::Labels;
 use proc_macro2::Span;
-use session_shades_theory::ordered::{Listed, sort};
+use session_shades_theory::collections::{HashMap, HashSet, Listed, sort};
 use session_shades_theory::{Claim, DefId, Definition, Kind, Returns, Variable};
 
 use crate::ast::{self, Form};
@@ -64,7 +62,7 @@ impl<'a> Resolver<'a> {
 
     fn group(&mut self, equations: &'a [ast::Equation]) {
         for equation in equations {
-            let id = *self.names.entry(&equation.name.text).or_insert(DefId(self.groups.len()));
+            let id = *self.names.get_or_insert(&equation.name.text, DefId(self.groups.len()));
             self.groups.resize_with(self.names.len(), Vec::new);
             let group = &mut self.groups[id.0];
             match (group.first(), &equation.body) {
@@ -79,7 +77,9 @@ impl<'a> Resolver<'a> {
                 }
                 _ => group.push(equation),
             }
-            self.refused.extend(equation.body.is_none().then_some(Owner::Definition(id)));
+            if equation.body.is_none() {
+                self.refused.insert(Owner::Definition(id));
+            }
         }
     }
 

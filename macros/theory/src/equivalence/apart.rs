@@ -2,12 +2,10 @@
 
 use std::collections::VecDeque;
 
-use rustc_hash::FxHashSet;
-
 use super::Question;
 use super::invariant::Pair;
+use crate::collections::{HashSet, Listed};
 use crate::machine::{Machine, Rule, Settled, Shape, State, Term};
-use crate::ordered::Listed;
 use crate::{Apartness, Argument, Claim, Counter, Data, Kind, Node, Payload, Piece, Session, Stack, System, Unknown};
 use crate::{Variable, Verdict};
 
@@ -63,7 +61,7 @@ impl Cases<'_> {
     fn differ(&mut self, values: &[Term], splits: usize) -> bool {
         let start = self.roots.map(|root| self.machine.terms.substitute(root, values));
         let limit = self.machine.terms.work() + self.limit.saturating_sub(self.machine.terms.work()) / 4;
-        let (mut pending, mut seen, mut needed) = (VecDeque::from([start]), FxHashSet::default(), None);
+        let (mut pending, mut seen, mut needed) = (VecDeque::from([start]), HashSet::default(), None);
         while let Some([left, right]) = pending.pop_front().filter(|_| self.machine.terms.work() <= limit) {
             if self.is_smaller_instance([left, right], values) {
                 return true;

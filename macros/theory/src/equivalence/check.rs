@@ -5,10 +5,8 @@
 //! lemma agree to depth `n + 1`; and as every state shows a step before any of its arguments, each pair's reason
 //! gives it depth `n + 1` too.
 
-use rustc_hash::FxHashMap;
-
+use crate::collections::{HashMap, Listed};
 use crate::machine::{Machine, StateId, Term};
-use crate::ordered::Listed;
 use crate::partition::Partition;
 
 /// What a prover comes to.
@@ -59,7 +57,7 @@ struct Checker<'a> {
     closed: Partition,
     /// What the lemma in hand adds to the closed classes.
     local: Partition,
-    lemmas: FxHashMap<(StateId, StateId), &'a Lemma>,
+    lemmas: HashMap<(StateId, StateId), &'a Lemma>,
 }
 
 impl Checker<'_> {

@@ -4,12 +4,10 @@
 //! that the two can come to after one trace shows one shape, their trees are equal. It takes near-linear time, and
 //! catches the systems that hide a regular tree, on which the other provers work hardest.
 
-use rustc_hash::FxHashMap;
-
 use super::invariant::Pair;
 
+use crate::collections::{HashMap, Listed};
 use crate::machine::{Head, Machine, Rule, ShapeId, StateId, Term};
-use crate::ordered::Listed;
 use crate::partition::Partition;
 
 /// What can be at the head of a term.
@@ -20,12 +18,12 @@ pub(crate) enum Spot {
 }
 
 /// The spots that the two terms can come to, each with the spot that stands for its class. A class has one tree.
-pub(crate) type Classes = FxHashMap<Spot, Spot>;
+pub(crate) type Classes = HashMap<Spot, Spot>;
 
 /// The machine with its memory forgotten.
 struct Outline<'a> {
     machine: &'a Machine,
-    passed: FxHashMap<Spot, Vec<Spot>>,
+    passed: HashMap<Spot, Vec<Spot>>,
 }
 
 enum Behaviour {
@@ -36,14 +34,14 @@ enum Behaviour {
 
 impl<'a> Outline<'a> {
     fn new(machine: &'a Machine, roots: Pair) -> Self {
-        let mut outline = Self { machine, passed: FxHashMap::default() };
+        let mut outline = Self { machine, passed: HashMap::default() };
         let rules = machine.states.iter().enumerate().map(|(owner, state)| (StateId(owner), state.rule.terms()));
         for (owner, terms) in rules.chain([(StateId(0), roots.to_vec())]) {
             for call in machine.terms.subterms(&terms, |_| true) {
                 let Some(callee) = machine.terms.state(call) else { continue };
                 for (position, &argument) in machine.terms.arguments(call).iter().enumerate() {
                     let spot = outline.spot(owner, argument);
-                    outline.passed.entry(Spot::Parameter(callee, position)).or_default().extend(spot);
+                    outline.passed.get_or_default(Spot::Parameter(callee, position)).extend(spot);
                 }
             }
         }
@@ -74,8 +72,8 @@ impl<'a> Outline<'a> {
 /// The terms must be closed and well formed.
 pub(super) fn prove(machine: &Machine, roots: Pair) -> Option<Classes> {
     let outline = Outline::new(machine, roots);
-    let (mut classes, mut reached) = (Partition::default(), FxHashMap::default());
-    let mut shown: FxHashMap<Spot, (ShapeId, Vec<Spot>)> = FxHashMap::default();
+    let (mut classes, mut reached) = (Partition::default(), HashMap::default());
+    let mut shown: HashMap<Spot, Option<(ShapeId, Vec<Spot>)>> = HashMap::default();
     let mut pending = vec![(outline.spot(StateId(0), roots[0])?, outline.spot(StateId(0), roots[1])?)];
     while let Some((a, b)) = pending.pop() {
         for spot in [a, b].into_iter().filter(|&spot| reached.insert(spot, spot).is_none()) {
@@ -83,31 +81,31 @@ pub(super) fn prove(machine: &Machine, roots: Pair) -> Option<Classes> {
                 Behaviour::Becomes(others) => pending.extend(others.into_iter().map(|other| (spot, other))),
                 Behaviour::Shows(shape, children) => {
                     pending.extend(children.iter().map(|&child| (child, child)));
-                    shown.insert(spot, (shape, children));
+                    shown.insert(spot, Some((shape, children)));
                 }
             }
         }
-        let steps = [a, b].map(|spot| shown.remove(&classes.find(spot)));
+        let steps = [a, b].map(|spot| shown.get_or_default(classes.find(spot)).take());
         classes.join(a, b);
         if let [Some((shape, lefts)), Some((other, rights))] = &steps {
             (shape == other).then_some(())?;
             pending.extend(lefts.iter().copied().zip(rights.iter().copied()));
         }
-        shown.extend(steps.into_iter().flatten().next().map(|step| (classes.find(a), step)));
+        shown.insert(classes.find(a), steps.into_iter().flatten().next());
     }
-    Some(reached.into_keys().map(|spot| (spot, classes.find(spot))).collect())
+    Some(reached.keys().map(|&spot| (spot, classes.find(spot))).collect())
 }
 
 /// Whether silent moves stay within each class, and all the steps in a class show one shape with the same classes
 /// as children. Then the terms whose heads are in one class are a bisimulation.
 pub(super) fn check(machine: &Machine, classes: &Classes, roots: Pair) -> bool {
-    let (outline, mut steps) = (Outline::new(machine, roots), FxHashMap::default());
+    let (outline, mut steps) = (Outline::new(machine, roots), HashMap::default());
     let [left, right] = roots.map(|root| classes.get(&outline.spot(StateId(0), root)?));
     let mut keeps_class = |spot: Spot, class: &Spot| match outline.behaviour(spot) {
         Behaviour::Becomes(others) => others.iter().all(|other| classes.get(other) == Some(class)),
         Behaviour::Shows(shape, children) => {
             let children: Option<Vec<&Spot>> = children.iter().map(|child| classes.get(child)).collect();
-            children.is_some() && *steps.entry(*class).or_insert((shape, children.clone())) == (shape, children)
+            children.is_some() && *steps.get_or_insert(*class, (shape, children.clone())) == (shape, children)
         }
     };
     left.is_some() && left == right && classes.iter().all(|(&spot, class)| keeps_class(spot, class))

@@ -4,10 +4,8 @@
 //! differ, and count the moves, silent ones too, that it takes to see so. Each invariant makes at least one move before
 //! it relies on another, so by induction on that count one of its conditions fails. The first invariant has none.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
+use crate::collections::{HashMap, HashSet, Listed, Set};
 use crate::machine::{Machine, Settled, Term};
-use crate::ordered::{Listed, Set};
 
 pub(crate) type Pair = [Term; 2];
 
@@ -18,7 +16,7 @@ pub(crate) struct Invariant {
     /// Pairs without index variables, which splitting on an index therefore leaves alone.
     pub conditions: Set<Pair>,
     /// For each goal that this one leads to, the invariant that it is an instance of.
-    pub reasons: FxHashMap<Pair, usize>,
+    pub reasons: HashMap<Pair, usize>,
 }
 
 impl Invariant {
@@ -58,7 +56,7 @@ pub(super) fn successors(machine: &mut Machine, pair: Pair, limit: u64) -> Optio
 
 pub(super) fn check(machine: &mut Machine, invariants: &[Invariant], roots: Pair, limit: u64) -> bool {
     let holds = |machine: &mut Machine, invariant: &Invariant| {
-        let (mut goals, mut seen) = (successors(machine, invariant.pair, limit)?, FxHashSet::default());
+        let (mut goals, mut seen) = (successors(machine, invariant.pair, limit)?, HashSet::default());
         while let Some(goal) = goals.pop() {
             if goal[0] != goal[1] && !invariant.conditions.contains(&goal) && seen.insert(goal) {
                 goals.extend(invariants.get(*invariant.reasons.get(&goal)?)?.conditions_at(machine, goal, limit)?);

@@ -5,12 +5,10 @@
 //! lower part, share a variable. Sessions that are passed as arguments become variables too, and what has to be
 //! true of them, the invariant's *conditions*, is handed to each pair that relies on it.
 
-use rustc_hash::FxHashMap;
-
 use super::invariant::{Invariant, Pair, successors};
 use crate::Kind;
+use crate::collections::{HashMap, Listed, Set};
 use crate::machine::{Head, Machine, Term, Top};
-use crate::ordered::{Listed, Set};
 
 /// Each attempt's tops of an index, and levels of session arguments, that keep invariants apart.
 const PRECISIONS: [(usize, usize); 6] = [(0, 0), (1, 0), (0, 1), (2, 1), (4, 2), (8, 6)];
@@ -26,7 +24,7 @@ pub(super) fn prove(machine: &mut Machine, roots: Pair, fuel: u64) -> Option<Vec
             levels,
             limit,
             invariants: vec![root],
-            templates: FxHashMap::default(),
+            templates: HashMap::default(),
             is_stable: false,
         }
         .run()
@@ -40,7 +38,7 @@ struct Attempt<'a> {
     limit: u64,
     invariants: Vec<Invariant>,
     /// By a pair's outline and the tops of its leaves: its invariant, and the leaves of that.
-    templates: FxHashMap<(Pair, Vec<Term>), (usize, Vec<Term>)>,
+    templates: HashMap<(Pair, Vec<Term>), (usize, Vec<Term>)>,
     is_stable: bool,
 }
 
@@ -58,7 +56,7 @@ impl Attempt<'_> {
 
     fn discharge(&mut self, number: usize) -> Option<()> {
         let mut goals = successors(self.machine, self.invariants[number].pair, self.limit)?;
-        let mut reasons = FxHashMap::default();
+        let mut reasons = HashMap::default();
         while let Some(goal) = goals.pop() {
             self.machine.terms.spend(2);
             (self.machine.terms.work() <= self.limit).then_some(())?;
@@ -92,7 +90,7 @@ impl Attempt<'_> {
         let pair = outline.map(|term| self.machine.terms.substitute(term, &general));
         let number = known.map_or(self.invariants.len(), |(number, _)| number);
         if number == self.invariants.len() {
-            self.invariants.push(Invariant { pair, conditions: Set::new(), reasons: FxHashMap::default() });
+            self.invariants.push(Invariant { pair, conditions: Set::new(), reasons: HashMap::default() });
         } else if self
             .machine
             .terms
@@ -126,7 +124,7 @@ impl Attempt<'_> {
     fn generalise(&mut self, old: &[Term], new: &[(Term, Kind)], widens: bool) -> Vec<Term> {
         let terms = &mut self.machine.terms;
         // Each leaf is a common part on top of two remainders. Leaves with the same remainders share a variable.
-        let mut groups: FxHashMap<(Term, Term, Kind), (usize, u64)> = FxHashMap::default();
+        let mut groups: HashMap<(Term, Term, Kind), (usize, u64)> = HashMap::default();
         let mut parts = Vec::new();
         for (position, (&(mut a), &(mut b, kind))) in old.iter().zip(new).enumerate() {
             let mut common = Vec::new();
@@ -146,7 +144,7 @@ impl Attempt<'_> {
                 [a, b] = [terms.var(position); 2];
             }
             let units = if let [Top::Units(units)] = common[..] { units } else { 0 };
-            let group = groups.entry((a, b, kind)).or_insert((position, units));
+            let group = groups.get_or_insert((a, b, kind), (position, units));
             group.1 = group.1.min(units);
             parts.push((common, (a, b, kind)));
         }

@@ -5,12 +5,10 @@
 //! finitely many. Goals stay small because each argument is first replaced by the smallest term known to equal it.
 //! This is what copes with many states that have one tree, but it is not known always to end.
 
-use rustc_hash::FxHashMap;
-
 use super::agenda::Agenda;
 use super::check::{Attempt, Lemma, Proof};
+use crate::collections::{HashMap, Listed};
 use crate::machine::{Machine, StateId, Term};
-use crate::ordered::Listed;
 use crate::partition::Partition;
 
 /// Table 0 has the closed goals.
@@ -25,7 +23,7 @@ struct Table {
     pairs: Vec<(Term, Term)>,
     classes: Partition,
     /// For a class that a variable stands for, a member that shows a step.
-    witnesses: FxHashMap<Term, Term>,
+    witnesses: HashMap<Term, Term>,
     /// The goals that were replaced by this lemma, each with the arguments of both sides.
     users: Vec<(usize, Vec<Term>)>,
 }
@@ -33,9 +31,9 @@ struct Table {
 struct Merger<'a> {
     grammar: &'a mut Machine,
     tables: Vec<Table>,
-    by_heads: FxHashMap<(StateId, StateId), usize>,
+    by_heads: HashMap<(StateId, StateId), usize>,
     agenda: Agenda<usize>,
-    shrunk: FxHashMap<Term, Term>,
+    shrunk: HashMap<Term, Term>,
 }
 
 /// Works on two closed terms until the grammar's work passes `limit`.
@@ -105,7 +103,7 @@ impl Merger<'_> {
     /// Returns `false` at a clash.
     fn merge(&mut self, owner: usize, left: Term, right: Term) -> bool {
         if !self.shrunk.is_empty() {
-            self.shrunk = FxHashMap::default();
+            self.shrunk = HashMap::default();
         }
         let [a, b] = [left, right].map(|term| self.shrink(owner, term, DEEPEST_SHRUNK));
         let a = self.find(owner, a);
@@ -140,7 +138,7 @@ impl Merger<'_> {
             self.agenda.add_all(terms, owner, lefts, rights);
         } else {
             let heads = (f.min(g), f.max(g));
-            let lemma = *self.by_heads.entry(heads).or_insert(self.tables.len());
+            let lemma = *self.by_heads.get_or_insert(heads, self.tables.len());
             if lemma == self.tables.len() {
                 self.tables.push(Table { heads: Some(heads), ..Table::default() });
                 let [left, right] = Lemma::sides(self.grammar, heads, &[]);

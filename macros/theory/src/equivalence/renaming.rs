@@ -2,24 +2,22 @@
 
 use std::collections::VecDeque;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
 use super::invariant::{Pair, successors};
+use crate::collections::{HashMap, HashSet, Listed, Set};
 use crate::machine::{Head, Machine, Rule, SymbolId, Term, Top};
-use crate::ordered::{Listed, Set};
 use crate::{Kind, graph};
 
 /// A one-to-one renaming of the right term's symbols to the left's, from watching the two closed terms run.
 ///
 /// It is empty unless the two have no symbol in common. Then any such renaming keeps both trees as they are, so a
 /// bad guess can lose a proof but never make one.
-pub(super) fn guess(machine: &mut Machine, roots: Pair, limit: u64) -> FxHashMap<SymbolId, SymbolId> {
-    let mut renamed = FxHashMap::default();
+pub(super) fn guess(machine: &mut Machine, roots: Pair, limit: u64) -> HashMap<SymbolId, SymbolId> {
+    let mut renamed = HashMap::default();
     let [left, right] = roots.map(|root| symbols_of(machine, root));
     if left.is_empty() || !left.is_disjoint(&right) || !roots.iter().all(|&root| machine.terms.is_ground(root)) {
         return renamed;
     }
-    let (mut pending, mut seen, mut taken) = (VecDeque::from([roots]), FxHashSet::default(), FxHashSet::default());
+    let (mut pending, mut seen, mut taken) = (VecDeque::from([roots]), HashSet::default(), HashSet::default());
     while let Some(pair) = pending.pop_front().filter(|_| machine.terms.work() <= limit && renamed.len() < right.len())
     {
         let [lefts, rights] = pair.map(|term| stacks_of(machine, term));

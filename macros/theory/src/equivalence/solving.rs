@@ -6,13 +6,11 @@
 //! The lemma's own goals are the children of its two sides, and when one of them sets a parameter against a term,
 //! the substitution grows. Every goal is forced by the question, so nothing backtracks and any clash is a true no.
 
-use rustc_hash::FxHashMap;
-
 use super::agenda::Agenda;
 use super::check::{Attempt, Lemma, Proof};
 use crate::Kind;
+use crate::collections::{HashMap, Listed};
 use crate::machine::{Machine, Rule, StateId, Term};
-use crate::ordered::Listed;
 use crate::partition::Partition;
 
 /// Whose goal something is: a lemma's, as its substitution stood at some version. Table 0 has the closed goals.
@@ -39,9 +37,9 @@ struct Table {
 struct Prover<'a> {
     grammar: &'a mut Machine,
     tables: Vec<Table>,
-    by_heads: FxHashMap<(StateId, StateId), usize>,
+    by_heads: HashMap<(StateId, StateId), usize>,
     /// The states that name solutions of `x = t(x)`, by `t` with its variables renumbered.
-    solutions: FxHashMap<Term, StateId>,
+    solutions: HashMap<Term, StateId>,
     agenda: Agenda<Owner>,
 }
 
@@ -118,7 +116,7 @@ impl Prover<'_> {
     }
 
     fn lemma(&mut self, f: StateId, g: StateId) -> usize {
-        let lemma = *self.by_heads.entry((f, g)).or_insert(self.tables.len());
+        let lemma = *self.by_heads.get_or_insert((f, g), self.tables.len());
         if lemma == self.tables.len() {
             let solution = self.grammar.terms.vars(0..self.grammar.arity(f) + self.grammar.arity(g));
             self.tables.push(Table { heads: Some((f, g)), solution, ..Table::default() });
@@ -169,7 +167,7 @@ impl Prover<'_> {
         }
         let arguments: Vec<Term> = others.iter().map(|&other| terms.var(other)).list();
         let equation = terms.substitute(value, &renaming);
-        let state = *self.solutions.entry(equation).or_insert_with(|| {
+        let state = *self.solutions.get_or_insert_with(equation, || {
             let state = self.grammar.reserve(vec![Kind::Session; arguments.len()], Default::default());
             let mut values = self.grammar.terms.vars(0..arguments.len());
             values.push(self.grammar.generic(state));

@@ -3,18 +3,16 @@
 //! A node is a state whose indices are cut off below `precision` tops, and whose other arguments are variables.
 //! Whatever the machine can do, the picture can; so what the picture cannot do, the machine cannot.
 
-use rustc_hash::FxHashMap;
-
 use crate::Kind;
+use crate::collections::{HashMap, Listed, Set};
 use crate::machine::{Alphabets, Head, Machine, Rule, StateId, Term, Top};
-use crate::ordered::{Listed, Set};
 
 pub(crate) struct Abstraction {
     precision: usize,
     /// With closed roots, a stack holds only what is pushed on it.
     alphabets: Option<Alphabets>,
     pub nodes: Vec<Node>,
-    numbers: FxHashMap<Term, usize>,
+    numbers: HashMap<Term, usize>,
 }
 
 pub(crate) struct Node {
@@ -60,7 +58,7 @@ impl Abstraction {
     pub fn explore(machine: &mut Machine, roots: &[Term], precision: usize, moves: Moves, limit: u64) -> Option<Self> {
         let alphabets = (moves == Moves::All && roots.iter().all(|&root| machine.terms.is_ground(root)))
             .then(|| Alphabets::new(machine, roots));
-        let mut picture = Self { precision, alphabets, nodes: Vec::new(), numbers: FxHashMap::default() };
+        let mut picture = Self { precision, alphabets, nodes: Vec::new(), numbers: HashMap::default() };
         let mut callers: Vec<Set<usize>> = Vec::new();
         // What a closed root passes as an argument can come to the head too.
         for part in machine.terms.subterms(roots, |_| true) {
@@ -95,7 +93,7 @@ impl Abstraction {
                 *value = machine.cut(machine.terms.arguments(term)[position], self.precision, *value);
             }
         }
-        Some(*self.numbers.entry(machine.terms.apply(state, &values)).or_insert_with(|| {
+        Some(*self.numbers.get_or_insert_with(machine.terms.apply(state, &values), || {
             self.nodes.push(Node { state, values, calls: Vec::new(), exits: Set::new() });
             self.nodes.len() - 1
         }))

@@ -2,9 +2,9 @@
 
 use super::abstraction::{Abstraction, Moves};
 use super::{divergence, termination};
+use crate::collections::{Listed, Set, sort};
 use crate::grammar::{Summaries, translate};
 use crate::machine::{Machine, Rule, StateId, Term};
-use crate::ordered::{Listed, Set, sort};
 use crate::{EquationId, Unguarded};
 
 /// `machine` has every equation of a system.

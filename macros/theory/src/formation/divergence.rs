@@ -3,8 +3,8 @@
 use std::collections::VecDeque;
 
 use super::abstraction::{Abstraction, Moves};
+use crate::collections::Listed;
 use crate::machine::{Machine, Rule, Settled, StateId, Term};
-use crate::ordered::Listed;
 
 /// The states of an endless silent run from some instance of `start`, if one is found before the work passes `limit`.
 ///

@@ -10,8 +10,8 @@ mod termination;
 use abstraction::{Abstraction, Moves};
 pub(crate) use contractive::unguarded;
 
+use crate::collections::{Listed, sort};
 use crate::machine::{Machine, Rule, Shape, StateId, Term};
-use crate::ordered::{Listed, sort};
 use crate::search::{Outcome, Target, replay, search};
 use crate::{Formation, Unknown, Variable, grammar, graph};
 

@@ -3,12 +3,10 @@
 //! An endless run splits, by Ramsey's theorem, into loops that all have one summary. If each summary of a loop makes
 //! some indices strictly smaller in turn, there is no such run.
 
-use rustc_hash::FxHashSet;
-
 use super::abstraction::{Abstraction, Call};
+use crate::collections::{HashSet, Listed};
 use crate::graph;
 use crate::machine::Machine;
-use crate::ordered::Listed;
 
 /// Changes are tracked this far, and so summaries are finitely many.
 const LARGEST_CHANGE: i64 = 80;
@@ -39,7 +37,7 @@ fn loops_shrink(
     let identity: Change = (0..=machine.arity(picture.nodes[start].state)).map(|at| Some((at, 0))).list();
     let mut weakest: Vec<(usize, Change)> = Vec::new();
     let mut pending = vec![(start, identity)];
-    let mut seen = FxHashSet::default();
+    let mut seen = HashSet::default();
     while let Some((node, so_far)) = pending.pop() {
         for call in picture.nodes[node].calls.iter().filter(|call| call.callee >= start && inside(call.callee)) {
             let change = compose(&so_far, &change_of(machine, picture, node, call));
@@ -59,7 +57,7 @@ fn loops_shrink(
 
 fn change_of(machine: &Machine, picture: &Abstraction, caller: usize, call: &Call) -> Change {
     let parameters = &machine[picture.nodes[call.callee].state].parameters;
-    let (mut change, mut sources, mut total) = (Change::new(), FxHashSet::default(), Some(0));
+    let (mut change, mut sources, mut total) = (Change::new(), HashSet::default(), Some(0));
     for (&argument, kind) in machine.terms.arguments(call.written).iter().zip(parameters) {
         if !kind.is_index() {
             change.push(None);

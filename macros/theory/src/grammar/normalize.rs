@@ -1,10 +1,8 @@
 //! Removing the silent moves of a grammar.
 
-use rustc_hash::FxHashMap;
-
 use super::{Summaries, Summary};
+use crate::collections::{HashMap, Listed};
 use crate::machine::{Machine, Rule, Shape, Term};
-use crate::ordered::Listed;
 
 /// A long chain of states, each of which starts with the one before, takes quadratic work.
 const MOST_WORK: u64 = 4_000_000;
@@ -15,7 +13,7 @@ pub(crate) fn normalize(grammar: &mut Machine, roots: &mut [Term]) -> bool {
     let summaries = Summaries::new(grammar);
     let limit = grammar.terms.work() + MOST_WORK;
     // A state that only passes its parameters on is replaced. The others stay, or terms could grow exponentially.
-    let mut inliner = Inliner { replacements: vec![None; grammar.states.len()], done: FxHashMap::default() };
+    let mut inliner = Inliner { replacements: vec![None; grammar.states.len()], done: HashMap::default() };
     for &state in &summaries.order {
         inliner.replacements[state.0] = match summaries.of[state.0] {
             Summary::Parameter(parameter) => Some(grammar.terms.var(parameter)),
@@ -54,7 +52,7 @@ pub(crate) fn normalize(grammar: &mut Machine, roots: &mut [Term]) -> bool {
 
 struct Inliner {
     replacements: Vec<Option<Term>>,
-    done: FxHashMap<Term, Term>,
+    done: HashMap<Term, Term>,
 }
 
 impl Inliner {

@@ -1,7 +1,7 @@
 //! What each state of a grammar does before its first step. One pass settles this for all, whatever the arguments.
 
+use crate::collections::Listed;
 use crate::machine::{Head, Machine, Rule, StateId, Term};
-use crate::ordered::Listed;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Summary {

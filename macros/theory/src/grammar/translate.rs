@@ -4,11 +4,9 @@
 //! that index: its *demands*. A test becomes one symbol for each top. A numeral is split into powers of two, each
 //! with a symbol of its own, so that it costs its length and not its value.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
 use crate::Kind;
+use crate::collections::{HashMap, HashSet, Listed};
 use crate::machine::{Head, Machine, Rule, StateId, Term, Top, UNLISTED_SYMBOL};
-use crate::ordered::Listed;
 
 /// Numerals up to this stay in unary, which keeps the two sides of a claim alike.
 const LARGEST_UNARY: u64 = 16;
@@ -46,13 +44,13 @@ struct Symbol {
 struct Translation<'a> {
     machine: &'a mut Machine,
     symbols: Vec<Symbol>,
-    numbers: FxHashMap<Key, usize>,
+    numbers: HashMap<Key, usize>,
     pending: Vec<(usize, Term)>,
-    seen: FxHashSet<(usize, Term)>,
+    seen: HashSet<(usize, Term)>,
     failures: Vec<usize>,
     grammar: Machine,
     /// The translations of terms within the symbol whose rule is being written.
-    written: FxHashMap<Term, Term>,
+    written: HashMap<Term, Term>,
 }
 
 /// The grammar, and each root in it unless the root needs two unbounded memories at once. `machine` must be pruned.

@@ -1,10 +1,8 @@
 //! Which symbols belong to which stack, where a machine has several.
 
-use rustc_hash::FxHashMap;
-
 use super::{Head, Machine, Rule, StateId, Term, Top};
 use crate::Kind;
-use crate::ordered::{Listed, Set};
+use crate::collections::{HashMap, Listed, Set};
 use crate::partition::Partition;
 
 /// A parameter of a state; or, without one, a variable of the roots.
@@ -13,8 +11,8 @@ type Place = (Option<StateId>, usize);
 /// Places are one stack if one is ever passed as the other.
 pub(crate) struct Alphabets {
     stacks: Partition<Place>,
-    pushed: FxHashMap<Place, Set<Top>>,
-    tested: FxHashMap<Place, Set<Top>>,
+    pushed: HashMap<Place, Set<Top>>,
+    tested: HashMap<Place, Set<Top>>,
 }
 
 impl Alphabets {
@@ -42,8 +40,8 @@ impl Alphabets {
             }
         }
         let [pushed, tested] = [pushed, tested].map(|uses| {
-            let mut by_stack: FxHashMap<Place, Set<Top>> = FxHashMap::default();
-            uses.into_iter().for_each(|(place, top)| _ = by_stack.entry(stacks.find(place)).or_default().insert(top));
+            let mut by_stack: HashMap<Place, Set<Top>> = HashMap::default();
+            uses.into_iter().for_each(|(place, top)| _ = by_stack.get_or_default(stacks.find(place)).insert(top));
             by_stack
         });
         Self { stacks, pushed, tested }

@@ -1,9 +1,7 @@
 //! From equations to a machine. Only what the given types can reach is lowered.
 
-use rustc_hash::FxHashMap;
-
 use super::{Alphabets, Machine, Origin, Rule, Shape, State, StateId, SymbolId, Term, Top};
-use crate::ordered::{Listed, sort_by_key};
+use crate::collections::{HashMap, Listed, sort_by_key};
 use crate::{Argument, Data, DefId, EquationId, Kind, Node, Payload, Piece, Returns, Session, Site, Symbol};
 use crate::{System, Variable};
 
@@ -12,7 +10,7 @@ use crate::{System, Variable};
 pub(crate) enum RustTypes<'a> {
     /// A definition is copied for each list of types that it is applied to, so a payload is just a spelling.
     /// The map gives the spelling that stands for another, where two are taken as one type.
-    SpeltOut(&'a FxHashMap<String, String>),
+    SpeltOut(&'a HashMap<String, String>),
     /// They stay parameters, which also serves when a type grows without bound, as `Vec<T>` does in a recursion.
     Parameters,
 }
@@ -42,7 +40,7 @@ struct Scope<'a> {
     slots: Vec<Kind>,
     origin: Origin,
     /// Arguments are lowered once for each polarity, which would double the work at each level of nesting.
-    closed: FxHashMap<(*const Session, bool), Term>,
+    closed: HashMap<(*const Session, bool), Term>,
 }
 
 pub(crate) struct Lowering<'a> {
@@ -50,9 +48,9 @@ pub(crate) struct Lowering<'a> {
     returns: &'a Returns,
     rust_types: RustTypes<'a>,
     pub machine: Machine,
-    instances: FxHashMap<Instance, StateId>,
+    instances: HashMap<Instance, StateId>,
     pending: Vec<(Instance, StateId)>,
-    symbols: FxHashMap<Symbol, SymbolId>,
+    symbols: HashMap<Symbol, SymbolId>,
     spelt_copies: usize,
     /// Set when the machine would be too large. It is then incomplete, and must not be used.
     pub overflowed: bool,
@@ -139,7 +137,7 @@ impl<'a> Lowering<'a> {
         if origin.definition.is_some_and(|id| self.returns.definition(id)) {
             slots.push(Kind::Session);
         }
-        Scope { bindings, names, slots, origin, closed: FxHashMap::default() }
+        Scope { bindings, names, slots, origin, closed: HashMap::default() }
     }
 
     fn instance_scope(&self, instance: &Instance, names: &'a [String]) -> Scope<'a> {
@@ -286,7 +284,7 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn symbol(&mut self, symbol: &Symbol) -> Top {
-        Top::Symbol(*self.symbols.entry(symbol.clone()).or_insert_with(|| {
+        Top::Symbol(*self.symbols.get_or_insert_with(symbol.clone(), || {
             self.machine.symbols.push(symbol.clone());
             SymbolId(self.machine.symbols.len() - 1)
         }))

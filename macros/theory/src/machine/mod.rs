@@ -11,14 +11,12 @@ mod term;
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
 pub(crate) use alphabets::Alphabets;
 pub(crate) use lower::{Lowering, RustTypes};
 pub(crate) use step::Settled;
 pub(crate) use term::{Head, Term, Terms, Top};
 
-use crate::ordered::Listed;
+use crate::collections::{HashMap, Listed};
 use crate::{DefId, Direction, EquationId, Kind, Label, Site, Symbol, View};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -101,7 +99,7 @@ pub(crate) struct Machine {
     pub states: Vec<State>,
     pub symbols: Vec<Symbol>,
     shapes: Vec<Shape>,
-    shape_ids: FxHashMap<Shape, ShapeId>,
+    shape_ids: HashMap<Shape, ShapeId>,
 }
 
 impl Shape {

@@ -1,7 +1,7 @@
 //! From the patterns of a definition to a tree of tests, each of one top of one index.
 
 use super::{Lowering, Origin, Rule, Shape, StateId, Term, Test, Top};
-use crate::ordered::{Listed, Map};
+use crate::collections::{Listed, Map};
 use crate::{Definition, Kind, Pattern};
 
 /// Patterns on many parameters at once can need a number of tests that is exponential in their size.

@@ -1,7 +1,6 @@
 //! Dropping the states that no root reaches, and the parameters that never matter.
 
-use crate::ordered::{Listed, sort};
-use rustc_hash::{FxHashMap, FxHashSet};
+use crate::collections::{HashMap, HashSet, Listed, sort};
 
 use super::{Head, Machine, Rule, State, StateId, SymbolId, Term, Test, Top};
 
@@ -11,11 +10,11 @@ impl Machine {
     /// In a machine without tests this is exact: every parameter that is left is a subtree of its state's tree,
     /// and every state that is left is reached.
     pub fn pruned(&self, roots: &mut [Term]) -> Self {
-        self.pruned_renaming(roots, &FxHashMap::default())
+        self.pruned_renaming(roots, &HashMap::default())
     }
 
     /// The same, with some stack symbols replaced by others.
-    pub fn pruned_renaming(&self, roots: &mut [Term], renamed: &FxHashMap<SymbolId, SymbolId>) -> Self {
+    pub fn pruned_renaming(&self, roots: &mut [Term], renamed: &HashMap<SymbolId, SymbolId>) -> Self {
         let mut copier = Copier {
             source: self,
             live: self.liveness(),
@@ -23,7 +22,7 @@ impl Machine {
             target: self.blank(),
             copies: vec![None; self.states.len()],
             pending: Vec::new(),
-            done: FxHashMap::default(),
+            done: HashMap::default(),
         };
         for root in roots {
             *root = copier.term(*root, None);
@@ -37,8 +36,8 @@ impl Machine {
     /// For each state, which parameters are tested or can come to the head.
     fn liveness(&self) -> Vec<Vec<bool>> {
         let mut live: Vec<Vec<bool>> = self.states.iter().map(|state| vec![false; state.parameters.len()]).list();
-        let mut waiting: FxHashMap<(StateId, usize), Vec<(StateId, Term)>> = FxHashMap::default();
-        let (mut pending, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut waiting: HashMap<(StateId, usize), Vec<(StateId, Term)>> = HashMap::default();
+        let (mut pending, mut seen) = (Vec::new(), HashSet::default());
         for (id, state) in self.states.iter().enumerate().filter(|(_, state)| !state.parameters.is_empty()) {
             if let Rule::Test(test) = &state.rule {
                 live[id][test.parameter] = true;
@@ -52,7 +51,7 @@ impl Machine {
             match self.terms.head(term) {
                 Head::Var(parameter) => {
                     if !std::mem::replace(&mut live[owner.0][parameter], true) {
-                        pending.extend(waiting.remove(&(owner, parameter)).unwrap_or_default());
+                        pending.extend(std::mem::take(waiting.get_or_default((owner, parameter))));
                     }
                 }
                 Head::State(callee) => {
@@ -60,7 +59,7 @@ impl Machine {
                         if live[callee.0][parameter] {
                             pending.push((owner, argument));
                         } else {
-                            waiting.entry((callee, parameter)).or_default().push((owner, argument));
+                            waiting.get_or_default((callee, parameter)).push((owner, argument));
                         }
                     }
                 }
@@ -74,11 +73,11 @@ impl Machine {
 struct Copier<'a> {
     source: &'a Machine,
     live: Vec<Vec<bool>>,
-    renamed: &'a FxHashMap<SymbolId, SymbolId>,
+    renamed: &'a HashMap<SymbolId, SymbolId>,
     target: Machine,
     copies: Vec<Option<StateId>>,
     pending: Vec<(StateId, StateId)>,
-    done: FxHashMap<(Option<StateId>, Term), Term>,
+    done: HashMap<(Option<StateId>, Term), Term>,
 }
 
 impl Copier<'_> {

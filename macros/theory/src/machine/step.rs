@@ -2,7 +2,7 @@
 
 use super::{Head, Machine, Rule, ShapeId, Term, Top};
 use crate::Kind;
-use crate::ordered::Listed;
+use crate::collections::Listed;
 
 /// Where a term's silent moves stop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

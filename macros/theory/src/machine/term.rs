@@ -1,7 +1,7 @@
 //! Hash-consed first-order terms. Equal terms have equal ids, and no operation here recurses.
 
 use super::{StateId, SymbolId};
-use crate::ordered::Listed;
+use crate::collections::{HashSet, Listed};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Term(u32);
@@ -263,7 +263,7 @@ impl Terms {
 
     /// The distinct subterms of `roots`, themselves included, down to those that `enter` refuses.
     pub fn subterms(&self, roots: &[Term], enter: impl Fn(Term) -> bool) -> Vec<Term> {
-        let (mut seen, mut found) = (rustc_hash::FxHashSet::default(), Vec::new());
+        let (mut seen, mut found) = (HashSet::default(), Vec::new());
         let mut pending: Vec<Term> = roots.iter().rev().copied().list();
         while let Some(term) = pending.pop() {
             if enter(term) && seen.insert(term) {
@@ -284,7 +284,7 @@ impl Terms {
     /// A variable that no pattern has is its own value.
     pub fn matching(&mut self, pairs: &[(Term, Term)]) -> Option<Vec<Term>> {
         let mut values: Vec<Option<Term>> = Vec::new();
-        let (mut pending, mut seen) = (pairs.to_vec(), rustc_hash::FxHashSet::default());
+        let (mut pending, mut seen) = (pairs.to_vec(), HashSet::default());
         while let Some((pattern, term)) = pending.pop() {
             self.work += 1;
             match (self.head(pattern), self.head(term)) {

@@ -1,7 +1,7 @@
 //! Which types can finish by `skip`.
 
 use super::{DefId, Node, Session, System};
-use crate::ordered::Listed;
+use crate::collections::Listed;
 
 /// Which definitions of a system can finish by `skip`, and so go on with whatever follows them.
 ///

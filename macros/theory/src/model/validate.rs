@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::{Argument, Data, Definition, Kind, Node, Pattern, Payload, Piece, Session, System, Var, Variable};
+use crate::collections::{Listed, sort, sort_by_key};
 use crate::limits;
-use crate::ordered::{Listed, sort, sort_by_key};
 
 /// A system or type that breaks the rules of the model, such as a call with the wrong number of arguments.
 #[derive(Clone, Debug, PartialEq, Eq)]

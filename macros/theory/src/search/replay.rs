@@ -2,8 +2,8 @@
 
 use super::Path;
 use super::leap::Leaper;
+use crate::collections::Listed;
 use crate::machine::{Machine, Shape, Term, Top};
-use crate::ordered::Listed;
 use crate::{Action, Edge, Fault, Kind, Observation, Trace, Variable};
 
 /// A path that both types have, and the terms at its end. They show shapes, unless the path came from a stall.

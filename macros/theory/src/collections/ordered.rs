@@ -1,23 +1,7 @@
-//! Sorting, and ordered maps and sets, for the crates of the macro. It is not public API.
-//!
-//! Every user compiles those crates, and the standard B-trees and sorts, copied for each type of key, were a quarter
-//! of their code. These share one search and one sort. An insertion shifts four bytes for each greater key.
+//! Sorting, and ordered maps and sets, that share one sort. An insertion shifts four bytes for each greater key.
 
 use std::cmp::Ordering;
 use std::fmt;
-
-pub trait Listed: Iterator + Sized {
-    /// `collect` into a vector, which would bring some ten functions for each type of iterator.
-    fn list(self) -> Vec<Self::Item> {
-        let mut items = Vec::new();
-        for item in self {
-            items.push(item);
-        }
-        items
-    }
-}
-
-impl<I: Iterator> Listed for I {}
 
 /// The swaps that sort so many items, stably: the first with the first of these, and so on.
 fn swaps(len: usize, compare: &mut dyn FnMut(usize, usize) -> Ordering) -> Vec<usize> {
