@@ -15,8 +15,9 @@ const PRECISIONS: [(usize, usize); 6] = [(0, 0), (1, 0), (0, 1), (2, 1), (4, 2),
 
 /// The invariants of a proof for the terms, whose variables are indices; `None` if no attempt gave one.
 pub(super) fn prove(machine: &mut Machine, roots: Pair, fuel: u64) -> Option<Vec<Invariant>> {
-    PRECISIONS.into_iter().find_map(|(tops, levels)| {
-        let limit = machine.terms.work() + fuel / PRECISIONS.len() as u64;
+    let end = machine.terms.work() + fuel;
+    PRECISIONS.into_iter().enumerate().find_map(|(done, (tops, levels))| {
+        let limit = machine.terms.work() + end.saturating_sub(machine.terms.work()) / (PRECISIONS.len() - done) as u64;
         let root = Invariant { pair: roots, ..Invariant::default() };
         Attempt {
             machine,
@@ -25,7 +26,7 @@ pub(super) fn prove(machine: &mut Machine, roots: Pair, fuel: u64) -> Option<Vec
             limit,
             invariants: vec![root],
             templates: HashMap::default(),
-            is_stable: false,
+            discharged: Vec::new(),
         }
         .run()
     })
@@ -39,15 +40,21 @@ struct Attempt<'a> {
     invariants: Vec<Invariant>,
     /// By a pair's outline and the tops of its leaves: its invariant, and the leaves of that.
     templates: HashMap<(Pair, Vec<Term>), (usize, Vec<Term>)>,
-    is_stable: bool,
+    /// Each invariant's pair, as it was when its goals were last all met.
+    discharged: Vec<Option<Pair>>,
 }
 
 impl Attempt<'_> {
     fn run(mut self) -> Option<Vec<Invariant>> {
-        while !std::mem::replace(&mut self.is_stable, true) {
+        let mut is_stable = false;
+        while !std::mem::replace(&mut is_stable, true) {
             let mut number = 0;
-            while number < self.invariants.len() {
-                self.discharge(number)?;
+            while let Some(&Invariant { pair, .. }) = self.invariants.get(number) {
+                self.discharged.resize(self.invariants.len(), None);
+                if self.discharged[number].replace(pair) != Some(pair) {
+                    is_stable = false;
+                    self.discharge(number)?;
+                }
                 number += 1;
             }
         }
@@ -64,7 +71,9 @@ impl Attempt<'_> {
                 continue;
             } else if goal.iter().any(|&term| self.machine.terms.variable(term).is_some()) {
                 (number > 0 && !goal.iter().any(|&term| self.machine.has_index_variable(term))).then_some(())?;
-                self.is_stable &= !self.invariants[number].conditions.insert(goal);
+                if self.invariants[number].conditions.insert(goal) {
+                    self.discharged.clear();
+                }
                 continue;
             }
             let reason = self.invariant_for(goal);
@@ -99,7 +108,11 @@ impl Attempt<'_> {
         {
             return number;
         }
-        (self.invariants[number].pair, self.is_stable) = (pair, false);
+        self.invariants[number].pair = pair;
+        // Its instances are still instances, so only its conditions can give others more to do.
+        if !self.invariants[number].conditions.is_empty() {
+            self.discharged.clear();
+        }
         self.templates.insert(key, (number, general));
         number
     }

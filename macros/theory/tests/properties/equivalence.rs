@@ -42,8 +42,6 @@ fn run(family: Family, quick: u64) {
         unknown.len()
     );
     assert!(equal > 0 && different > 0);
-    // An edit can leave two two-counter systems equal for a reason that lockstep does not see.
-    unknown.retain(|&(_, is_edited, _)| family != Family::TwoCounter || !is_edited);
     assert!(unknown.len() <= seeds(quick).count() / 1000);
 }
 
