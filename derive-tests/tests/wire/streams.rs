@@ -132,3 +132,17 @@ fn a_unix_socket_carries_a_session() -> Result<()> {
     assert_eq!((blob, c.recv().err()), (vec![1, 2], Some(Error::Disconnected)));
     far.join().unwrap()
 }
+
+#[cfg(unix)]
+#[test]
+fn a_silent_peer_does_not_keep_a_socket_that_has_timed_out() -> Result<()> {
+    session_types! { #[session(wire)] type Request = ?u8.end; }
+    let (near, far) = std::os::unix::net::UnixStream::pair()?;
+    let far = std::thread::spawn(|| wire::over::<Dual<Request>>(far.try_clone()?, far));
+    let near = wire::over::<Request>(near.try_clone()?, near)?;
+    let far = far.join().unwrap()?;
+    assert!(!near.ready_timeout(Duration::from_millis(1)));
+    drop(near);
+    assert_eq!(far.send(1).map(drop), Err(Error::Disconnected));
+    Ok(())
+}

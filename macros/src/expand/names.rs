@@ -10,6 +10,7 @@ use crate::plan::{Plan, StateId};
 
 pub(super) struct Names {
     states: Vec<Ident>,
+    definitions: HashSet<String>,
     /// Each symbol's public name, and the name of its struct.
     symbols: Map<Symbol, [Ident; 2]>,
 }
@@ -27,12 +28,16 @@ impl Names {
         let definitions =
             plan.program.system.definitions.iter().map(|definition| definition.name.trim_start_matches("r#"));
         let taken: HashSet<String> =
-            definitions.flat_map(|n| [n.to_owned(), naming::choice_enum(n), naming::case_enum(n)]).collect();
+            definitions.clone().flat_map(|n| [n.to_owned(), naming::choice_enum(n), naming::case_enum(n)]).collect();
         let symbol = |(symbol, ident): (&Symbol, &Ident)| {
             let public = if taken.contains(symbol.as_str()) { format_ident!("{}Symbol", ident) } else { ident.clone() };
             (symbol.clone(), [public, format_ident!("{}_until_widen", ident)])
         };
-        Self { states, symbols: plan.program.symbols.iter().map(symbol).collect() }
+        Self {
+            states,
+            definitions: definitions.map(str::to_owned).collect(),
+            symbols: plan.program.symbols.iter().map(symbol).collect(),
+        }
     }
 
     pub fn state(&self, id: StateId) -> &Ident {
@@ -45,12 +50,17 @@ impl Names {
 
     pub fn choice_enum(&self, id: DefId) -> Ident {
         let name = &self.states[id.0];
-        Ident::new(&naming::choice_enum(&name.to_string()), name.span())
+        self.enumeration(naming::choice_enum(&name.to_string()), name.span())
     }
 
     pub fn case_enum(&self, id: DefId) -> Ident {
         let name = &self.states[id.0];
-        Ident::new(&naming::case_enum(&name.to_string()), name.span())
+        self.enumeration(naming::case_enum(&name.to_string()), name.span())
+    }
+
+    /// A definition that has an enum's name has been refused. The enum gives way, so that rustc has nothing to add.
+    fn enumeration(&self, name: String, span: Span) -> Ident {
+        Ident::new(&if self.definitions.contains(&name) { format!("__{name}") } else { name }, span)
     }
 }
 

@@ -106,7 +106,9 @@ impl fmt::Display for Unknown {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::OutOfFuel => "the fuel ran out in the search for a proof, and in the search for a difference",
-            Self::NoTrace => "the types differ, but the fuel ran out before a trace showed where",
+            Self::NoTrace => {
+                "the search for a proof met a difference, but the fuel ran out before a trace showed where"
+            }
             Self::NoProcedure => {
                 "with two counters or stacks at once no procedure is complete; the types do not move in lockstep, \
                  and a search found no difference before the fuel ran out"
@@ -119,7 +121,7 @@ impl fmt::Display for Unknown {
                 "the Rust types in the payloads grow without bound, and the two sides build them differently"
             }
             Self::EveryValue => {
-                "no difference was found for every value of the variables, and the types differ at the values tried"
+                "no value of the variables that was tried makes them so, but it was not shown that none does"
             }
             Self::TooLarge => "the equations expand to more states than can be analysed",
             Self::Rejected => "a proof or a trace was found but failed its check, which is a bug in session-shades",

@@ -63,6 +63,19 @@ pub trait Branch<L> {
     fn next(self) -> Self::Next;
 }
 
+/// A second branch for every choice. Where there is only one, rustc infers that label whatever the user has written.
+#[derive(Debug)]
+pub enum Decoy {}
+
+impl<C> Branch<Decoy> for C {
+    type Next = C;
+    type How = Same;
+
+    fn next(self) -> C {
+        self
+    }
+}
+
 /// [`Branch`], as side `W` has it.
 #[diagnostic::on_unimplemented(
     message = "this label is not on offer at `{Self}`",

@@ -8,6 +8,11 @@ use super::side::{Facing, Flipped, Same, Side};
 use super::states::{Dual, End, Input, InputChan, Output, OutputChan};
 
 /// One equation: the macro implements it for the generated struct applied to the equation's patterns.
+#[diagnostic::on_unimplemented(
+    message = "the next step of `{Self}` is not known here",
+    label = "it depends on a counter or a stack",
+    note = "write `match c.case()? {{ .. }}`, and take the step in the arms"
+)]
 pub trait Equation {
     /// The right-hand side.
     type Body;

@@ -15,6 +15,7 @@ use crossbeam_channel::Sender;
 
 use super::frames::{FAREWELL_FRAME, Inbound};
 use super::signal::Signal;
+use super::socket::{Interrupt, Socket, interruptible};
 use super::stream::Stream;
 use crate::link::{block_on, lock};
 use crate::{Error, Result};
@@ -27,6 +28,8 @@ pub(super) struct Blocking {
     reading_helper: Helper,
     writing_helper: Helper,
     is_writing: bool,
+    /// Ends a read that the helper is waiting in.
+    interrupt: Option<Interrupt>,
 }
 
 struct Shared {
@@ -41,27 +44,12 @@ struct Shared {
     signal: Signal,
 }
 
-struct Socket(Arc<TcpStream>);
-
-impl Read for Socket {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        (&*self.0).read(buffer)
-    }
-}
-
-impl Write for Socket {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        (&*self.0).write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
 impl Blocking {
-    pub fn new(reader: Box<dyn Read + Send>, writer: Box<dyn Write + Send>, limit: usize) -> Self {
-        Self::with(None, reader, writer, limit)
+    pub fn new(reader: impl Read + Send + 'static, writer: Box<dyn Write + Send>, limit: usize) -> Self {
+        let (reader, interrupt) = interruptible(reader);
+        let mut stream = Self::with(None, reader, writer, limit);
+        stream.interrupt = interrupt;
+        stream
     }
 
     pub fn socket(socket: TcpStream, limit: usize) -> Result<Self> {
@@ -79,7 +67,7 @@ impl Blocking {
         let (is_reading, written, signal, reading_helper, writing_helper) = Default::default();
         let (reading, writer) = (Mutex::new((reader, Inbound::new(limit))), Mutex::new(writer));
         let shared = Arc::new(Shared { socket, reading, is_reading, writer, written, signal });
-        Self { shared, reading_helper, writing_helper, is_writing: false }
+        Self { shared, reading_helper, writing_helper, is_writing: false, interrupt: None }
     }
 
     /// Has the helper read a frame, and then calls `on_start` on its thread. Says whether it was not doing so already.
@@ -220,6 +208,7 @@ impl Drop for Blocking {
         if let Some(socket) = &self.shared.socket {
             _ = socket.shutdown(Shutdown::Both);
         } else if self.shared.is_reading.load(Ordering::Acquire) {
+            self.interrupt.iter().for_each(|interrupt| interrupt());
             let shared = self.shared.clone();
             _ = self.writing_helper.run(move || {
                 _ = shared.write(&FAREWELL_FRAME);

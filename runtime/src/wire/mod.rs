@@ -39,6 +39,7 @@ mod greeting;
 mod remote;
 mod shape;
 mod signal;
+mod socket;
 mod stream;
 #[cfg(feature = "tokio")]
 mod tokio_stream;
@@ -206,7 +207,7 @@ impl<Indices> Options<Indices> {
         reader: impl Read + Send + 'static,
         writer: impl Write + Send + 'static,
     ) -> Result<Chan<P>> {
-        let stream = Blocking::new(Box::new(reader), Box::new(writer), self.limits.frame);
+        let stream = Blocking::new(reader, Box::new(writer), self.limits.frame);
         self.open(stream)
     }
 

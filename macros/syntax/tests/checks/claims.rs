@@ -127,3 +127,20 @@ fn traces_are_folded() {
     let alternating = "type A<0> = end; type A<N + 1> = +{ a: ?bool.A<N> }; assert equiv(A<9>, A<10>);";
     assert!(message(alternating).contains("after `(+a, ?bool) ×9`"));
 }
+
+#[test]
+fn a_recursion_may_restart_its_counter_after_a_counted_part() {
+    expect(
+        "type Row<0> = skip; type Row<N + 1> = !u8.Row<N>; type Frames<N> = ?u8; Row<N>; Frames<2>;
+         type Client = !u8.?u8.?u8.Client;",
+        &[("", "assert dual(Frames<2>, Client);"), ("not-dual", "assert dual(Frames<3>, Client);")],
+    );
+}
+
+#[test]
+fn a_negated_claim_is_tried_at_its_own_numerals() {
+    expect(
+        INDEXED,
+        &[("assertion", "assert for<N> !equiv(D<N>, D<10>);"), ("assertion", "assert for<N> !dual(D<N>, T<50>);")],
+    );
+}

@@ -4,14 +4,14 @@ use std::collections::VecDeque;
 
 use super::Question;
 use super::invariant::Pair;
-use crate::collections::{HashSet, Listed};
+use crate::collections::{HashSet, Listed, Set};
 use crate::machine::{Machine, Rule, Settled, Shape, State, Term};
 use crate::{Apartness, Argument, Claim, Counter, Data, Kind, Node, Payload, Piece, Session, Stack, System, Unknown};
 use crate::{Variable, Verdict};
 
 /// How many times the values of the index variables are split into cases.
 const MOST_SPLITS: usize = 6;
-const MOST_INSTANCES: usize = 32;
+const MOST_INSTANCES: usize = 64;
 
 /// `decide` judges a claim without variables. With `spellings_decide`, two spellings are two Rust types.
 pub(crate) fn apartness(
@@ -29,7 +29,8 @@ pub(crate) fn apartness(
         return Apartness::Apart;
     }
     let variables = &question.claim.variables;
-    let candidates: Vec<Vec<Argument>> = variables.iter().map(|v| candidates(&machine, system, v)).list();
+    let candidates: Vec<Vec<Argument>> =
+        variables.iter().map(|v| candidates(&machine, system, v, question.claim)).list();
     let count = candidates.iter().fold(1, |count, values| (count * values.len()).min(MOST_INSTANCES));
     for number in 0..count {
         let mut rest = number;
@@ -105,10 +106,21 @@ impl Cases<'_> {
     }
 }
 
-/// Small values of a variable, at which the two types might be equal.
-fn candidates(machine: &Machine, system: &System, variable: &Variable) -> Vec<Argument> {
+/// Values of a variable, small or written in the claim, at which the two types might be equal.
+fn candidates(machine: &Machine, system: &System, variable: &Variable, claim: &Claim) -> Vec<Argument> {
     match variable.kind {
-        Kind::Counter => (0..6).map(|offset| Argument::Counter(Counter { base: None, offset })).list(),
+        Kind::Counter => {
+            let mut offsets: Set<u64> = (0..if claim.variables.len() == 1 { 32 } else { 6 }).collect();
+            for side in [&claim.left, &claim.right] {
+                let Node::Call(_, arguments) = &side.node else { continue };
+                offsets.extend(
+                    arguments
+                        .iter()
+                        .filter_map(|a| if let Argument::Counter(counter) = a { Some(counter.offset) } else { None }),
+                );
+            }
+            offsets.into_iter().map(|offset| Argument::Counter(Counter { base: None, offset })).list()
+        }
         Kind::Stack => {
             let tops = [Vec::new()].into_iter().chain(machine.symbols.iter().map(|symbol| vec![symbol.clone()]));
             tops.map(|top| Argument::Stack(Stack { top, rest: None })).list()

@@ -238,30 +238,53 @@ impl Translation<'_> {
         }
     }
 
-    fn write(&mut self, owner: usize, term: Term) -> Term {
-        if let Some(&written) = self.written.get(&term) {
-            return written;
-        }
-        let written = match self.resolve(term) {
-            Use::Parameter(parameter) => {
-                let before = &self.symbols[owner].parameters[..parameter];
-                self.grammar.terms.var(before.iter().filter(|kind| !kind.is_index()).count())
+    /// A term can be among its own arguments, where a demand leads back to it, as in `A<N> = B<N>; A<8>`.
+    /// Then it gets a silent state of its own, a *knot*, to stand for it.
+    fn write(&mut self, owner: usize, root: Term) -> Term {
+        let (mut pending, mut begun, mut knots) = (vec![(root, false)], HashSet::default(), HashMap::default());
+        while let Some((term, has_arguments)) = pending.pop() {
+            if !has_arguments && self.written.contains_key(&term) {
+                continue;
             }
-            Use::Call(callee, values) => self.write_call(owner, callee, &values),
-            Use::Demand => unreachable!("every demand is a parameter"),
-        };
-        self.written.insert(term, written);
-        written
+            let written = match self.resolve(term) {
+                Use::Parameter(parameter) => {
+                    let before = &self.symbols[owner].parameters[..parameter];
+                    self.grammar.terms.var(before.iter().filter(|kind| !kind.is_index()).count())
+                }
+                Use::Call(callee, values) if has_arguments => self.write_call(owner, callee, &values),
+                Use::Call(callee, values) if begun.insert(term) => {
+                    pending.push((term, true));
+                    pending.extend(self.arguments(callee, &values).into_iter().map(|argument| (argument, false)));
+                    continue;
+                }
+                Use::Call(callee, _) => {
+                    let (parameters, origin) =
+                        (&self.grammar[StateId(owner)].parameters, &self.grammar[StateId(callee)].origin);
+                    let knot = self.grammar.reserve(parameters.clone(), origin.clone());
+                    knots.insert(term, knot);
+                    self.grammar.generic(knot)
+                }
+                Use::Demand => unreachable!("every demand is a parameter"),
+            };
+            match knots.get(&term) {
+                Some(knot) if has_arguments => self.grammar.states[knot.0].rule = Rule::Goto(written),
+                _ => _ = self.written.insert(term, written),
+            }
+        }
+        self.written[&root]
     }
 
     fn write_call(&mut self, owner: usize, callee: usize, values: &[Term]) -> Term {
+        let arguments = self.arguments(callee, values).into_iter().map(|argument| self.write(owner, argument)).list();
+        self.grammar.terms.apply(StateId(callee), &arguments)
+    }
+
+    /// The machine's terms for what a symbol takes: its state's sessions, and then its demands.
+    fn arguments(&mut self, callee: usize, values: &[Term]) -> Vec<Term> {
         let symbol = &self.symbols[callee];
         let carried = values.iter().zip(&symbol.parameters).filter(|(_, kind)| !kind.is_index());
         let mut arguments: Vec<Term> = carried.map(|(&value, _)| value).list();
         arguments.extend(symbol.demands.iter().map(|&demand| self.machine.terms.substitute(demand, values)));
-        for argument in &mut arguments {
-            *argument = self.write(owner, *argument);
-        }
-        self.grammar.terms.apply(StateId(callee), &arguments)
+        arguments
     }
 }

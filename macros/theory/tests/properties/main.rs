@@ -7,6 +7,7 @@ mod constructions;
 mod equivalence;
 mod formation;
 mod generate;
+mod mixtures;
 mod unfolding;
 
 use session_shades_theory::{Claim, System};
