@@ -8,11 +8,6 @@ use super::side::{Facing, Flipped, Same, Side};
 use super::states::{Dual, End, Input, InputChan, Output, OutputChan};
 
 /// One equation: the macro implements it for the generated struct applied to the equation's patterns.
-#[diagnostic::on_unimplemented(
-    message = "the next step of `{Self}` is not known here",
-    label = "it depends on a counter or a stack",
-    note = "write `match c.case()? {{ .. }}`, and take the step in the arms"
-)]
 pub trait Equation {
     /// The right-hand side.
     type Body;
@@ -24,6 +19,11 @@ pub trait Equation {
 }
 
 /// A state whose next step its type shows.
+#[diagnostic::on_unimplemented(
+    message = "the next step of `{Self}` is not known here",
+    label = "it depends on a counter or a stack",
+    note = "write `match c.case()? {{ .. }}`, and take the step in the arms"
+)]
 pub trait Unfold<W> {
     /// That step, as side `W` has it: a built-in state, a choice, or an exit.
     type Head;
@@ -32,6 +32,7 @@ pub trait Unfold<W> {
     fn head(self) -> Self::Head;
 }
 
+#[diagnostic::do_not_recommend]
 impl<D: Equation<Body: Facing<W, D::How, To: Unfold<Same>>>, W> Unfold<W> for D {
     type Head = <<D::Body as Facing<W, D::How>>::To as Unfold<Same>>::Head;
 
@@ -40,6 +41,7 @@ impl<D: Equation<Body: Facing<W, D::How, To: Unfold<Same>>>, W> Unfold<W> for D 
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<P: Unfold<W::Other>, W: Side> Unfold<W> for Dual<P> {
     type Head = P::Head;
 
@@ -50,6 +52,7 @@ impl<P: Unfold<W::Other>, W: Side> Unfold<W> for Dual<P> {
 
 macro_rules! heads {
     ($([$($generics:tt)*] $type:ty => $flipped:ty = |$state:pat_param| $flip:expr;)*) => {$(
+        #[diagnostic::do_not_recommend]
         impl<$($generics)*> Unfold<Same> for $type {
             type Head = Self;
 
@@ -58,6 +61,7 @@ macro_rules! heads {
             }
         }
 
+        #[diagnostic::do_not_recommend]
         impl<$($generics)*> Unfold<Flipped> for $type {
             type Head = $flipped;
 
