@@ -117,6 +117,7 @@ pub fn write(automaton: &Automaton) -> String {
                 Guard::Empty => (CounterGuard::Zero, StackGuard::Empty),
                 Guard::NonEmpty => (CounterGuard::Positive, StackGuard::NonEmpty),
                 Guard::Top(symbol) => (CounterGuard::Positive, StackGuard::Top(symbol.to_string())),
+                _ => unreachable!("the theory crate is of this version"),
             };
             match pushes {
                 Contents::Count(count) => {

@@ -81,6 +81,7 @@ fn when(equation: &Equation<'_>, takes_off: bool, then: &TokenStream) -> TokenSt
                 tests.push(quote!(__rt::has_top(&#local, #symbols, #is_whole)));
                 statements.extend(quote!(let #local = __rt::pop_many(#local, #count);));
             }
+            _ => unreachable!("the theory crate is of this version"),
         }
     }
     let statements = takes_off.then_some(statements);

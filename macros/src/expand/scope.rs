@@ -35,6 +35,7 @@ impl<'a> Scope<'a> {
                 Kind::Counter => *ty = quote!(__rt::Dyn),
                 Kind::Stack => *ty = quote!(__rt::DynStack),
                 Kind::Session | Kind::Data => {}
+                _ => unreachable!("the theory crate is of this version"),
             }
         }
         scope

@@ -75,6 +75,7 @@ fn implementation(context: &Context<'_>, id: StateId, rows: &Map<StateId, usize>
             }
             Kind::Session => (quote!(__rt::wire::Wire), quote!(__rt::wire::Wire::describe(&#value.0, __shapes))),
             Kind::Data => (quote!(), quote!(__shapes.count(0))),
+            _ => unreachable!("the theory crate is of this version"),
         };
         bounds.extend(quote!(#ty: 'static + #bound,));
         additions.extend((*kind == Kind::Session).then(|| quote!(<#ty as __rt::wire::Wire>::payloads(__codecs);)));
@@ -134,6 +135,7 @@ fn table_entry(state: &State<'_>, rows: &Map<StateId, usize>) -> TokenStream {
             let symbols = spellings(top);
             quote!(__Pattern::Stack(#symbols, #is_whole))
         }
+        _ => unreachable!("the theory crate is of this version"),
     };
     let equations = state.equations.iter().map(|equation| {
         let patterns = equation.patterns.iter().map(pattern);

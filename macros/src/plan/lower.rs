@@ -121,6 +121,7 @@ impl<'a> Lowering<'a, '_> {
                 let (is_session, payload) = match payload {
                     Payload::Data(data) => (false, rust(data, &mut rust_types)),
                     Payload::Session(inner) => (true, self.ty(inner, false, Ty::End)),
+                    _ => unreachable!("the theory crate is of this version"),
                 };
                 Ty::Message(
                     if flipped { direction.flipped() } else { *direction },
@@ -134,6 +135,7 @@ impl<'a> Lowering<'a, '_> {
                     Argument::Stack(stack) => Ty::Stack(stack.clone()),
                     Argument::Session(inner) => self.ty(inner, false, Ty::End),
                     Argument::Data(data) => rust(data, &mut rust_types),
+                    _ => unreachable!("the theory crate is of this version"),
                 };
                 let mut arguments: Vec<Ty<'a>> = arguments.iter().map(argument).list();
                 // Flipping the call flips what follows it too, so that is flipped beforehand.
@@ -143,6 +145,7 @@ impl<'a> Lowering<'a, '_> {
                     None => Ty::State(StateId(id.0), arguments),
                 })
             }
+            _ => unreachable!("the theory crate is of this version"),
         })
     }
 

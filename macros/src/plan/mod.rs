@@ -106,6 +106,7 @@ impl<'a> State<'a> {
             Pattern::AtLeast(offset) => Ty::Counter(Counter { base: Some(Var(position)), offset: *offset }),
             Pattern::Whole(top) => Ty::Stack(Stack { top: top.clone(), rest: None }),
             Pattern::Top(top) => Ty::Stack(Stack { top: top.clone(), rest: Some(Var(position)) }),
+            _ => unreachable!("the theory crate is of this version"),
         };
         Ty::State(id, patterns.iter().enumerate().map(argument).list())
     }
@@ -144,5 +145,6 @@ pub(crate) fn variable<'a>(var: Var, kind: Kind) -> Ty<'a> {
         Kind::Counter => Ty::Counter(Counter { base: Some(var), offset: 0 }),
         Kind::Stack => Ty::Stack(Stack { top: Vec::new(), rest: Some(var) }),
         Kind::Session | Kind::Data => Ty::Var(var),
+        _ => unreachable!("the theory crate is of this version"),
     }
 }

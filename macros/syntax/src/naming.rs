@@ -63,6 +63,7 @@ fn case_part(pattern: &Pattern, any: &str) -> String {
         Pattern::AtLeast(least) => format!("AtLeast{least}"),
         Pattern::Whole(symbols) => joined(symbols) + "Empty",
         Pattern::Top(symbols) => joined(symbols),
+        _ => unreachable!("the theory crate is of this version"),
     }
 }
 

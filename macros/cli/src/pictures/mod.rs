@@ -95,6 +95,7 @@ fn label(transition: &Transition) -> String {
             (Guard::NonEmpty, Contents::Count(_)) => Some(format!("{counter} > 0")),
             (Guard::Empty, _) => Some("empty".to_owned()),
             (Guard::NonEmpty, _) => Some("not empty".to_owned()),
+            _ => unreachable!("the theory crate is of this version"),
         });
         match pushes {
             Contents::Count(count) => {

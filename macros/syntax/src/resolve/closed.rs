@@ -42,5 +42,6 @@ fn last_variable(session: &Session) -> Option<&Session> {
         Node::Sequence(parts) => last_variable(parts.last()?),
         Node::Choice(_, branches) => branches.iter().find_map(|(_, branch)| last_variable(branch)),
         Node::End | Node::Skip | Node::Message(..) | Node::Call(..) => None,
+        _ => unreachable!("the theory crate is of this version"),
     }
 }

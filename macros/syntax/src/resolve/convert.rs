@@ -76,6 +76,7 @@ impl Converter<'_> {
                 Kind::Stack => To::Stack(Stack { top: Vec::new(), rest: Some(var) }),
                 Kind::Session => To::Session(theory::Session { node: Node::Var(var), site: self.site(argument.place) }),
                 Kind::Data => To::Data(Data(vec![Piece::Var(var)])),
+                _ => unreachable!("the theory crate is of this version"),
             },
         }
     }

@@ -51,6 +51,7 @@ pub(super) fn describe(kind: Kind) -> &'static str {
         Kind::Stack => "a stack",
         Kind::Session => "a session",
         Kind::Data => "a Rust type",
+        _ => unreachable!("the theory crate is of this version"),
     }
 }
 

@@ -22,6 +22,7 @@ pub struct Stack {
 
 /// What an equation asks of one argument.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
 pub enum Pattern {
     /// A variable, of any kind.
     Any,

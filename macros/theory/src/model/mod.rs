@@ -10,6 +10,7 @@ mod validate;
 
 pub use index::{Counter, Pattern, Stack};
 pub use names::{DefId, Label, Site, Symbol, Var};
+#[doc(hidden)]
 pub use returns::Returns;
 pub use session::{Argument, Data, Direction, Node, Payload, Piece, Session, View};
 pub use system::{Claim, Definition, Equation, EquationId, Kind, Relation, System, Variable};

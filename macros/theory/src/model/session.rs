@@ -13,6 +13,7 @@ pub struct Session {
 
 /// The constructs of the language.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Node {
     /// `end`: the session is over, whatever follows.
     End,
@@ -52,6 +53,7 @@ pub enum View {
 
 /// What a message carries.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Payload {
     /// A value of a Rust type.
     Data(Data),
@@ -74,6 +76,7 @@ pub enum Piece {
 
 /// What a definition is applied to. A variable has the variant of its kind.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Argument {
     /// A counter.
     Counter(Counter),

@@ -46,6 +46,7 @@ pub struct EquationId {
 
 /// What a parameter ranges over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
 pub enum Kind {
     /// Natural numbers.
     Counter,

@@ -20,6 +20,7 @@ fn accepts(automaton: &Automaton, word: &[Letter]) -> bool {
                 Guard::Empty => stack.is_empty(),
                 Guard::NonEmpty => !stack.is_empty(),
                 Guard::Top(symbol) => stack.last() == Some(symbol),
+                _ => unreachable!("the theory crate is of this version"),
             };
             transition.from == state
                 && transition.operations.iter().all(passes)

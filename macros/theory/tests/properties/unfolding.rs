@@ -92,6 +92,7 @@ impl<'a> Pending<'a> {
                 };
                 Value::Stack(below.iter().chain(stack.top.iter().rev()).cloned().collect())
             }
+            _ => unreachable!("the theory crate is of this version"),
         }
     }
 }
@@ -136,6 +137,7 @@ impl<'a> Type<'a> {
                     let payload = match payload {
                         Payload::Data(data) => pending.rust(data),
                         Payload::Session(inner) => pending.closed(inner),
+                        _ => unreachable!("the theory crate is of this version"),
                     };
                     return (Shows::Edges(vec![format!("{sign}d"), format!("{sign}c")]), vec![payload, then]);
                 }
@@ -168,6 +170,7 @@ impl<'a> Type<'a> {
                         then,
                     }))
                 }
+                _ => unreachable!("the theory crate is of this version"),
             };
         }
         (Shows::Loops, Vec::new())

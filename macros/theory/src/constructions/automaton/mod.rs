@@ -81,6 +81,7 @@ pub struct Operation {
 
 /// A test of a counter or a stack.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Guard {
     /// Always.
     Any,
