@@ -5,7 +5,7 @@ use session_shades_theory::collections::Listed;
 use session_shades_theory::{Counter, Direction, Stack, Var};
 
 /// A generated struct, by its position in the plan. A definition's has the definition's own position.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct StateId(pub usize);
 
 /// A numeral up to this, or a stack up to this long, is spelt out in a type. Past it, it is known only at run time.

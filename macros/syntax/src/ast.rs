@@ -5,14 +5,13 @@ use session_shades_theory::{Class, Direction, Relation, Var, View};
 
 use crate::{Place, RustType};
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) struct Name {
     pub ident: Ident,
     /// Without any `r#`.
     pub text: String,
 }
 
-#[derive(Debug)]
 pub(crate) struct Equation {
     pub attributes: Attributes,
     pub visibility: syn::Visibility,
@@ -24,7 +23,7 @@ pub(crate) struct Equation {
     pub body: Option<Session>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub(crate) struct Attributes {
     pub docs: Vec<TokenStream>,
     /// Those that are not ours, which go on the generated type.
@@ -34,7 +33,6 @@ pub(crate) struct Attributes {
     pub wire: Option<Span>,
 }
 
-#[derive(Debug)]
 pub(crate) struct Claim {
     pub place: Place,
     pub is_assumed: bool,
@@ -44,7 +42,6 @@ pub(crate) struct Claim {
     pub sides: [Session; 2],
 }
 
-#[derive(Debug)]
 pub(crate) struct Pattern {
     pub place: Place,
     pub variable: Option<Name>,
@@ -53,19 +50,16 @@ pub(crate) struct Pattern {
 }
 
 /// What a counter or a stack has on top of its variable, if it has one.
-#[derive(Debug)]
 pub(crate) enum Index {
     Counter(u64),
     Stack(Vec<Name>),
 }
 
-#[derive(Debug)]
 pub(crate) struct Session {
     pub place: Place,
     pub form: Form,
 }
 
-#[derive(Debug)]
 pub(crate) enum Form {
     End,
     Skip,
@@ -77,7 +71,6 @@ pub(crate) enum Form {
     Var(Var),
 }
 
-#[derive(Debug)]
 pub(crate) struct Branch {
     pub docs: Vec<TokenStream>,
     pub label: Name,
@@ -85,13 +78,11 @@ pub(crate) struct Branch {
 }
 
 /// An argument or a payload.
-#[derive(Debug)]
 pub(crate) struct Argument {
     pub place: Place,
     pub value: Value,
 }
 
-#[derive(Debug)]
 pub(crate) enum Value {
     /// A variable alone, of whatever kind it turns out to be.
     Var(Var),

@@ -7,7 +7,7 @@ use session_shades_theory::{Claim, Class, DefId, Equation, Label, Node, Pattern,
 use crate::{Diagnostic, Place, RustType, RustcCheck};
 
 /// The theory's view of an invocation, with all that ties it back to the source.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct Program {
     /// The definitions. A refused one is `end` here, and no other mentions it.
     pub system: System,
@@ -29,7 +29,6 @@ pub struct Program {
 }
 
 /// The source side of a definition.
-#[derive(Debug)]
 pub struct Declaration {
     /// Its name in its first equation.
     pub ident: Ident,
@@ -55,7 +54,6 @@ pub struct Declaration {
 }
 
 /// A label within one definition.
-#[derive(Debug)]
 pub struct LabelUse {
     /// Where it is first written.
     pub span: Span,
@@ -64,7 +62,6 @@ pub struct LabelUse {
 }
 
 /// An `assert` or an `assume`.
-#[derive(Debug)]
 pub struct Assertion {
     /// What is claimed, or with `is_negated`, denied.
     pub claim: Claim,

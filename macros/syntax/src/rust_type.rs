@@ -8,7 +8,7 @@ use crate::token::{self, Token, TokenKind};
 use crate::{Code, Diagnostic, Place, limits};
 
 /// A Rust type as it was written, in which some identifiers are parameters.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct RustType {
     tokens: Vec<Token>,
     /// The variables in scope, by position.

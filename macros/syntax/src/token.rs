@@ -4,13 +4,13 @@ use proc_macro2::{Delimiter, Spacing, Span, TokenStream, TokenTree};
 
 use crate::{Code, Diagnostic, Place, limits};
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) struct Token {
     pub tree: TokenTree,
     pub kind: TokenKind,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) enum TokenKind {
     /// As it is written, with any `r#`.
     Ident(String),

@@ -10,7 +10,6 @@ use crate::{Assertion, Code, Diagnostic, Program};
 const MOST_SPELLINGS: usize = 256;
 
 /// What rustc must find of some Rust types for a claim to hold. A variable `T` of the claim is spelt `$T`.
-#[derive(Debug)]
 pub enum RustcCheck {
     /// The two are one type; or else this is the error.
     Same([String; 2], Diagnostic),

@@ -13,7 +13,7 @@ use session_shades_theory::{DEFAULT_FUEL, Decider, DefId};
 use crate::{Code, Diagnostic, Program};
 
 /// What it means when two Rust types are spelt differently.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Spellings {
     /// They are different types.
     Decide,

@@ -14,7 +14,7 @@ use crate::{Code, Diagnostic, Place, limits, suggest};
 /// Says whether a `cfg` predicate holds.
 pub(super) type Configuration<'a> = &'a dyn Fn(TokenStream) -> bool;
 
-#[derive(Debug, Default, FromMeta)]
+#[derive(Default, FromMeta)]
 pub(crate) struct InvocationOptions {
     pub fuel: Option<u64>,
     #[darling(rename = "crate")]

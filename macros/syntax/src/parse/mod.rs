@@ -17,7 +17,7 @@ use crate::token::{self, Token};
 use crate::{Code, Diagnostic, Place, limits, suggest};
 
 /// The items of an invocation.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub struct Parsed {
     pub(crate) options: InvocationOptions,
     pub(crate) equations: Vec<Equation>,
