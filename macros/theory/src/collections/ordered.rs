@@ -18,8 +18,8 @@ fn swaps(len: usize, compare: &mut dyn FnMut(usize, usize) -> Ordering) -> Vec<u
 
 pub fn sort_by<T>(items: &mut [T], mut compare: impl FnMut(&T, &T) -> Ordering) {
     let swaps = swaps(items.len(), &mut |a, b| compare(&items[a], &items[b]));
-    for at in 0..items.len() {
-        items.swap(at, swaps[at]);
+    for (at, other) in swaps.into_iter().enumerate() {
+        items.swap(at, other);
     }
 }
 
