@@ -173,7 +173,9 @@ impl<P, O> Future for Receiving<P, O> {
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Result<O>> {
         let waited = ready!(self.endpoint.as_mut().expect(POLLED_AGAIN).link.poll_arrival(context));
         let endpoint = self.endpoint.take().expect(POLLED_AGAIN);
-        Poll::Ready(waited.and_then(|()| (self.take)(endpoint)))
+        waited?;
+        let taken = (self.take)(endpoint)?;
+        Poll::Ready(Ok(taken))
     }
 }
 

@@ -33,7 +33,7 @@ impl Message {
         if let Self::Label(hash) = self { Ok(hash) } else { Err(Error::PAYLOAD_FOR_LABEL) }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn into_value<T: 'static>(self) -> Result<T> {
         let Self::Value(value) = self else { return Err(Error::LABEL_FOR_PAYLOAD) };
         value.downcast().map(SmallBox::into_inner).map_err(|other| {

@@ -119,7 +119,7 @@ impl Link {
         )
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn take_value<T: 'static>(&mut self) -> Result<T> {
         by_transport!(
             self.0.as_deref_mut(),
@@ -161,7 +161,8 @@ impl Link {
     }
 }
 
-#[inline]
+/// It and its callers are always inlined, as each copy of a message through the stack stalls the processor.
+#[inline(always)]
 fn receive(local: &mut Local<Message>) -> Result<Message> {
     if local.has_read_all() {
         wait_for_arrival(local);
@@ -169,6 +170,7 @@ fn receive(local: &mut Local<Message>) -> Result<Message> {
     local.receive().map_err(|_| Error::Disconnected)
 }
 
+#[inline(never)]
 fn wait_for_arrival(local: &mut Local<Message>) {
     // To keep right behind a stream would take the mailbox from the sender's core for every message.
     if local.expects_full_batch() && park::linger(|| local.take_full_batch()) {

@@ -181,7 +181,7 @@ impl<T: Send + 'static> Payload for Mention<T> {
         link.put_value(value)
     }
 
-    #[inline]
+    #[inline(always)]
     fn take(self, link: &mut Link) -> Result<T> {
         link.take_value()
     }
