@@ -43,7 +43,7 @@ struct Inbox<M> {
 
 #[repr(C)]
 struct Mailbox<M> {
-    /// The newest messages. All in the backlog are older.
+    /// The newest messages. All in the backlog are older, and while it has any, so does this.
     filling: VecDeque<M>,
 
     backlog: Option<Box<Backlog<M>>>,
@@ -229,11 +229,9 @@ impl<M: Default, const BATCH: usize> Local<M, BATCH> {
     /// For a borrower: whether a message or the disconnection has arrived. If not, `waker` is woken when one does.
     pub fn watch(&self, ticket: &mut Option<Ticket>, waker: Option<&Waker>) -> bool {
         let mut mailbox = lock(&self.inbox().mailbox);
-        let has_backlog = mailbox.backlog.as_ref().is_some_and(|backlog| !backlog.sender.is_empty());
-        let has_arrived = self.batch.look(|batch| !batch.is_empty())
-            || !mailbox.filling.is_empty()
-            || has_backlog
-            || mailbox.is_closed;
+
+        let has_arrived =
+            self.batch.look(|batch| !batch.is_empty()) || !mailbox.filling.is_empty() || mailbox.is_closed;
         let displaced = mailbox.receivers.watch(ticket, waker.filter(|_| !has_arrived));
         drop((mailbox, displaced));
         has_arrived

@@ -3,6 +3,8 @@
 use std::cmp::Ordering;
 use std::fmt;
 
+use super::Listed;
+
 /// The swaps that sort so many items, stably: the first with the first of these, and so on.
 fn swaps(len: usize, compare: &mut dyn FnMut(usize, usize) -> Ordering) -> Vec<usize> {
     let mut order: Vec<usize> = (0..len).collect();
@@ -16,19 +18,25 @@ fn swaps(len: usize, compare: &mut dyn FnMut(usize, usize) -> Ordering) -> Vec<u
     order
 }
 
-pub fn sort_by<T>(items: &mut [T], mut compare: impl FnMut(&T, &T) -> Ordering) {
-    let swaps = swaps(items.len(), &mut |a, b| compare(&items[a], &items[b]));
+fn permute<T>(items: &mut [T], swaps: Vec<usize>) {
     for (at, other) in swaps.into_iter().enumerate() {
         items.swap(at, other);
     }
+}
+
+fn sort_by<T>(items: &mut [T], mut compare: impl FnMut(&T, &T) -> Ordering) {
+    let swaps = swaps(items.len(), &mut |a, b| compare(&items[a], &items[b]));
+    permute(items, swaps);
 }
 
 pub fn sort<T: Ord>(items: &mut [T]) {
     sort_by(items, T::cmp);
 }
 
-pub fn sort_by_key<T, K: Ord>(items: &mut [T], mut key: impl FnMut(&T) -> K) {
-    sort_by(items, |a, b| key(a).cmp(&key(b)));
+/// Works out each key once.
+pub fn sort_by_key<T, K: Ord>(items: &mut [T], key: impl FnMut(&T) -> K) {
+    let keys = items.iter().map(key).list();
+    permute(items, swaps(keys.len(), &mut |a, b| keys[a].cmp(&keys[b])));
 }
 
 fn search(order: &[u32], compare: &dyn Fn(usize) -> Ordering) -> Result<usize, usize> {
