@@ -5,59 +5,44 @@
 //! receiver takes them without touching the sender's lock. So a message costs one lock that is rarely contended, and
 //! a session that never has a backlog never pays for the channel.
 
-use std::collections::VecDeque;
 use std::sync::PoisonError;
-use std::sync::atomic::Ordering::Relaxed;
+
 use std::task::{Poll, Waker};
 
-use crossbeam_channel::{Receiver, Sender};
+use crossbeam_channel::Receiver;
 
-use super::sync::{Arc, AtomicBool, Mutex};
-use super::waiters::{Addresses, Notifier, Ticket, Waiters, lock};
+use super::mailbox::{Inbox, News};
+use super::queue::{Message, Queue};
+use super::sync::Arc;
+use super::waiters::{Addresses, Notifier, Ticket, lock};
 
-pub(crate) struct Local<M, const BATCH: usize = 128> {
-    inboxes: Arc<[Inbox<M>; 2]>,
+pub(crate) struct Local<V, const BATCH: usize = 128> {
+    inboxes: Arc<[Inbox<V>; 2]>,
     is_second: bool,
     notifier: Notifier,
     /// The waker that the next message wakes, unless there is news already.
     registered: Addresses,
-    /// The messages that this end has taken and not yet read.
-    batch: Owned<VecDeque<M>>,
-    backlog: Option<Receiver<VecDeque<M>>>,
+    taken: Taken<V>,
     capacity: Option<usize>,
     /// How many batches this end has taken since it last sent.
     unanswered: u8,
+}
+
+/// What an end can read without the lock of its mailbox.
+struct Taken<V> {
+    batch: Owned<Queue<V>>,
+    backlog: Option<Receiver<Queue<V>>>,
     /// The last batch came from the backlog.
     is_behind: bool,
 }
 
-/// What has been sent to one end.
-/// The layout keeps together all that a message writes, and the other direction away from it.
-#[repr(C)]
-struct Inbox<M> {
-    /// The mailbox is not empty, or is closed. It changes under the lock, and before anyone is woken, so a receiver
-    /// that spins or is registered need not take the lock.
-    has_news: AtomicBool,
-    mailbox: Mutex<Mailbox<M>>,
-}
-
-#[repr(C)]
-struct Mailbox<M> {
-    /// The newest messages. All in the backlog are older, and while it has any, so does this.
-    filling: VecDeque<M>,
-
-    backlog: Option<Box<Backlog<M>>>,
-    receivers: Waiters,
-    /// A sender that waits for room.
-    sender: Option<Waker>,
-    /// One of the two ends has been dropped.
-    is_closed: bool,
-}
-
-struct Backlog<M> {
-    sender: Sender<VecDeque<M>>,
-    /// Until the receiver next looks.
-    receiver: Option<Receiver<VecDeque<M>>>,
+impl<V> Taken<V> {
+    #[inline]
+    fn next_full_batch(&mut self) -> bool {
+        let Some(full) = self.backlog.as_ref().and_then(|backlog| backlog.try_recv().ok()) else { return false };
+        (*self.batch.get(), self.is_behind) = (full, true);
+        true
+    }
 }
 
 /// Lets an end be shared, though its messages cannot be. Only a borrower takes the lock.
@@ -79,36 +64,29 @@ impl<T> Owned<T> {
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Gone;
 
-impl<M: Default, const BATCH: usize> Local<M, BATCH> {
+impl<V, const BATCH: usize> Local<V, BATCH> {
     #[inline]
     pub fn pair(capacity: Option<usize>) -> [Self; 2] {
-        let inbox = || {
-            let (filling, backlog, receivers, sender, is_closed) = Default::default();
-            let mailbox = Mutex::new(Mailbox { filling, backlog, receivers, sender, is_closed });
-            Inbox { mailbox, has_news: AtomicBool::new(false) }
-        };
-        let inboxes = Arc::new([inbox(), inbox()]);
+        let inboxes = Arc::new([Inbox::new(), Inbox::new()]);
         let end = |inboxes, is_second| Self {
             inboxes,
             is_second,
             notifier: Notifier::default(),
             registered: Addresses::default(),
-            batch: Owned::default(),
-            backlog: None,
+            taken: Taken { batch: Owned::default(), backlog: None, is_behind: false },
             capacity,
             unanswered: 0,
-            is_behind: false,
         };
         [end(inboxes.clone(), false), end(inboxes, true)]
     }
 
     #[inline]
-    fn inbox(&self) -> &Inbox<M> {
+    fn inbox(&self) -> &Inbox<V> {
         &self.inboxes[usize::from(self.is_second)]
     }
 
     #[inline]
-    fn outbox(&self) -> &Inbox<M> {
+    fn outbox(&self) -> &Inbox<V> {
         &self.inboxes[usize::from(!self.is_second)]
     }
 
@@ -120,7 +98,10 @@ impl<M: Default, const BATCH: usize> Local<M, BATCH> {
     /// Ready if `send` would keep to the bound, or fail. If not, `waker` is woken when it would.
     #[inline]
     pub fn poll_room(&self, waker: Option<&Waker>) -> Poll<()> {
-        let Some(capacity) = self.capacity else { return Poll::Ready(()) };
+        self.capacity.map_or(Poll::Ready(()), |capacity| self.poll_below(capacity, waker))
+    }
+
+    fn poll_below(&self, capacity: usize, waker: Option<&Waker>) -> Poll<()> {
         let mut mailbox = lock(&self.outbox().mailbox);
         if mailbox.filling.len() < capacity || mailbox.is_closed {
             return Poll::Ready(());
@@ -130,23 +111,29 @@ impl<M: Default, const BATCH: usize> Local<M, BATCH> {
         Poll::Pending
     }
 
-    /// The message is made in its place, as a copy of one that has just been made stalls the processor.
     #[inline]
-    pub fn send(&mut self, message: impl FnOnce() -> M) -> Result<(), Gone> {
+    pub fn send_label(&mut self, hash: u32) -> Result<(), Gone> {
+        self.send(News::Label, |queue| queue.push_label(hash))
+    }
+
+    #[inline]
+    pub fn send_value(&mut self, value: impl FnOnce() -> V) -> Result<(), Gone> {
+        self.send(News::Other, |queue| queue.push_value(value))
+    }
+
+    #[inline]
+    fn send(&mut self, news: News, push: impl FnOnce(&mut Queue<V>)) -> Result<(), Gone> {
         self.unanswered = 0;
         let outbox = &self.inboxes[usize::from(!self.is_second)];
         let mut mailbox = lock(&outbox.mailbox);
         if mailbox.is_closed {
             return Err(Gone);
-        } else if mailbox.filling.len() == BATCH && !self.is_bounded() {
+        } else if mailbox.filling.spilt() == BATCH && !self.is_bounded() {
             mailbox.pass_on();
         }
-        if mailbox.filling.is_empty() {
-            outbox.has_news.store(true, Relaxed);
-        }
-        let place = mailbox.filling.len();
-        mailbox.filling.push_back(M::default());
-        std::mem::forget(std::mem::replace(&mut mailbox.filling[place], message()));
+        // Before the message is written, so that the receiver's core hears of it in the meantime.
+        outbox.announce(news);
+        push(&mut mailbox.filling);
         self.notifier.wake(mailbox, |mailbox| &mut mailbox.receivers);
         Ok(())
     }
@@ -154,9 +141,9 @@ impl<M: Default, const BATCH: usize> Local<M, BATCH> {
     /// Ready if `receive` has its answer. If not, `waker` is woken when it may have.
     #[inline]
     pub fn poll_arrival(&mut self, waker: Option<&Waker>) -> Poll<()> {
-        if !self.batch.get().is_empty() {
+        if !self.taken.batch.get().is_empty() {
             Poll::Ready(())
-        } else if waker.is_some_and(|waker| Addresses::of(waker) == self.registered) && !self.has_news() {
+        } else if waker.is_some_and(|waker| Addresses::of(waker) == self.registered) && self.news() == News::Nothing {
             Poll::Pending
         } else {
             self.refill(waker)
@@ -165,22 +152,19 @@ impl<M: Default, const BATCH: usize> Local<M, BATCH> {
 
     /// Takes the next batch from the backlog, if this end knows of one. Call it only when all has been read.
     pub fn take_full_batch(&mut self) -> bool {
-        let Some(full) = self.backlog.as_ref().and_then(|backlog| backlog.try_recv().ok()) else { return false };
-        (*self.batch.get(), self.is_behind) = (full, true);
-        true
+        self.taken.next_full_batch()
     }
 
     fn refill(&mut self, waker: Option<&Waker>) -> Poll<()> {
         if self.take_full_batch() {
             return Poll::Ready(());
         }
-        self.is_behind = false;
+        self.taken.is_behind = false;
         let inbox = &self.inboxes[usize::from(self.is_second)];
         let mut mailbox = lock(&inbox.mailbox);
         if let Some(backlog) = &mut mailbox.backlog {
-            self.backlog = self.backlog.take().or_else(|| backlog.receiver.take());
-            if let Some(full) = self.backlog.as_ref().and_then(|backlog| backlog.try_recv().ok()) {
-                (*self.batch.get(), self.is_behind) = (full, true);
+            self.taken.backlog = self.taken.backlog.take().or_else(|| backlog.receiver.take());
+            if self.taken.next_full_batch() {
                 return Poll::Ready(());
             }
         }
@@ -190,48 +174,47 @@ impl<M: Default, const BATCH: usize> Local<M, BATCH> {
         let mut sender = None;
         if self.capacity.is_some() {
             // Under a bound, a message is unread for as long as it is in the mailbox, so they are taken one at a time.
-            self.batch.get().extend(mailbox.filling.pop_front());
+            self.taken.batch.get().take_one(&mut mailbox.filling);
             sender = mailbox.sender.take();
         } else if !mailbox.filling.is_empty() {
-            std::mem::swap(self.batch.get(), &mut mailbox.filling);
+            self.taken.batch.get().take_all(&mut mailbox.filling);
             self.unanswered = self.unanswered.saturating_add(1);
         }
         let is_closed = mailbox.is_closed;
-        inbox.has_news.store(is_closed || !mailbox.filling.is_empty(), Relaxed);
+        inbox.announce(if is_closed || !mailbox.filling.is_empty() { News::Other } else { News::Nothing });
         drop(mailbox);
         drop(displaced);
         sender.into_iter().for_each(Waker::wake);
-        if is_closed || !self.batch.get().is_empty() { Poll::Ready(()) } else { Poll::Pending }
+        if is_closed || !self.taken.batch.get().is_empty() { Poll::Ready(()) } else { Poll::Pending }
     }
 
-    /// Whether it is worth polling for an arrival, once all has been read.
+    /// Once all has been read, it is worth polling for an arrival only if there is news.
     #[inline]
-    pub fn has_news(&self) -> bool {
-        self.inbox().has_news.load(Relaxed)
+    pub fn news(&self) -> News {
+        self.inbox().news()
     }
 
     /// Whether the peer seems to be in the middle of a stream, so that a full batch will soon follow.
     pub fn expects_full_batch(&self) -> bool {
-        self.is_behind || (self.unanswered > 8 && !self.has_news())
+        self.taken.is_behind || (self.unanswered > 8 && self.news() == News::Nothing)
     }
 
     #[inline]
     pub fn has_read_all(&mut self) -> bool {
-        self.batch.get().is_empty()
+        self.taken.batch.get().is_empty()
     }
 
     /// Call it when `poll_arrival` is ready.
-    #[inline]
-    pub fn receive(&mut self) -> Result<M, Gone> {
-        self.batch.get().pop_front().ok_or(Gone)
+    #[inline(always)]
+    pub fn receive<R>(&mut self, read: impl FnOnce(Message<V>) -> R) -> Result<R, Gone> {
+        self.taken.batch.get().pop(read).ok_or(Gone)
     }
 
     /// For a borrower: whether a message or the disconnection has arrived. If not, `waker` is woken when one does.
     pub fn watch(&self, ticket: &mut Option<Ticket>, waker: Option<&Waker>) -> bool {
         let mut mailbox = lock(&self.inbox().mailbox);
-
         let has_arrived =
-            self.batch.look(|batch| !batch.is_empty()) || !mailbox.filling.is_empty() || mailbox.is_closed;
+            self.taken.batch.look(|batch| !batch.is_empty()) || !mailbox.filling.is_empty() || mailbox.is_closed;
         let displaced = mailbox.receivers.watch(ticket, waker.filter(|_| !has_arrived));
         drop((mailbox, displaced));
         has_arrived
@@ -239,14 +222,14 @@ impl<M: Default, const BATCH: usize> Local<M, BATCH> {
 
     /// Tells the peer that this end is gone. Gives what was unread, for the caller to drop outside all locks.
     #[inline]
-    pub fn close(&mut self) -> Option<impl Sized + use<M, BATCH>> {
+    pub fn close(&mut self) -> Option<impl Sized + use<V, BATCH>> {
         let mut inbox = lock(&self.inboxes[usize::from(self.is_second)].mailbox);
         let was_closed = std::mem::replace(&mut inbox.is_closed, true);
-        let has_unread = !self.batch.get().is_empty() || !inbox.filling.is_empty() || inbox.backlog.is_some();
+        let has_unread = !self.taken.batch.get().is_empty() || !inbox.filling.is_empty() || inbox.backlog.is_some();
         let unread = has_unread.then(|| {
             (
-                std::mem::take(self.batch.get()),
-                self.backlog.take(),
+                std::mem::take(self.taken.batch.get()),
+                self.taken.backlog.take(),
                 inbox.backlog.take(),
                 std::mem::take(&mut inbox.filling),
             )
@@ -256,25 +239,10 @@ impl<M: Default, const BATCH: usize> Local<M, BATCH> {
         if !was_closed {
             let mut outbox = lock(&self.inboxes[usize::from(!self.is_second)].mailbox);
             outbox.is_closed = true;
-            self.outbox().has_news.store(true, Relaxed);
+            self.outbox().announce(News::Other);
             self.notifier.wake(outbox, |mailbox| &mut mailbox.receivers);
         }
         sender.into_iter().for_each(Waker::wake);
         unread
-    }
-}
-
-impl<M: Default> Mailbox<M> {
-    #[cold]
-    fn pass_on(&mut self) {
-        let backlog = self.backlog.get_or_insert_with(|| {
-            let (sender, receiver) = crossbeam_channel::unbounded();
-            Box::new(Backlog { sender, receiver: Some(receiver) })
-        });
-        // The memory was last used on the receiver's core. Writing all of it now fetches it in one go, not by the message.
-        let mut next = std::hint::black_box(self.filling.iter().map(|_| M::default()).collect::<VecDeque<_>>());
-        next.clear();
-        // The receiver is dropped only after the mailbox is closed, so this cannot fail.
-        _ = backlog.sender.send(std::mem::replace(&mut self.filling, next));
     }
 }

@@ -5,40 +5,53 @@ use std::any::Any;
 use smallbox::SmallBox;
 
 use super::Link;
-use crate::{Error, Result};
+use super::queue::Message;
+use crate::Error;
 
 /// Room for any value of up to 24 bytes, which may be aligned as strictly as a `u128`.
 #[repr(align(16))]
 pub(crate) struct Space(#[expect(dead_code, reason = "only its layout is used")] [u8; 32]);
 
-pub(crate) enum Message {
-    Label(u32),
-    Value(SmallBox<dyn Any + Send, Space>),
+pub(crate) type Value = SmallBox<dyn Any + Send, Space>;
+
+#[inline]
+pub(super) fn value<T: Send + 'static>(value: T) -> Value {
+    smallbox::smallbox!(value)
 }
 
-impl Default for Message {
-    fn default() -> Self {
-        Self::Label(0)
+/// What came in place of the message that was expected. Unlike an `Error`, it fits in a register.
+#[derive(Clone, Copy)]
+pub(super) enum Instead {
+    Nothing,
+    Label,
+    Payload,
+    Endpoint,
+    OtherType,
+}
+
+impl Instead {
+    #[cold]
+    pub fn of(self, expected: &'static str) -> Error {
+        match self {
+            Self::Nothing => Error::Disconnected,
+            Self::Label => Error::LABEL_FOR_PAYLOAD,
+            Self::Payload => Error::PAYLOAD_FOR_LABEL,
+            Self::Endpoint => Error::Unexpected { expected, found: "an endpoint" },
+            Self::OtherType => Error::Unexpected { expected, found: "a payload of another type" },
+        }
     }
 }
 
-impl Message {
+impl Message<Value> {
     #[inline]
-    pub fn value<T: Send + 'static>(value: T) -> Self {
-        Self::Value(smallbox::smallbox!(value))
-    }
-
-    #[inline]
-    pub fn into_label(self) -> Result<u32> {
-        if let Self::Label(hash) = self { Ok(hash) } else { Err(Error::PAYLOAD_FOR_LABEL) }
+    pub(super) fn into_label(self) -> Result<u32, Instead> {
+        if let Self::Label(hash) = self { Ok(hash) } else { Err(Instead::Payload) }
     }
 
     #[inline(always)]
-    pub fn into_value<T: 'static>(self) -> Result<T> {
-        let Self::Value(value) = self else { return Err(Error::LABEL_FOR_PAYLOAD) };
-        value.downcast().map(SmallBox::into_inner).map_err(|other| {
-            let found = if other.is::<Link>() { "an endpoint" } else { "a payload of another type" };
-            Error::Unexpected { expected: std::any::type_name::<T>(), found }
-        })
+    pub(super) fn into_value<T: 'static>(self) -> Result<T, Instead> {
+        let Self::Value(value) = self else { return Err(Instead::Label) };
+        let instead = |other: Value| if other.is::<Link>() { Instead::Endpoint } else { Instead::OtherType };
+        value.downcast().map(SmallBox::into_inner).map_err(instead)
     }
 }

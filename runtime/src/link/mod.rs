@@ -2,16 +2,23 @@
 
 mod discard;
 mod local;
+mod mailbox;
 mod message;
 mod park;
+mod queue;
 mod sync;
+#[cfg(test)]
+mod tests;
 mod waiters;
 
 use std::task::{Context, Poll, Waker};
 
 use local::Local;
-use message::Message;
+use mailbox::News;
+use message::{Instead, Value};
+use park::Pace;
 pub(crate) use park::block_on;
+use queue::Message;
 pub(crate) use waiters::Ticket;
 #[cfg(feature = "wire")]
 pub(crate) use waiters::{Waiters, lock};
@@ -29,7 +36,7 @@ impl std::panic::UnwindSafe for Link {}
 impl std::panic::RefUnwindSafe for Link {}
 
 enum Transport {
-    Local(Local<Message>),
+    Local(Local<Value>),
     #[cfg(feature = "wire")]
     Wire(Box<crate::wire::Remote>),
 }
@@ -69,7 +76,7 @@ impl Link {
         if let Some(Transport::Local(local)) = self.0.as_deref()
             && local.is_bounded()
         {
-            park::wait(|waker| local.poll_room(waker));
+            park::wait(Pace::BackingOff, |waker| local.poll_room(waker));
         }
     }
 
@@ -82,7 +89,7 @@ impl Link {
     pub(crate) fn put_label(&mut self, hash: u32) -> Result<()> {
         by_transport!(
             self.0.as_deref_mut(),
-            local => local.send(|| Message::Label(hash)).map_err(|_| Error::Disconnected),
+            local => local.send_label(hash).map_err(|_| Error::Disconnected),
             remote => remote.put_label(hash),
             _ => Err(Error::Disconnected),
         )
@@ -92,7 +99,7 @@ impl Link {
     pub(crate) fn put_value<T: Send + 'static>(&mut self, value: T) -> Result<()> {
         by_transport!(
             self.0.as_deref_mut(),
-            local => local.send(|| Message::value(value)).map_err(|_| Error::Disconnected),
+            local => local.send_value(|| message::value(value)).map_err(|_| Error::Disconnected),
             remote => remote.put_value(value),
             _ => Err(Error::Disconnected),
         )
@@ -113,7 +120,7 @@ impl Link {
     pub(crate) fn take_label(&mut self) -> Result<u32> {
         by_transport!(
             self.0.as_deref_mut(),
-            local => receive(local)?.into_label(),
+            local => receive(local, Message::into_label),
             remote => remote.take_label(),
             _ => Err(Error::Disconnected),
         )
@@ -123,7 +130,7 @@ impl Link {
     pub(crate) fn take_value<T: 'static>(&mut self) -> Result<T> {
         by_transport!(
             self.0.as_deref_mut(),
-            local => receive(local)?.into_value(),
+            local => receive(local, Message::into_value),
             remote => remote.take_value(),
             _ => Err(Error::Disconnected),
         )
@@ -163,20 +170,28 @@ impl Link {
 
 /// It and its callers are always inlined, as each copy of a message through the stack stalls the processor.
 #[inline(always)]
-fn receive(local: &mut Local<Message>) -> Result<Message> {
+fn receive<T>(local: &mut Local<Value>, read: impl FnOnce(Message<Value>) -> Result<T, Instead>) -> Result<T> {
     if local.has_read_all() {
         wait_for_arrival(local);
     }
-    local.receive().map_err(|_| Error::Disconnected)
+    local.receive(read).unwrap_or(Err(Instead::Nothing)).map_err(|instead| instead.of(std::any::type_name::<T>()))
 }
 
 #[inline(never)]
-fn wait_for_arrival(local: &mut Local<Message>) {
+fn wait_for_arrival(local: &mut Local<Value>) {
     // To keep right behind a stream would take the mailbox from the sender's core for every message.
     if local.expects_full_batch() && park::linger(|| local.take_full_batch()) {
         return;
     }
-    park::wait(|waker| if waker.is_some() || local.has_news() { local.poll_arrival(waker) } else { Poll::Pending });
+    park::wait(Pace::Steady, |waker| {
+        match local.news() {
+            News::Nothing if waker.is_none() => return Poll::Pending,
+            // To take a label alone would fight the sender for the lock just as it sends the payload.
+            News::Label => park::hesitate(|| local.news() != News::Label),
+            News::Nothing | News::Other => {}
+        }
+        local.poll_arrival(waker)
+    });
 }
 
 impl Drop for Transport {

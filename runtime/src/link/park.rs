@@ -31,27 +31,58 @@ pub(crate) fn block_on<T>(timeout: Option<Duration>, mut poll: impl FnMut(&mut C
     }
 }
 
+/// How often to poll before sleeping.
+#[derive(Clone, Copy)]
+pub(super) enum Pace {
+    /// For a poll that only reads. Any quicker, and it takes the cache line from a peer that is writing it.
+    Steady,
+    /// For a poll that takes a lock.
+    BackingOff,
+}
+
 /// Polls until it is ready: at first without a waker and without sleeping, as a peer on another core is often about to
 /// answer.
-pub(super) fn wait(mut poll: impl FnMut(Option<&Waker>) -> Poll<()>) {
-    const SPINS: u32 = 7;
+pub(super) fn wait(pace: Pace, mut poll: impl FnMut(Option<&Waker>) -> Poll<()>) {
+    const PAUSES: u32 = 127;
     const YIELDS: u32 = 4;
-    for round in 0..SPINS + YIELDS {
+    let mut paused = 0;
+    while paused < PAUSES {
         if poll(None).is_ready() {
             return;
-        } else if round < SPINS {
-            (0..1 << round).for_each(|_| std::hint::spin_loop());
-        } else {
-            thread::yield_now();
         }
+        let pauses = match pace {
+            Pace::Steady => 3,
+            Pace::BackingOff => paused + 1,
+        };
+        pause(pauses);
+        paused += pauses;
+    }
+    for _ in 0..YIELDS {
+        if poll(None).is_ready() {
+            return;
+        }
+        thread::yield_now();
     }
     block_on(None, |context| poll(Some(context.waker())));
+}
+
+/// Waits for `has_happened`, for about as long as it takes to send a message.
+pub(super) fn hesitate(has_happened: impl Fn() -> bool) {
+    pause(1);
+    if !has_happened() {
+        pause(1);
+    }
 }
 
 /// Whether `has_happened` comes true within a few microseconds.
 pub(super) fn linger(mut has_happened: impl FnMut() -> bool) -> bool {
     (0..8).any(|round| {
-        (0..32 * round.min(1)).for_each(|_| std::hint::spin_loop());
+        pause(32 * round.min(1));
         has_happened()
     })
+}
+
+#[inline]
+fn pause(times: u32) {
+    (0..times).for_each(|_| std::hint::spin_loop());
 }

@@ -7,11 +7,15 @@
 
 #[path = "../../src/link/local.rs"]
 mod local;
+#[path = "../../src/link/mailbox.rs"]
+mod mailbox;
+#[path = "../../src/link/queue.rs"]
+mod queue;
 #[path = "../../src/link/waiters.rs"]
 mod waiters;
 
 mod sync {
-    pub use loom::sync::atomic::AtomicBool;
+    pub use loom::sync::atomic::AtomicU8;
     pub use loom::sync::{Arc, Mutex, MutexGuard};
 }
 
@@ -21,9 +25,10 @@ use std::task::{Poll, Waker};
 use local::Gone;
 use loom::future::block_on;
 use loom::thread;
+use queue::Message;
 
 /// With batches so small that a few messages reach the backlog.
-type Local = local::Local<u8, 2>;
+type Local = local::Local<u8, 1>;
 
 fn model(test: impl Fn() + Send + Sync + 'static) {
     let mut builder = loom::model::Builder::new();
@@ -33,12 +38,15 @@ fn model(test: impl Fn() + Send + Sync + 'static) {
 
 async fn receive(end: &mut Local) -> Result<u8, Gone> {
     poll_fn(|context| end.poll_arrival(Some(context.waker()))).await;
-    end.receive()
+    end.receive(|message| match message {
+        Message::Label(hash) => hash as u8,
+        Message::Value(value) => value,
+    })
 }
 
 async fn send(end: &mut Local, message: u8) -> Result<(), Gone> {
     poll_fn(|context| end.poll_room(Some(context.waker()))).await;
-    end.send(|| message)
+    if message.is_multiple_of(3) { end.send_label(message.into()) } else { end.send_value(|| message) }
 }
 
 fn spawn_sender(mut end: Local, count: u8) -> thread::JoinHandle<()> {
@@ -50,7 +58,7 @@ fn spawn_sender(mut end: Local, count: u8) -> thread::JoinHandle<()> {
 
 #[test]
 fn messages_arrive_in_order_and_then_the_disconnection() {
-    for (count, capacity) in [(0, None), (1, None), (5, None), (3, Some(1))] {
+    for (count, capacity) in [(0, None), (1, None), (6, None), (3, Some(1))] {
         model(move || {
             let [mut near, far] = Local::pair(capacity);
             let sender = spawn_sender(far, count);
@@ -80,7 +88,7 @@ fn an_endpoint_that_moves_between_tasks_wakes_the_latest() {
 fn a_sender_that_waits_for_room_is_woken_by_a_drop() {
     model(|| {
         let [mut near, far] = Local::pair(Some(1));
-        near.send(|| 0).unwrap();
+        near.send_value(|| 0).unwrap();
         let dropper = spawn_sender(far, 0);
         assert_eq!(block_on(send(&mut near, 1)), Err(Gone));
         dropper.join().unwrap();
@@ -97,7 +105,7 @@ fn a_watcher_is_woken_though_another_gives_up() {
             quitter.watch(&mut ticket, Some(Waker::noop()));
             quitter.watch(&mut ticket, None);
         });
-        let sender = thread::spawn(move || far.send(|| 1));
+        let sender = thread::spawn(move || far.send_value(|| 1));
         block_on(poll_fn(
             |context| {
                 if near.watch(&mut ticket, Some(context.waker())) { Poll::Ready(()) } else { Poll::Pending }

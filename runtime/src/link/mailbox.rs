@@ -1,0 +1,85 @@
+//! What has been sent to one end of a local session, and not yet taken.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::task::Waker;
+
+use crossbeam_channel::{Receiver, Sender};
+
+use super::queue::Queue;
+use super::sync::{AtomicU8, Mutex};
+use super::waiters::Waiters;
+
+/// The layout keeps together all that a message writes, and the other direction away from it.
+#[repr(C)]
+pub(super) struct Inbox<V> {
+    news: AtomicU8,
+    pub mailbox: Mutex<Mailbox<V>>,
+}
+
+/// What a mailbox holds. It changes under the lock, and before anyone is woken, so a receiver that spins or is
+/// registered need not take the lock.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum News {
+    /// It is empty and open.
+    Nothing,
+    /// The newest message is a label, so its payload may be about to follow.
+    Label,
+    /// Any other message, or the disconnection.
+    Other,
+}
+
+#[repr(C)]
+pub(super) struct Mailbox<V> {
+    /// The newest messages. All in the backlog are older, and while it has any, so does this.
+    pub filling: Queue<V>,
+    pub backlog: Option<Box<Backlog<V>>>,
+    pub receivers: Waiters,
+    /// A sender that waits for room.
+    pub sender: Option<Waker>,
+    /// One of the two ends has been dropped.
+    pub is_closed: bool,
+}
+
+pub(super) struct Backlog<V> {
+    sender: Sender<Queue<V>>,
+    /// Until the receiver next looks.
+    pub receiver: Option<Receiver<Queue<V>>>,
+}
+
+impl<V> Inbox<V> {
+    #[inline]
+    pub fn new() -> Self {
+        let (filling, backlog, receivers, sender, is_closed) = Default::default();
+        let mailbox = Mutex::new(Mailbox { filling, backlog, receivers, sender, is_closed });
+        Self { mailbox, news: AtomicU8::new(News::Nothing as u8) }
+    }
+
+    #[inline]
+    pub fn news(&self) -> News {
+        match self.news.load(Relaxed) {
+            news if news == News::Nothing as u8 => News::Nothing,
+            news if news == News::Label as u8 => News::Label,
+            _ => News::Other,
+        }
+    }
+
+    /// Call it with the mailbox locked.
+    #[inline]
+    pub fn announce(&self, news: News) {
+        self.news.store(news as u8, Relaxed);
+    }
+}
+
+impl<V> Mailbox<V> {
+    /// Moves the batch that is being filled to the backlog.
+    #[cold]
+    pub fn pass_on(&mut self) {
+        let backlog = self.backlog.get_or_insert_with(|| {
+            let (sender, receiver) = crossbeam_channel::unbounded();
+            Box::new(Backlog { sender, receiver: Some(receiver) })
+        });
+        let next = Queue::warmed(self.filling.spilt());
+        // The receiver is dropped only after the mailbox is closed, so this cannot fail.
+        _ = backlog.sender.send(std::mem::replace(&mut self.filling, next));
+    }
+}
