@@ -37,7 +37,10 @@ impl RustType {
             Ok(syn::Type::Infer(_) | syn::Type::ImplTrait(_)) => {
                 Err(Diagnostic::new(Code::Syntax, place, "write this type in full, or make it a parameter"))
             }
-            Ok(_) => Ok(Self { tokens: tokens.to_vec(), variables: variables.to_vec() }),
+            Ok(_) => {
+                let parsed = Self { tokens: tokens.to_vec(), variables: variables.to_vec() };
+                parsed.check_parameters(tokens, false).map(|()| parsed)
+            }
             Err(_) => {
                 let message = "this is not a Rust type\nhelp: after a payload comes `.` and the next step, or `;`";
                 Err(Diagnostic::new(Code::Syntax, place, message))
@@ -45,12 +48,39 @@ impl RustType {
         }
     }
 
+    /// A parameter becomes a type parameter without bounds, so rustc would refuse any other use, in terms of ours.
+    fn check_parameters(&self, tokens: &[Token], mut is_constant: bool) -> Result<(), Diagnostic> {
+        for (at, token) in tokens.iter().enumerate() {
+            is_constant |= token.is(';');
+            let is_macro_body = at > 0 && tokens[at - 1].is('!');
+            if let TokenKind::Group(delimiter, inner) = &token.kind
+                && !is_macro_body
+            {
+                self.check_parameters(inner, is_constant || *delimiter == Delimiter::Brace)?;
+            } else if self.variable_at(tokens, at).is_some() {
+                let (fault, cure) = match &tokens[at + 1..] {
+                    _ if is_constant => {
+                        ("cannot be used in a constant", "make the whole Rust type a parameter, or send a `Vec`")
+                    }
+                    [next, ..] if next.is_joint(':') => {
+                        ("has no associated types", "make the associated type a parameter")
+                    }
+                    [next, ..] if next.is('<') => ("takes no arguments", "make the whole Rust type a parameter"),
+                    _ => continue,
+                };
+                let message = format!("the parameter `{}` {fault}\nhelp: {cure}", token.text());
+                return Err(Diagnostic::new(Code::Kind, token.span(), message));
+            }
+        }
+        Ok(())
+    }
+
     /// The standard spelling of a Rust type without parameters, or `None` if `stream` is not one.
     pub fn spelling(stream: TokenStream) -> Option<String> {
         let tokens = token::read(stream).ok().filter(|tokens| !tokens.is_empty())?;
         match Self::parse(&tokens, &[]).ok()?.data().0.pop()? {
             Piece::Text(text) => Some(text),
-            Piece::Var(_) => None,
+            _ => None,
         }
     }
 

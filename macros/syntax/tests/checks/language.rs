@@ -17,6 +17,7 @@ fn every_spelling_is_read() {
             ("", "assert equiv(end; D<1>, skip);"),
             ("", "assert equiv(+{ r#a: end }, +{ a: skip, });"),
             ("", "type F<T> = !fn(T) -> Vec<T>.F<T>; type G = F<[u8; 4]>; type H = F<&'static (u8, G)>;"),
+            ("", "type V<T> = !([T; 2], T).!other::T<[u8; other::T]>.!list![u8; T];"),
             ("", "type I<_, 0> = end; type J = I<u8, 0>;"),
             ("", "/// Doc.\npub(crate) type K = &{ /** Doc. */ a: end };"),
             ("", "type W<K> = !K.dual K; type X = W<!u8; end>; type Y = W<&{ a: end, b: X }>;"),
@@ -30,6 +31,11 @@ fn each_mistake_gives_one_diagnostic() {
     expect(
         "type D<0> = end; type D<N + 1> = !u8.D<N>; type Then<K> = ?u8.K; type Feed<T> = !Vec<T>.Feed<T>;",
         &[
+            ("kind", "type A<N> = ![u8; N].A<N>;"),
+            ("kind", "type A<N> = !Vec<[u8; 2 * (N + 1)]>.A<N + 1>;"),
+            ("kind", "type A<N> = Feed<Grid<{ N }>>;"),
+            ("kind", "type A<T> = !Vec<T::Item>; type B = A<u8>;"),
+            ("kind", "type A<T> = !T<u8>;"),
             ("syntax", "type A = ;"),
             ("syntax", "type A = end"),
             ("syntax", "type A = +{};"),
