@@ -3,12 +3,12 @@
 //! A macro cannot evaluate `cfg`. So at a predicate that is not settled it expands to two calls of itself, one under
 //! the predicate and one under its negation, and rustc keeps the one that is right.
 
-use session_shades_theory::collections::{HashMap, Listed};
 use std::cell::RefCell;
 
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::quote;
 use session_shades_syntax::{Parsed, parse};
+use session_shades_theory::collections::{HashMap, Listed};
 
 pub(crate) struct Invocation {
     pub runtime: TokenStream,

@@ -21,7 +21,8 @@ pub use crate::types::value::{Definition, Value};
 pub use crate::wire::private as wire;
 pub use crate::{Chan, Dual, Dyn, DynStack, End, Error, Input, InputChan, Nil, Output, OutputChan, Result, Ret, S, Z};
 
-/// Keeps its items only if the `wire` feature is on.
+/// Keeps its items only if the `wire` feature is on. The macro's own feature cannot tell: cargo builds the macro once,
+/// even where it builds this crate both with and without.
 #[cfg(feature = "wire")]
 #[doc(hidden)]
 #[macro_export]

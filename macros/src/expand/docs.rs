@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use session_shades_syntax::{Declaration, Program};
 use session_shades_theory::collections::{Listed, sort};
-use session_shades_theory::{DefId, Equation, Label, Relation};
+use session_shades_theory::{DefId, Equation, Label};
 
 use crate::plan::State;
 
@@ -12,11 +12,7 @@ const MOST_LINES: usize = 64;
 const LONGEST_LINE: usize = 1000;
 
 fn clipped(text: impl ToString) -> String {
-    let mut text = text.to_string();
-    if let Some((at, _)) = text.char_indices().nth(LONGEST_LINE) {
-        text.replace_range(at.., "…");
-    }
-    text
+    session_shades_syntax::clipped(text, LONGEST_LINE)
 }
 
 pub(super) fn name(declaration: &Declaration) -> String {
@@ -28,9 +24,9 @@ pub(super) fn claims_by_definition(program: &Program) -> Vec<Vec<String>> {
     let mut lines = vec![Vec::new(); program.declarations.len()];
     for assertion in program.assertions.iter().filter(|assertion| !assertion.is_negated) {
         let claim = &assertion.claim;
-        let names: Vec<String> = claim.variables.iter().map(|variable| variable.name.clone()).list();
+        let names = claim.names();
         let [left, right] = [&claim.left, &claim.right].map(|side| clipped(program.system.show(side, &names)));
-        let relation = if claim.relation == Relation::Dual { "dual" } else { "equivalent" };
+        let relation = claim.relation.adjective();
         let verb = if assertion.is_assumed { "is assumed to be" } else { "is" };
         let every = if names.is_empty() { String::new() } else { format!(", for every `{}`", names.join("`, `")) };
         let mut named = assertion.mentions();

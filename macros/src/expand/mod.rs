@@ -11,6 +11,8 @@ mod errors;
 mod names;
 mod overlap;
 mod scope;
+mod spellings;
+mod stand_ins;
 mod states;
 mod symbols;
 #[cfg(feature = "wire")]
@@ -47,7 +49,8 @@ pub(crate) fn program(program: &Program, invocation: &Invocation) -> TokenStream
     }
     #[cfg(feature = "wire")]
     wire::expand(&context, &mut output);
-    errors::expand(&context, invocation, &mut output);
+    errors::expand(&context, &mut output);
+    spellings::expand(&context, invocation, &mut output);
     let (Output { items, implementations }, private) = (output, context.private);
     quote! {
         #items

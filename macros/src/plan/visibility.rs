@@ -1,9 +1,9 @@
 //! A definition is at least as visible as any that mentions it, as Rust allows no private type in a public step.
 
-use session_shades_theory::collections::{Listed, sort_by_key};
 use std::cmp::Reverse;
 
 use session_shades_syntax::{Declaration, Program};
+use session_shades_theory::collections::{Listed, sort_by_key};
 
 pub(super) fn effective(program: &Program) -> Vec<&syn::Visibility> {
     let declarations = &program.declarations;

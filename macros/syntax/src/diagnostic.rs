@@ -9,7 +9,7 @@ pub enum Code {
     Syntax,
     /// An unknown name.
     Undefined,
-    /// A wrong kind or number of arguments.
+    /// A wrong kind or number of arguments, or a payload that the wire cannot take.
     Kind,
     /// A label twice, equations that overlap, or generated names that clash.
     Duplicate,
@@ -21,7 +21,7 @@ pub enum Code {
     NotDual,
     /// A false `equiv` claim.
     NotEquivalent,
-    /// A false negated claim, `class` or `wire`.
+    /// A false negated claim, or a definition above its `class`.
     Assertion,
     /// Neither proved nor refuted within the fuel.
     Unknown,

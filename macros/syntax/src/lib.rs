@@ -22,7 +22,7 @@ mod rust_type;
 mod suggest;
 mod token;
 
-pub use check::{RustcCheck, Spellings, describe_fault, describe_parting};
+pub use check::{RustcCheck, Spellings, clipped, describe_fault, describe_parting};
 pub use diagnostic::{Code, Diagnostic, Place};
 pub use parse::{Parsed, parse};
 pub use program::{Assertion, Declaration, LabelUse, Program};

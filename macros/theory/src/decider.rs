@@ -44,13 +44,14 @@ impl<'a> Decider<'a> {
 
     /// Takes two-counter and mixed types to be contractive, without trying to prove it again for each question.
     #[must_use]
+    #[doc(hidden)]
     pub fn assuming_contractive(mut self) -> Self {
         self.effort.assumes_contractive = true;
         self
     }
 
-    /// The system.
-    pub fn system(&self) -> &'a System {
+    #[cfg(feature = "constructions")]
+    pub(crate) fn system(&self) -> &'a System {
         self.system
     }
 
@@ -89,7 +90,7 @@ impl<'a> Decider<'a> {
         self.system.validate_type(variables, session)?;
         let mut lowering = self.lowering(RustTypes::Parameters);
         let open = lowering.root(variables, session, false);
-        let mut root = lowering.for_every_value(variables, [open]);
+        let mut root = lowering.machine.for_every_value(variables, [open]);
         if lowering.overflowed {
             return Ok(Formation::Unknown(Unknown::TooLarge));
         }
@@ -101,6 +102,7 @@ impl<'a> Decider<'a> {
     ///
     /// It is for a system that is contractive, and much quicker than asking about each definition. Where several
     /// reach one missing equation it may list only the first.
+    #[doc(hidden)]
     pub fn ill_formed_definitions(&self) -> Vec<(DefId, Formation)> {
         if self.system.definitions.iter().all(|d| !d.has_patterns() && !d.equations.is_empty()) {
             return Vec::new();
@@ -136,6 +138,7 @@ impl<'a> Decider<'a> {
     /// # Errors
     ///
     /// If the claim does not fit the system.
+    #[doc(hidden)]
     pub fn decide_identifying(&self, claim: &Claim, same: &[(String, String)]) -> Result<Verdict, Invalid> {
         Ok(self.question(claim, same)?.map_or(Verdict::Unknown(Unknown::TooLarge), |q| equivalence::decide(&q)))
     }
@@ -195,7 +198,7 @@ impl<'a> Decider<'a> {
         let lowered = self.lower(same, |lowering| {
             let open =
                 [lowering.root(variables, left, false), lowering.root(variables, right, *relation == Relation::Dual)];
-            (open, lowering.for_every_value(variables, open))
+            (open, lowering.machine.for_every_value(variables, open))
         });
         let effort = self.effort;
         Ok(lowered.map(|(machine, (open, closed), is_spelt_out)| Question {

@@ -67,7 +67,6 @@ mod graph;
 pub mod limits;
 mod machine;
 mod model;
-
 mod partition;
 mod search;
 mod trace;

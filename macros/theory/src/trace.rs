@@ -54,7 +54,7 @@ pub struct Trace {
 
 impl Trace {
     /// The most edges that a trace lists.
-    pub const LISTED: usize = 50_000;
+    pub(crate) const LISTED: usize = 50_000;
 
     /// The number of edges.
     pub fn len(&self) -> u128 {
@@ -66,7 +66,7 @@ impl Trace {
         self.len == 0
     }
 
-    /// The edges, unless there are more than [`Trace::LISTED`].
+    /// The edges, unless there are more than 50,000.
     pub fn edges(&self) -> Option<Vec<Edge>> {
         (self.steps.len() as u128 == self.len).then(|| self.steps.iter().map(|(edge, _)| edge.clone()).list())
     }

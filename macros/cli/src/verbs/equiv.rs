@@ -12,7 +12,7 @@ use crate::query::Query;
 pub fn equiv(mut query: Query, dual: bool, fuel: Option<u64>, out: &mut dyn Write) -> Outcome {
     query.claim.relation = if dual { Relation::Dual } else { Relation::Equivalent };
     query.program.fuel = fuel.or(query.program.fuel);
-    let (Query { program, claim, .. }, relation) = (&query, if dual { "dual" } else { "equivalent" });
+    let (Query { program, claim, .. }, relation) = (&query, query.claim.relation.adjective());
     match query.decider()?.decide(claim).map_err(|error| Failure::Refused(error.to_string()))? {
         Verdict::Holds(certificate) => {
             write!(out, "{relation}\n\n{}", certificate.describe(&program.system))?;

@@ -1,27 +1,25 @@
 //! Verdicts in the user's own notation.
 
-use session_shades_theory::DEFAULT_FUEL;
 use session_shades_theory::collections::Listed;
 use session_shades_theory::{
-    Action, Claim, Difference, Direction, Fault, Label, Relation, Session, Trace, Unknown, View,
+    Action, Claim, DEFAULT_FUEL, Difference, Direction, Fault, Label, Relation, Session, Trace, Unknown, View,
 };
 
 use crate::{Code, Diagnostic, Place, Program};
 
 /// At most `most` characters of `text`, so that a message stays short however long its parts are.
-pub(super) fn clipped(text: impl ToString, most: usize) -> String {
+pub fn clipped(text: impl ToString, most: usize) -> String {
     let text = text.to_string();
     text.char_indices().nth(most).map_or_else(|| text.clone(), |(at, _)| format!("{}…", &text[..at]))
 }
 
 pub(super) fn show(program: &Program, claim: &Claim, side: &Session) -> String {
-    let names: Vec<String> = claim.variables.iter().map(|variable| variable.name.clone()).list();
-    clipped(program.system.show(side, &names), 60)
+    clipped(program.system.show(side, &claim.names()), 60)
 }
 
 /// "`A` and `B` are dual", with `verb` for "are".
 pub(super) fn sentence(program: &Program, claim: &Claim, verb: &str) -> String {
-    let relation = if claim.relation == Relation::Dual { "dual" } else { "equivalent" };
+    let relation = claim.relation.adjective();
     format!("`{}` and `{}` {verb} {relation}", show(program, claim, &claim.left), show(program, claim, &claim.right))
 }
 

@@ -5,7 +5,7 @@ mod definitions;
 mod explain;
 
 pub use claims::RustcCheck;
-pub use explain::{describe_fault, describe_parting};
+pub use explain::{clipped, describe_fault, describe_parting};
 use proc_macro2::Span;
 use session_shades_theory::collections::Listed;
 use session_shades_theory::{DEFAULT_FUEL, Decider, DefId};

@@ -1,10 +1,11 @@
 //! A session argument is a whole protocol: nothing can follow it, and it cannot leave anything to follow.
 
-use session_shades_theory::{Argument, Node, Returns, Session};
+use session_shades_theory::{Argument, Claim, Node, Returns, Session};
 
+use super::{Owner, Resolver};
 use crate::{Code, Diagnostic, Program};
 
-pub(super) fn check(program: &Program, returns: &Returns, session: &Session, variables: &[String]) -> Vec<Diagnostic> {
+fn check(program: &Program, returns: &Returns, session: &Session, variables: &[String]) -> Vec<Diagnostic> {
     let mut found = Vec::new();
     let show = |session| program.system.show(session, variables);
     session.walk(&mut |session| match &session.node {
@@ -43,5 +44,25 @@ fn last_variable(session: &Session) -> Option<&Session> {
         Node::Choice(_, branches) => branches.iter().find_map(|(_, branch)| last_variable(branch)),
         Node::End | Node::Skip | Node::Message(..) | Node::Call(..) => None,
         _ => unreachable!("the theory crate is of this version"),
+    }
+}
+
+impl Resolver<'_> {
+    pub(super) fn check_closed_arguments(&mut self) {
+        let program = &mut self.program;
+        let returns = Returns::new(&program.system);
+        let (mut refused, mut found) = (Vec::new(), Vec::new());
+        for (id, definition) in program.system.iter() {
+            let before = found.len();
+            found.extend(definition.equations.iter().flat_map(|e| check(program, &returns, &e.body, &e.variables)));
+            refused.extend((found.len() > before || self.refused.contains(&Owner::Definition(id))).then_some(id));
+        }
+        for assertion in std::mem::take(&mut program.assertions) {
+            let (before, names, Claim { left, right, .. }) = (found.len(), assertion.claim.names(), &assertion.claim);
+            found.extend([left, right].into_iter().flat_map(|side| check(program, &returns, side, &names)));
+            program.assertions.extend((found.len() == before).then_some(assertion));
+        }
+        program.diagnostics.append(&mut found);
+        program.refuse(refused);
     }
 }

@@ -1,14 +1,16 @@
 //! From the syntax tree to the theory's types, once names and kinds are known to be right.
 
 use session_shades_theory as theory;
-use session_shades_theory::collections::Listed;
-use theory::{Counter, Data, Kind, Label, Node, Pattern, Payload, Piece, Site, Stack, Symbol};
+use session_shades_theory::collections::{Listed, sort};
+use theory::{Claim, Counter, Data, DefId, Definition, Kind, Label, Node, Pattern, Payload, Piece, Site, Stack};
+use theory::{Symbol, Variable};
 
-use super::Names;
+use super::kinds::Slot;
+use super::{Names, Owner, Resolver};
 use crate::ast::{self, Form, Index, Name, Value};
-use crate::{Place, Program};
+use crate::{Assertion, Place, Program, program};
 
-pub(super) struct Converter<'a> {
+struct Converter<'a> {
     pub program: &'a mut Program,
     pub names: &'a Names<'a>,
     /// The kind of each variable in scope.
@@ -92,5 +94,34 @@ impl Converter<'_> {
     fn site(&mut self, place: Place) -> Site {
         self.program.places.push(place);
         Site(self.program.places.len() - 1)
+    }
+}
+
+impl Resolver<'_> {
+    pub(super) fn convert(&mut self, firsts: &[Slot], kinds: &[Kind]) {
+        for (id, group) in self.groups.iter().enumerate() {
+            let kinds = &kinds[firsts[id].0..][..group[0].patterns.len()];
+            let mut converter = Converter { program: &mut self.program, names: &self.names, kinds };
+            let healthy = group.iter().filter(|_| !self.refused.contains(&Owner::Definition(DefId(id))));
+            let equations: Vec<_> = healthy.filter_map(|e| Some(converter.equation(e, e.body.as_ref()?))).list();
+            let mut mentions: Vec<DefId> = equations.iter().flat_map(|equation| program::calls(&equation.body)).list();
+            sort(&mut mentions);
+            mentions.dedup();
+            self.program.declarations[id].mentions = mentions;
+            let name = group[0].name.ident.to_string();
+            self.program.system.definitions.push(Definition { name, parameters: kinds.to_vec(), equations });
+        }
+        for (position, claim) in
+            self.claims.iter().enumerate().filter(|(at, _)| !self.refused.contains(&Owner::Claim(*at)))
+        {
+            let kinds = &kinds[firsts[self.groups.len() + position].0..][..claim.variables.len()];
+            let mut converter = Converter { program: &mut self.program, names: &self.names, kinds };
+            let [left, right] = claim.sides.each_ref().map(|side| converter.session(side));
+            let variables =
+                claim.variables.iter().zip(kinds).map(|(name, &kind)| Variable { name: name.text.clone(), kind });
+            let ast::Claim { place, is_assumed, is_negated, relation, .. } = *claim;
+            let claim = Claim { variables: variables.list(), relation, left, right };
+            self.program.assertions.push(Assertion { claim, is_negated, is_assumed, place, checks: Vec::new() });
+        }
     }
 }

@@ -3,9 +3,9 @@
 //! Evidence is weighed in rounds, the most direct first, so that the blame for a conflict falls on the odd use.
 
 use session_shades_theory::collections::{Listed, sort_by_key};
-use session_shades_theory::{Kind, Var};
+use session_shades_theory::{DefId, Kind, Var};
 
-use super::{Names, Owner};
+use super::{Names, Owner, Resolver};
 use crate::ast::{Argument, Form, Index, Session, Value};
 use crate::{Code, Diagnostic, Place, suggest};
 
@@ -40,7 +40,7 @@ struct Knowledge {
     kind: Option<(Kind, Place)>,
 }
 
-pub(super) struct Inference<'a> {
+struct Inference<'a> {
     slots: Vec<Knowledge>,
     facts: Vec<(Round, Owner, Place, Slot, Evidence<'a>)>,
 }
@@ -185,3 +185,51 @@ impl<'a> Inference<'a> {
 
 /// Names that are surely meant as Rust types, and are no misspelt session.
 const COMMON: [&str; 5] = ["String", "Vec", "Option", "Result", "Box"];
+
+impl Resolver<'_> {
+    /// The first slot of each definition and then of each claim, and the kind of each slot.
+    pub(super) fn infer_kinds(&mut self) -> (Vec<Slot>, Vec<Kind>) {
+        let mut inference = Inference::new();
+        let mut firsts = Vec::new();
+        for group in &self.groups {
+            let (name, count) = (&group[0].name.text, group[0].patterns.len());
+            firsts.push(inference.declare((0..count).map(|position| {
+                match group.iter().find_map(|equation| equation.patterns.get(position)?.variable.as_ref()) {
+                    Some(variable) => format!("the parameter `{}` of `{name}`", variable.text),
+                    None => format!("parameter {} of `{name}`", position + 1),
+                }
+            })));
+        }
+        for claim in self.claims {
+            firsts.push(inference.declare(claim.variables.iter().map(|name| format!("the variable `{}`", name.text))));
+        }
+        let callee = |call: &Session| {
+            let Form::Call(name, arguments) = &call.form else { return None };
+            let id = self.names.get(name.text.as_str())?;
+            (self.groups[id.0][0].patterns.len() == arguments.len()).then(|| firsts[id.0])
+        };
+        for (id, group) in self.groups.iter().enumerate() {
+            let (owner, first) = (Owner::Definition(DefId(id)), firsts[id]);
+            for (equation, body) in group.iter().filter_map(|equation| Some((equation, equation.body.as_ref()?))) {
+                for (position, pattern) in equation.patterns.iter().enumerate() {
+                    if let Some(index) = &pattern.index {
+                        inference.pattern(owner, Slot(first.0 + position), index, pattern.place);
+                    }
+                }
+                inference.session(owner, first, body, callee);
+            }
+        }
+        for (position, claim) in self.claims.iter().enumerate() {
+            let first = firsts[self.groups.len() + position];
+            claim.sides.iter().for_each(|side| inference.session(Owner::Claim(position), first, side, callee));
+        }
+        let (kinds, conflicts) = inference.solve(&self.names);
+        // A second conflict in one item is most often the first one over again.
+        for (owner, conflict) in conflicts {
+            if !self.refused.contains(&owner) {
+                self.refuse(owner, conflict);
+            }
+        }
+        (firsts, kinds)
+    }
+}

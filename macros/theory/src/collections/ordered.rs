@@ -205,7 +205,7 @@ impl<T: Ord> Set<T> {
         self.0.binary_search(item).is_ok()
     }
 
-    pub fn is_disjoint(&self, other: &Self) -> bool {
+    pub(crate) fn is_disjoint(&self, other: &Self) -> bool {
         !self.iter().any(|item| other.contains(item))
     }
 

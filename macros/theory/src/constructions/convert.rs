@@ -7,8 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::namer::Namer;
 use super::{Equations, Error, Lowered};
+use crate::constructions::unplaced;
 use crate::machine::{Head, Machine, Shape, StateId, Term};
-use crate::{Argument, Data, Decider, DefId, Definition, Equation, Kind, Node, Pattern, Payload, Session, Site};
+use crate::{Argument, Data, Decider, DefId, Definition, Kind, Node, Pattern, Payload, Session};
 use crate::{Stack, Symbol, System, Unknown, Var, grammar, limits};
 
 /// A class that every type below two-counter ones can be written in.
@@ -61,12 +62,7 @@ impl Decider<'_> {
         while let Some((id, patterns, term, is_own_rule)) = writer.pending.pop() {
             let body = if is_own_rule { writer.step(term, 0) } else { writer.call(term, 0) };
             let variables = writer.variable_names(&patterns);
-            writer.system.definitions[id.0].equations.push(Equation {
-                patterns,
-                variables,
-                body,
-                site: Site::default(),
-            });
+            writer.system.definitions[id.0].equations.push(unplaced(patterns, variables, body));
         }
         let mut system = writer.system;
         system.definitions.iter_mut().for_each(|d| d.equations.sort_by(|a, b| a.patterns.cmp(&b.patterns)));

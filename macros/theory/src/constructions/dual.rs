@@ -4,7 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::namer::Namer;
 use super::{Equations, Error, MAIN, bare_name};
-use crate::{Argument, Data, Decider, DefId, Definition, Equation, Kind, Node, Pattern, Payload, Piece, Session, Site};
+use crate::constructions::unplaced;
+use crate::{Argument, Data, Decider, DefId, Definition, Equation, Kind, Node, Pattern, Payload, Piece, Session};
 use crate::{System, Unknown, Var};
 
 /// Arguments that are needed both ways round are written twice, at each level of their nesting.
@@ -45,7 +46,7 @@ impl Decider<'_> {
         if bare_name(source, session).is_some() {
             return Ok(Equations { system: System { definitions }, root: DefId(0) });
         }
-        let equations = vec![Equation { patterns: Vec::new(), variables: Vec::new(), body, site: Site::default() }];
+        let equations = vec![unplaced(Vec::new(), Vec::new(), body)];
         definitions.push(Definition { name: namer.fresh(MAIN), parameters: Vec::new(), equations });
         Ok(Equations { root: DefId(definitions.len() - 1), system: System { definitions } })
     }

@@ -20,7 +20,9 @@ pub use letter::Letter;
 pub use tree::{Acceptance, Position, Tree};
 
 use crate::machine::{Machine, Term};
-use crate::{Class, Decider, DefId, Fault, Formation, Invalid, Node, Session, System, Unknown};
+use crate::{
+    Class, Decider, DefId, Equation, Fault, Formation, Invalid, Node, Pattern, Session, Site, System, Unknown,
+};
 
 /// Equations that stand alone, and the definition among them that is the type.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -124,4 +126,9 @@ fn bare_name<'a>(system: &'a System, session: &Session) -> Option<&'a str> {
         Node::Call(id, arguments) if arguments.is_empty() => Some(&system[*id].name),
         _ => None,
     }
+}
+
+/// An equation that stands nowhere in the source.
+fn unplaced(patterns: Vec<Pattern>, variables: Vec<String>, body: Session) -> Equation {
+    Equation { patterns, variables, body, site: Site::default() }
 }

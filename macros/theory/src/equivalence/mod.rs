@@ -5,6 +5,7 @@ mod apart;
 mod certificate;
 mod check;
 mod forgetful;
+mod instances;
 mod invariant;
 mod lockstep;
 mod merging;

@@ -34,8 +34,7 @@ pub(crate) fn of_term(
     effort: Effort,
 ) -> Formation {
     if is_grammar {
-        let has_faults = (0..machine.states.len()).any(|state| machine.is_fault(StateId(state)));
-        if !has_faults {
+        if !machine.has_faults() {
             return Formation::WellFormed;
         }
     } else if is_proved(machine, root, effort) {
@@ -62,8 +61,7 @@ pub(crate) fn of_term(
 
 fn is_proved(machine: &mut Machine, root: Term, effort: Effort) -> bool {
     let limit = machine.terms.work() + effort.fuel / 2;
-    let has_faults = (0..machine.states.len()).any(|state| machine.is_fault(StateId(state)));
-    (effort.assumes_contractive && !has_faults)
+    (effort.assumes_contractive && !machine.has_faults())
         || PRECISIONS.into_iter().any(|precision| {
             let Some(picture) = Abstraction::explore(machine, &[root], precision, Moves::All, limit) else {
                 return false;

@@ -1,6 +1,6 @@
 //! From equations to a machine. Only what the given types can reach is lowered.
 
-use super::{Alphabets, Machine, Origin, Rule, Shape, State, StateId, SymbolId, Term, Top};
+use super::{Machine, Origin, Rule, Shape, State, StateId, SymbolId, Term, Top};
 use crate::collections::{HashMap, Listed, sort_by_key};
 use crate::{Argument, Data, DefId, EquationId, Kind, Node, Payload, Piece, Returns, Session, Site, Symbol};
 use crate::{System, Variable};
@@ -87,29 +87,6 @@ impl<'a> Lowering<'a> {
         }
         self.drain();
         self.machine.terms.substitute(body, &values)
-    }
-
-    /// For each root, a closed term whose tree picks a value for each index variable and then goes on as the root.
-    pub fn for_every_value<const N: usize>(&mut self, variables: &[Variable], mut roots: [Term; N]) -> [Term; N] {
-        let (machine, parameters) = (&mut self.machine, Vec::from_iter(variables.iter().map(|variable| variable.kind)));
-        let mut alphabets = parameters.contains(&Kind::Stack).then(|| Alphabets::new(machine, &roots));
-        for (variable, &kind) in parameters.iter().enumerate().rev().filter(|(_, kind)| kind.is_index()) {
-            let tops = match alphabets.as_mut().filter(|_| kind == Kind::Stack) {
-                Some(alphabets) => alphabets.written(variable),
-                None => machine.tops(kind),
-            };
-            let (cases, shape) = (machine.cases_of(variable, &tops), machine.intern(Shape::Pick { variable, tops }));
-            for root in &mut roots {
-                let state = machine.reserve(parameters.clone(), Origin::default());
-                let generic = machine.generic(state);
-                let mut children: Vec<Term> = cases.iter().map(|case| machine.terms.substitute(generic, case)).list();
-                // The picking starts from the empty value, and its first edge leads on to the root.
-                std::mem::swap(root, &mut children[0]);
-                machine.states[state.0].rule = Rule::Step(shape, children);
-            }
-        }
-        let unused = vec![machine.terms.empty(); variables.len()];
-        roots.map(|root| machine.terms.substitute(root, &unused))
     }
 
     /// Lowers every definition. Only for [`RustTypes::Parameters`].

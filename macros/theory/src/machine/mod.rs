@@ -4,7 +4,9 @@
 
 mod alphabets;
 mod lower;
+mod observe;
 mod patterns;
+mod pick;
 mod prune;
 mod step;
 mod term;
@@ -168,6 +170,10 @@ impl Machine {
 
     pub fn has_indices(&self) -> bool {
         self.states.iter().any(|state| state.parameters.iter().any(|kind| kind.is_index()))
+    }
+
+    pub fn has_faults(&self) -> bool {
+        (0..self.states.len()).any(|state| self.is_fault(StateId(state)))
     }
 
     pub fn is_fault(&self, state: StateId) -> bool {

@@ -1,8 +1,7 @@
 //! Dropping the states that no root reaches, and the parameters that never matter.
 
-use crate::collections::{HashMap, HashSet, Listed, sort};
-
 use super::{Head, Machine, Rule, State, StateId, SymbolId, Term, Test, Top};
+use crate::collections::{HashMap, HashSet, Listed, sort};
 
 impl Machine {
     /// A copy with only what `roots` need, which are rewritten for it and keep their own variables.

@@ -38,12 +38,13 @@ pub enum Pattern {
 
 impl Pattern {
     /// Whether the pattern binds a variable.
+    #[doc(hidden)]
     pub fn binds(&self) -> bool {
         !matches!(self, Self::Exactly(_) | Self::Whole(_))
     }
 
     /// Whether some argument matches both patterns.
-    pub fn overlaps(&self, other: &Self) -> bool {
+    pub(crate) fn overlaps(&self, other: &Self) -> bool {
         use Pattern::{Any, AtLeast, Exactly, Top, Whole};
         match (self, other) {
             (Any, _) | (_, Any) | (AtLeast(_), AtLeast(_)) => true,

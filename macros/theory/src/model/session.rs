@@ -67,6 +67,7 @@ pub struct Data(pub Vec<Piece>);
 
 /// Part of the spelling of a Rust type.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Piece {
     /// Text, with its white space in one standard form.
     Text(String),

@@ -3,6 +3,7 @@
 use std::ops::Index;
 
 use super::{DefId, Pattern, Session, Site};
+use crate::collections::Listed;
 
 /// Definitions that may mention each other.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -90,6 +91,25 @@ pub enum Relation {
     Dual,
 }
 
+impl Claim {
+    /// The names of its variables, as [`System::show`] takes them.
+    #[doc(hidden)]
+    pub fn names(&self) -> Vec<String> {
+        self.variables.iter().map(|variable| variable.name.clone()).list()
+    }
+}
+
+impl Relation {
+    /// `dual` or `equivalent`.
+    #[doc(hidden)]
+    pub fn adjective(self) -> &'static str {
+        match self {
+            Self::Equivalent => "equivalent",
+            Self::Dual => "dual",
+        }
+    }
+}
+
 impl Kind {
     /// Whether this is a counter or a stack: something that equations can match on.
     pub fn is_index(self) -> bool {
@@ -127,6 +147,7 @@ impl Index<EquationId> for System {
 
 impl Definition {
     /// Whether any equation asks something of a counter or a stack.
+    #[doc(hidden)]
     pub fn has_patterns(&self) -> bool {
         self.equations.iter().flat_map(|equation| &equation.patterns).any(|pattern| *pattern != Pattern::Any)
     }

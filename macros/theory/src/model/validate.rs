@@ -53,6 +53,7 @@ impl System {
 
 impl Definition {
     /// The positions of two equations that apply to the same arguments, if there are any, the earlier first.
+    #[doc(hidden)]
     pub fn overlap(&self) -> Option<(usize, usize)> {
         let patterns = |at: usize| &self.equations[at].patterns;
         // In this order the stacks that start with the same symbols stand together, so few pairs are compared.

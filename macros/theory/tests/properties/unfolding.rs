@@ -73,6 +73,7 @@ impl<'a> Pending<'a> {
                 Value::Type(Type::Rust(text)) => text.clone(),
                 _ => unreachable!(),
             },
+            _ => unreachable!(),
         };
         Type::Rust(data.0.iter().map(text).collect())
     }

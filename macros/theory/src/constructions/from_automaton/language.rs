@@ -6,8 +6,9 @@
 use rustc_hash::FxHashMap;
 
 use super::table::{Mode, Move, Table, Top};
+use crate::constructions::unplaced;
 use crate::constructions::{Error, Letter};
-use crate::{Decider, DefId, Definition, Edge, Equation, Formation, Label, Node, Session, Site, Symbol, System, View};
+use crate::{Decider, DefId, Definition, Edge, Formation, Label, Node, Session, Symbol, System, View};
 
 const SILENT: &str = "ε";
 
@@ -55,12 +56,7 @@ pub(super) fn check(table: &Table) -> Result<(), Error> {
         for (tops, mode) in table.rows(state) {
             let (patterns, body) =
                 (table.patterns(tops.as_deref(), &probe.symbols), probe.body(tops.as_deref(), &mode, phase));
-            probe.system.definitions[id.0].equations.push(Equation {
-                patterns,
-                variables: Vec::new(),
-                body,
-                site: Site::default(),
-            });
+            probe.system.definitions[id.0].equations.push(unplaced(patterns, Vec::new(), body));
         }
     }
     match Decider::new(&probe.system)?.formation(&[], &root)? {

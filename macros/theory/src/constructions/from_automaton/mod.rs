@@ -11,7 +11,8 @@ use table::{Mode, Move, Table, Top};
 
 use super::namer::Namer;
 use super::{Automaton, Equations, Error, Letter};
-use crate::{Data, Decider, DefId, Definition, Edge, Equation, Formation, Kind, Node, Payload, Session, Site, Symbol};
+use crate::constructions::unplaced;
+use crate::{Data, Decider, DefId, Definition, Edge, Formation, Kind, Node, Payload, Session, Symbol};
 use crate::{System, Unguarded, Unknown, graph};
 
 impl Automaton {
@@ -152,12 +153,7 @@ impl<'a> Writer<'a> {
             self.numbers.insert(table.start.to, DefId(0));
         } else {
             let body = self.call(Some(&vec![None; table.registers.len()]), &table.start);
-            self.definitions[0].equations.push(Equation {
-                patterns: Vec::new(),
-                variables: Vec::new(),
-                body,
-                site: Site::default(),
-            });
+            self.definitions[0].equations.push(unplaced(Vec::new(), Vec::new(), body));
         }
         let mut next = self.definitions[0].equations.len();
         while let Some(&state) = self.states.get(next) {
@@ -168,12 +164,7 @@ impl<'a> Writer<'a> {
                     self.definitions[next].equations.is_empty() && Some(tops) == rows.last().map(|(tops, _)| tops);
                 if let Some(body) = self.body(tops.as_deref(), mode).or(is_last_chance.then(|| Node::End.into())) {
                     let (patterns, variables) = (table.patterns(tops.as_deref(), &self.symbols), variables.clone());
-                    self.definitions[next].equations.push(Equation {
-                        patterns,
-                        variables,
-                        body,
-                        site: Site::default(),
-                    });
+                    self.definitions[next].equations.push(unplaced(patterns, variables, body));
                 }
             }
             next += 1;

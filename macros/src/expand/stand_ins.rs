@@ -1,0 +1,33 @@
+//! What is generated for a definition that was refused.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote};
+use session_shades_theory::DefId;
+use session_shades_theory::collections::Listed;
+
+use super::Context;
+
+/// Types for the refused definitions, in whose use rustc finds no fault. One of the errors is their cause.
+pub(super) fn stand_ins(context: &Context<'_>, error: &TokenStream) -> TokenStream {
+    let (plan, names, mut tokens) = (&context.plan, &context.names, TokenStream::new());
+    let (mut carrier, private) = (None, &context.private);
+    for (id, declaration) in
+        plan.program.declarations.iter().enumerate().filter(|(_, declaration)| declaration.is_refused)
+    {
+        let (visibility, name) = (plan.visibilities[id], &declaration.ident);
+        let first = carrier.get_or_insert_with(|| {
+            let first = format_ident!("__{}_refused", name);
+            tokens.extend(quote!(#[allow(warnings)] const #first: ::core::primitive::usize = #error;));
+            first
+        });
+        // Its parameters may not have been read, so there are some to spare.
+        let parameters: Vec<Ident> =
+            (0..plan.states[id].parameters.len() + 4).map(|at| format_ident!("P{}", at)).list();
+        let choice = declaration.labels.is_empty().then(|| names.choice_enum(DefId(id)));
+        let enums = choice.into_iter().chain([names.case_enum(DefId(id))]);
+        for name in enums.filter(|name| plan.program.system.find(&name.to_string()).is_none()).chain([name.clone()]) {
+            tokens.extend(quote!(#[allow(warnings)] #visibility type #name<#(#parameters = ()),*> = #private::Refused<(#(#parameters),*), #first>;));
+        }
+    }
+    tokens
+}

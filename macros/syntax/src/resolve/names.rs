@@ -1,0 +1,138 @@
+//! Gathering equations under their names, and checking each use of a name.
+
+use session_shades_theory::DefId;
+use session_shades_theory::collections::Listed;
+
+use super::labels::Labels;
+use super::{Owner, Resolver};
+use crate::ast::{self, Form};
+use crate::{Code, Declaration, Diagnostic, naming, suggest};
+
+/// Looking for a near name costs time for each definition, so it is done for the first few mistakes only.
+const MOST_SUGGESTIONS: usize = 32;
+
+impl<'a> Resolver<'a> {
+    pub(super) fn group(&mut self, equations: &'a [ast::Equation]) {
+        for equation in equations {
+            let id = *self.names.get_or_insert(&equation.name.text, DefId(self.groups.len()));
+            self.groups.resize_with(self.names.len(), Vec::new);
+            let group = &mut self.groups[id.0];
+            match (group.first(), &equation.body) {
+                (Some(first), Some(_)) if first.body.is_none() => group.insert(0, equation),
+                (Some(first), Some(_)) if first.patterns.len() != equation.patterns.len() => {
+                    let (name, count) = (&equation.name.text, counted(first.patterns.len(), "parameter"));
+                    let message =
+                        format!("`{name}` has {count} in its first equation, and {} here", equation.patterns.len());
+                    let diagnostic = Diagnostic::new(Code::Kind, equation.place, message);
+                    let diagnostic = diagnostic.with(first.place, "the first equation");
+                    self.refuse(Owner::Definition(id), diagnostic);
+                }
+                _ => group.push(equation),
+            }
+            if equation.body.is_none() {
+                self.refused.insert(Owner::Definition(id));
+            }
+        }
+    }
+
+    /// Makes each definition's declaration, and checks the names and labels in every item.
+    pub(super) fn declare(&mut self) {
+        for (id, group) in self.groups.clone().into_iter().enumerate() {
+            let labels = self.check_names(Owner::Definition(DefId(id)), group.iter().filter_map(|e| e.body.as_ref()));
+            let attributes = || group.iter().map(|equation| &equation.attributes);
+            let widest = group.iter().map(|equation| &equation.visibility).max_by_key(|v| Declaration::width(v));
+            self.program.declarations.push(Declaration {
+                ident: group[0].name.ident.clone(),
+                visibility: widest.cloned().unwrap_or(syn::Visibility::Inherited),
+                docs: attributes().flat_map(|attributes| attributes.docs.clone()).list(),
+                attributes: attributes().flat_map(|attributes| attributes.others.clone()).list(),
+                labels: labels.uses,
+                mentions: Vec::new(),
+                wire: attributes().find_map(|attributes| attributes.wire),
+                class: None,
+                is_refused: false,
+                bound: attributes().find_map(|attributes| attributes.class),
+                assume_contractive: attributes().any(|attributes| attributes.assume_contractive),
+            });
+        }
+        for (position, claim) in self.claims.iter().enumerate() {
+            claim.sides.iter().for_each(|side| _ = self.check_names(Owner::Claim(position), [side].into_iter()));
+        }
+    }
+
+    fn check_names(&mut self, owner: Owner, sessions: impl Iterator<Item = &'a ast::Session>) -> Labels<'a> {
+        let mut labels = Labels::default();
+        for session in sessions {
+            labels.add(session).into_iter().for_each(|clash| self.refuse(owner, clash));
+            session.walk(&mut |session| {
+                if let Form::Call(name, arguments) = &session.form {
+                    self.check_call(owner, session, name, arguments.len());
+                }
+            });
+        }
+        labels
+    }
+
+    fn check_call(&mut self, owner: Owner, call: &ast::Session, name: &'a ast::Name, given: usize) {
+        let text = name.text.as_str();
+        let Some(first) = self.names.get(text).map(|id| self.groups[id.0][0]) else {
+            self.refused.insert(owner);
+            if self.undefined.insert(text) {
+                let candidates = self.names.keys().copied().chain(["end", "skip"]);
+                let near = suggest::help(text, candidates.filter(|_| self.undefined.len() <= MOST_SUGGESTIONS));
+                let help = match near.is_empty() {
+                    true => format!(
+                        "\nhelp: define it in this invocation; or, for a Rust type, write `!{text}` or `?{text}`"
+                    ),
+                    false => near,
+                };
+                self.refuse(
+                    owner,
+                    Diagnostic::new(Code::Undefined, name.span(), format!("`{text}` is not defined{help}")),
+                );
+            }
+            return;
+        };
+        if first.body.is_none() {
+            self.refused.insert(owner);
+        } else if first.patterns.len() != given {
+            let message = format!("`{text}` takes {}, but is given {given}", counted(first.patterns.len(), "argument"));
+            self.refuse(
+                owner,
+                Diagnostic::new(Code::Kind, call.place, message).with(first.place, "it is defined here"),
+            );
+        }
+    }
+
+    /// Refuses equations that overlap, and definitions whose names are those of generated enums.
+    pub(super) fn check_definitions(&mut self) {
+        let mut found = Vec::new();
+        for (id, definition) in self.program.system.iter() {
+            let name = &definition.name;
+            if let Some((first, second)) = definition.overlap() {
+                let [first, second] = [first, second].map(|at| self.program.place(definition.equations[at].site));
+                let message = match definition.has_patterns() {
+                    true => format!(
+                        "two equations of `{name}` apply to the same arguments\nhelp: their order does not matter, so their patterns must exclude each other, as `0` and `N + 1` do"
+                    ),
+                    false => format!("`{name}` is defined twice"),
+                };
+                found.push((id, Diagnostic::new(Code::Duplicate, second, message).with(first, "the other is here")));
+            }
+            let choice = (!self.program.declarations[id.0].labels.is_empty()).then(|| naming::choice_enum(name));
+            for taken in choice.into_iter().chain(definition.has_patterns().then(|| naming::case_enum(name))) {
+                if let Some(&other) = self.names.get(taken.as_str()) {
+                    let message = format!(
+                        "`{taken}` is the name of an enum that is generated for `{name}`\nhelp: rename one of the two"
+                    );
+                    found.push((other, Diagnostic::new(Code::Duplicate, self.groups[other.0][0].name.span(), message)));
+                }
+            }
+        }
+        found.into_iter().for_each(|(id, diagnostic)| self.refuse(Owner::Definition(id), diagnostic));
+    }
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
