@@ -1,4 +1,5 @@
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use super::local::{Gone, Local};
 use super::queue::Message;
@@ -31,5 +32,21 @@ fn any_mixture_of_labels_and_payloads_behaves_as_one_plain_queue() {
             assert!(receiver.poll_arrival(None).is_ready(), "seed {seed}");
             assert_eq!(receiver.receive(|message| message), expected, "seed {seed}");
         }
+    }
+}
+
+#[test]
+fn unread_payloads_go_with_the_receiver_wherever_they_wait() {
+    for (sent, read) in (0..20).flat_map(|sent| (0..=sent).map(move |read| (sent, read))) {
+        let (payload, [mut sender, mut receiver]) = (Arc::new(()), Local::<_, 3>::pair(None));
+        for _ in 0..sent {
+            sender.send_value(|| payload.clone()).unwrap();
+        }
+        for _ in 0..read {
+            assert!(receiver.poll_arrival(None).is_ready() && receiver.receive(drop).is_ok());
+        }
+        assert_eq!(Arc::strong_count(&payload), 1 + sent - read);
+        drop(receiver.close());
+        assert_eq!(Arc::strong_count(&payload), 1, "{sent} sent, {read} read");
     }
 }
