@@ -101,3 +101,16 @@ fn trees_stacks_and_two_counters() -> Result<()> {
     assert_eq!(client.recv()?.0, 300);
     Ok(())
 }
+
+#[test]
+fn an_option_may_be_conditional() -> session_shades::Result<()> {
+    session_shades::session_types! {
+        #[cfg_attr(test, doc = "Sends a byte.", session(wire))]
+        #[cfg_attr(not(test), session(class = "finite"))]
+        type Bytes = !u8.Bytes;
+    }
+    let (c, peer) = crate::over_tcp!(Bytes, session_shades::Dual<Bytes>)?;
+    let _open = c.send(7)?;
+    assert_eq!(peer.recv()?.0, 7);
+    Ok(())
+}

@@ -9,7 +9,7 @@ pub enum Code {
     Syntax,
     /// An unknown name.
     Undefined,
-    /// A wrong kind or number of arguments, or a payload that the wire cannot take.
+    /// A wrong kind or number of arguments, or a payload that cannot be sent.
     Kind,
     /// A label twice, equations that overlap, or generated names that clash.
     Duplicate,

@@ -100,6 +100,21 @@ impl RustType {
         Place::of(&self.tokens)
     }
 
+    /// Why no value of this type can be moved to a peer, and the cure, where its form shows that.
+    pub(crate) fn immovable(&self) -> Option<&'static str> {
+        match self.tokens.as_slice() {
+            [name] if name.is_word("str") => Some("has no fixed size\nhelp: write `String`, or `&'static str`"),
+            [first, ..] if first.is_word("dyn") => Some("has no fixed size\nhelp: write `Box<dyn Trait + Send>`"),
+            [only] if only.group(Delimiter::Bracket).is_some_and(|inner| !inner.iter().any(|token| token.is(';'))) => {
+                Some("has no fixed size\nhelp: write `Vec<T>`, or `[T; 4]`")
+            }
+            [first, second, ..] if first.is('&') && !second.is('\'') => {
+                Some("is borrowed\nhelp: write a type that owns its data, such as `String`, or `&'static`")
+            }
+            _ => None,
+        }
+    }
+
     /// The identifier, if the type is just one.
     pub(crate) fn bare_name(&self) -> Option<&str> {
         match self.tokens.as_slice() {

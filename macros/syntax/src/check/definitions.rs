@@ -7,7 +7,7 @@ use super::explain::{self, clipped};
 use crate::{Code, Diagnostic, Program};
 
 /// Each mistake, with the definitions that it refuses.
-type Findings = Vec<(Vec<DefId>, Diagnostic)>;
+pub(super) type Findings = Vec<(Vec<DefId>, Diagnostic)>;
 
 pub(super) fn contractiveness(program: &Program, decider: &Decider<'_>) -> Findings {
     let is_assumed = |id: &EquationId| program.declarations[id.definition.0].assume_contractive;
@@ -67,6 +67,24 @@ pub(super) fn formation(program: &Program, decider: &Decider<'_>) -> Findings {
         Some((vec![id], diagnostic))
     };
     decider.ill_formed_definitions().into_iter().filter_map(describe).list()
+}
+
+/// Refuses the Rust types that rustc would, several times over and in terms of generated code.
+pub(super) fn rust_types(program: &Program) -> Findings {
+    let mut found = Findings::new();
+    for (id, definition) in program.system.iter() {
+        for equation in &definition.equations {
+            equation.body.walk(&mut |session| {
+                for rust in program.rust_types.get(&session.site).map_or(&[][..], Vec::as_slice) {
+                    if let Some(fault) = rust.immovable() {
+                        let message = format!("a payload is moved to the peer, but this type {fault}");
+                        found.push((vec![id], Diagnostic::new(Code::Kind, rust.place(), message)));
+                    }
+                }
+            });
+        }
+    }
+    found
 }
 
 pub(super) fn classes(program: &Program, classes: &[Class]) -> Vec<Diagnostic> {

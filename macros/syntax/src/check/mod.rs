@@ -31,12 +31,12 @@ impl Program {
     }
 
     fn try_check(&mut self, spellings: Spellings) -> Result<(), Diagnostic> {
+        // To the command a Rust type is only a name, and `str` is as good as any.
+        if spellings == Spellings::AskRustc {
+            self.report(definitions::rust_types(self));
+        }
         for pass in [definitions::contractiveness, definitions::formation] {
-            let (refused, diagnostics): (Vec<_>, Vec<_>) = pass(self, &self.decider()?).into_iter().unzip();
-            self.diagnostics.extend(diagnostics);
-            if !refused.is_empty() {
-                self.refuse(refused.concat());
-            }
+            self.report(pass(self, &self.decider()?));
         }
         let decider = self.decider()?;
         let classes = decider.classes().to_vec();
@@ -51,6 +51,17 @@ impl Program {
         diagnostics.extend(definitions::wire(self));
         self.diagnostics.extend(diagnostics);
         Ok(())
+    }
+
+    fn report(&mut self, findings: definitions::Findings) {
+        let mut refused = Vec::new();
+        for (mut definitions, diagnostic) in findings {
+            refused.append(&mut definitions);
+            self.diagnostics.push(diagnostic);
+        }
+        if !refused.is_empty() {
+            self.refuse(refused);
+        }
     }
 
     /// A decider with the invocation's fuel.

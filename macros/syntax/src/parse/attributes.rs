@@ -28,7 +28,7 @@ struct DefinitionOptions {
     wire: Flag,
 }
 
-/// `#[name ..]`.
+/// `#[name ..]`, or `name ..` within a `cfg_attr`.
 pub(super) struct Attribute<'a> {
     whole: &'a [Token],
     inside: &'a [Token],
@@ -50,6 +50,16 @@ impl<'a> Attribute<'a> {
                     is_on &= configuration(token::stream_of(group.group(Delimiter::Parenthesis).unwrap_or_default()));
                     cursor.take(2);
                 }
+                // Rustc evaluates any other `cfg_attr`, on the generated type.
+                [name, group] if name.is_word("cfg_attr") && has_options(group) => {
+                    let mut parts = comma_separated(group);
+                    if configuration(token::stream_of(parts.next().unwrap_or_default())) {
+                        for part in parts {
+                            attributes.push(Self { whole: part, inside: part });
+                        }
+                    }
+                    cursor.take(2);
+                }
                 _ => attributes.push(Self { whole: cursor.take(2), inside }),
             }
         }
@@ -61,6 +71,12 @@ impl<'a> Attribute<'a> {
         let [hash, bang, group, ..] = cursor.rest else { return None };
         let inside = group.group(Delimiter::Bracket).filter(|_| hash.is('#') && bang.is('!'))?;
         Some(Self { whole: cursor.take(3), inside })
+    }
+
+    /// The attribute as it goes on a generated item.
+    fn tokens(&self) -> TokenStream {
+        let tokens = token::stream_of(self.whole);
+        if self.whole[0].is('#') { tokens } else { quote::quote!(#[#tokens]) }
     }
 
     fn is(&self, name: &str) -> bool {
@@ -98,7 +114,7 @@ impl<'a> Attribute<'a> {
     pub fn apply_to_definition(&self, attributes: &mut Attributes) -> Parse<()> {
         if !self.is("session") {
             let list = if self.is("doc") { &mut attributes.docs } else { &mut attributes.others };
-            list.push(token::stream_of(self.whole));
+            list.push(self.tokens());
             return Ok(());
         }
         let options: DefinitionOptions =
@@ -120,7 +136,7 @@ impl<'a> Attribute<'a> {
     /// The doc comments among `attributes`, which may have nothing else.
     pub fn only_docs(attributes: &[Self], owner: &str) -> Parse<Vec<TokenStream>> {
         let doc = |attribute: &Self| match attribute.is("doc") {
-            true => Ok(token::stream_of(attribute.whole)),
+            true => Ok(attribute.tokens()),
             false => {
                 let message = format!("{owner} takes only doc comments and `#[cfg(..)]`");
                 Err(Diagnostic::new(Code::Syntax, Place::of(attribute.whole), message))
@@ -128,4 +144,13 @@ impl<'a> Attribute<'a> {
         };
         attributes.iter().map(doc).collect()
     }
+}
+
+fn comma_separated(group: &Token) -> impl Iterator<Item = &[Token]> {
+    group.group(Delimiter::Parenthesis).unwrap_or_default().split(|token| token.is(',')).filter(|part| !part.is_empty())
+}
+
+/// Whether the list of a `cfg_attr` has `session(..)` after its predicate.
+fn has_options(group: &Token) -> bool {
+    comma_separated(group).skip(1).any(|part| part[0].is_word("session"))
 }

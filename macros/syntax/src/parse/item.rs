@@ -70,6 +70,12 @@ impl<'a> Item<'a> {
         self.flaw.map_or(Ok(()), Err)?;
         let variables = distinct(equation.patterns.iter().map(|pattern| pattern.variable.as_ref()), equation.place)?;
         self.attributes.iter().try_for_each(|attribute| attribute.apply_to_definition(&mut equation.attributes))?;
+        if cursor.peek().is_some_and(|token| token.is_word("where")) {
+            return Err(cursor.expected_with_help(
+                "`=`",
+                "a parameter takes no bound; put it on the function that uses the protocol",
+            ));
+        }
         cursor.expect('=', "`=`")?;
         let body = Context { variables: &variables, ..context }.session(cursor)?;
         cursor.expect_end("`;`")?;
@@ -111,6 +117,16 @@ impl<'a> Item<'a> {
 
 fn pattern(cursor: &mut Cursor<'_>) -> Parse<Pattern> {
     let start = *cursor;
+    if cursor.peek().is_some_and(|token| token.is('\'')) {
+        return Err(
+            cursor.expected_with_help("a parameter", "a protocol has no lifetimes, as its payloads are `'static`")
+        );
+    } else if cursor.peek().is_some_and(|token| token.is_word("const")) {
+        return Err(cursor.expected_with_help(
+            "a parameter",
+            "for a counter write just `N`; for an array, make the whole Rust type a parameter",
+        ));
+    }
     let (index, variable) = match index::index(cursor)? {
         Some((index, variable)) => (Some(index), variable),
         None => (None, Some(cursor.name("a variable, a counter such as `N + 1`, or a stack such as `[A, ..S]`")?)),
