@@ -99,3 +99,12 @@ fn cfg_picks_items_and_labels() -> session_shades::Result<()> {
     assert_eq!(peer.recv()?.0, 1);
     Ok(())
 }
+
+#[test]
+fn a_label_may_be_named_like_its_enum() -> session_shades::Result<()> {
+    session_shades::session_types! { type Menu = +{ menu_choice: end, quit: end }; }
+    let (c, peer) = channel::<Menu>();
+    c.select(MenuChoice::MenuChoice)?.close()?;
+    assert!(matches!(peer.offer()?, MenuChoice::MenuChoice(_)));
+    Ok(())
+}

@@ -1,7 +1,7 @@
 //! The enum of each definition's labels, and the traits behind `offer` and `select`.
 
 use proc_macro2::{Ident, Literal, Span, TokenStream};
-use quote::quote;
+use quote::{format_ident, quote};
 use session_shades_syntax::naming;
 use session_shades_theory::collections::{Listed, Map, sort_by_key};
 use session_shades_theory::{DefId, Label};
@@ -44,14 +44,19 @@ pub(super) fn enumeration(
     doc: &str,
     variants: Vec<(Ident, TokenStream)>,
 ) -> TokenStream {
-    let (visibility, (variants, docs)): (_, (Vec<_>, Vec<_>)) =
+    let (visibility, (variants, docs)): (_, (Vec<Ident>, Vec<_>)) =
         (context.plan.visibilities[owner.0], variants.into_iter().unzip());
+    // A parameter that is named like the enum would hide it.
+    let parameters = variants
+        .iter()
+        .map(|variant| if variant == name { format_ident!("{}_", variant) } else { variant.clone() })
+        .list();
     quote! {
         #[doc = #doc]
         #[derive(::core::fmt::Debug)]
         #[must_use = "it holds the endpoint"]
         #[allow(dead_code, non_camel_case_types, clippy::enum_variant_names)]
-        #visibility enum #name<#(#variants),*> { #(#docs #variants(#variants)),* }
+        #visibility enum #name<#(#parameters),*> { #(#docs #variants(#parameters)),* }
     }
 }
 
