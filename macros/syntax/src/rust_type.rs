@@ -101,16 +101,17 @@ impl RustType {
     }
 
     /// Why no value of this type can be moved to a peer, and the cure, where its form shows that.
-    pub(crate) fn immovable(&self) -> Option<&'static str> {
+    pub(crate) fn immovable(&self, is_wired: bool) -> Option<&'static str> {
         match self.tokens.as_slice() {
-            [name] if name.is_word("str") => Some("has no fixed size\nhelp: write `String`, or `&'static str`"),
+            [name] if name.is_word("str") => Some("has no fixed size\nhelp: write `String`"),
             [first, ..] if first.is_word("dyn") => Some("has no fixed size\nhelp: write `Box<dyn Trait + Send>`"),
             [only] if only.group(Delimiter::Bracket).is_some_and(|inner| !inner.iter().any(|token| token.is(';'))) => {
                 Some("has no fixed size\nhelp: write `Vec<T>`, or `[T; 4]`")
             }
-            [first, second, ..] if first.is('&') && !second.is('\'') => {
-                Some("is borrowed\nhelp: write a type that owns its data, such as `String`, or `&'static`")
+            [first, ..] if first.is('&') && is_wired => {
+                Some("is a reference, which cannot travel over the wire\nhelp: write a type that owns its data")
             }
+            tokens if borrows(tokens) => Some("is borrowed\nhelp: write a type that owns its data, such as `String`"),
             _ => None,
         }
     }
@@ -170,6 +171,27 @@ impl RustType {
             }
         }
     }
+}
+
+/// Whether a reference has no lifetime. What a function type, a macro or an array's length has does not count.
+fn borrows(tokens: &[Token]) -> bool {
+    for (at, token) in tokens.iter().enumerate() {
+        match &token.kind {
+            TokenKind::Ident(word)
+                if matches!(
+                    word.as_str(),
+                    "fn" | "Fn" | "FnMut" | "FnOnce" | "AsyncFn" | "AsyncFnMut" | "AsyncFnOnce"
+                ) =>
+            {
+                break;
+            }
+            TokenKind::Punct('!' | ';', _) => break,
+            TokenKind::Punct('&', _) if !tokens.get(at + 1).is_some_and(|next| next.is('\'')) => return true,
+            TokenKind::Group(delimiter, inner) if *delimiter != Delimiter::Brace && borrows(inner) => return true,
+            _ => {}
+        }
+    }
+    false
 }
 
 fn push_text(pieces: &mut Vec<Piece>, text: &str) {

@@ -104,6 +104,7 @@ impl<P> sealed::Linked for Chan<P> {
 
 /// Waits until one of the endpoints [is ready](Chan::is_ready), and gives its position.
 ///
+/// Pass only those whose next step is `recv` or `offer`: nothing arrives at one whose turn it is to send.
 /// Their protocols and transports may differ. If several are ready it picks one at random, so none is starved.
 ///
 /// # Panics

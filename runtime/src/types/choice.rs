@@ -108,9 +108,10 @@ pub fn arm<const HASH: u32, W, C: Pick<Label<HASH>, W>>(choice: C, link: Link) -
 
 /// A state that has, or leads to, equations with patterns.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` has no equations to choose between",
-    label = "`case` is for a definition with patterns, such as `0` and `N + 1`",
-    note = "its next step is the same for every index, so take that step directly"
+    message = "`case` cannot choose between the equations of `{Self}`",
+    label = "it needs patterns, such as `0` and `N + 1`, and indices that are not generic",
+    note = "for an index that varies, write `Dyn` or `DynStack` in the type, and `widen` in the caller",
+    note = "if the definition has no patterns, take its next step directly"
 )]
 pub trait Cases<W> {
     /// The enum of equations, with an endpoint in each variant.

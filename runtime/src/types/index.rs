@@ -81,7 +81,10 @@ impl DynStack {
 }
 
 /// `Z`, `S<N>` or `Dyn`.
-#[diagnostic::on_unimplemented(message = "`{Self}` is not a counter", note = "a counter is `Z`, `S<N>` or `Dyn`")]
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a counter",
+    note = "a counter is `Z`, `S<N>` or `Dyn`; in place of a generic one, take `Dyn`, and `widen` in the caller"
+)]
 pub trait Counter {
     /// Its value.
     fn count(&self) -> u64;

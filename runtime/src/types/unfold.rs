@@ -88,8 +88,8 @@ heads! {
 #[diagnostic::on_unimplemented(
     message = "the next step of `{Self}` is not known here",
     label = "it depends on a counter or a stack",
-    note = "if that is `Dyn`, `DynStack` or generic, write `match c.case()? {{ .. }}`, and take the step in the arms",
-    note = "if it is fixed, then no equation applies to it"
+    note = "if that is `Dyn` or `DynStack`, write `match c.case()? {{ .. }}`, and take the step in the arms",
+    note = "if it is generic, make it `Dyn` or `DynStack`; if it is fixed, then no equation applies to it"
 )]
 pub trait Step<H> {
     /// The next step.

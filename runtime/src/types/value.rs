@@ -5,6 +5,11 @@ use std::marker::PhantomData;
 use super::states::{Dual, End, Input, InputChan, Mention, Output, OutputChan};
 
 /// A generated struct, which is nothing but its parameters.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a definition from `session_types!`",
+    note = "`call` and `enter` run a definition, so first take the steps that come before it",
+    note = "`channel` takes the protocol itself, as in `channel::<Calc>()`"
+)]
 pub trait Definition: Sized {
     /// A list: `(A, (B, ()))`.
     type Parameters;

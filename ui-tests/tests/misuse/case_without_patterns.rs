@@ -6,6 +6,6 @@ session_types! {
 
 fn main() -> Result<()> {
     let (c, _peer) = channel::<Ask>();
-    let _ = c.case()?; //~ has no equations to choose between
+    let _ = c.case()?; //~ take its next step directly
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! The checks of definitions.
 
-use session_shades_theory::collections::Listed;
+use session_shades_theory::collections::{HashSet, Listed};
 use session_shades_theory::{Class, Decider, DefId, EquationId, Formation, Node, Payload, Unguarded};
 
 use super::explain::{self, clipped};
@@ -71,12 +71,12 @@ pub(super) fn formation(program: &Program, decider: &Decider<'_>) -> Findings {
 
 /// Refuses the Rust types that rustc would, several times over and in terms of generated code.
 pub(super) fn rust_types(program: &Program) -> Findings {
-    let mut found = Findings::new();
+    let (mut found, wired) = (Findings::new(), HashSet::from_iter(on_the_wire(program)));
     for (id, definition) in program.system.iter() {
         for equation in &definition.equations {
             equation.body.walk(&mut |session| {
                 for rust in program.rust_types.get(&session.site).map_or(&[][..], Vec::as_slice) {
-                    if let Some(fault) = rust.immovable() {
+                    if let Some(fault) = rust.immovable(wired.contains(&id)) {
                         let message = format!("a payload is moved to the peer, but this type {fault}");
                         found.push((vec![id], Diagnostic::new(Code::Kind, rust.place(), message)));
                     }
@@ -105,9 +105,8 @@ pub(super) fn classes(program: &Program, classes: &[Class]) -> Vec<Diagnostic> {
 
 /// Refuses each endpoint that a `wire` definition could have as a payload.
 pub(super) fn wire(program: &Program) -> Vec<Diagnostic> {
-    let wired = program.system.iter().map(|(id, _)| id).filter(|id| program.declarations[id.0].wire.is_some());
     let mut found = Vec::new();
-    for equation in program.reachable(wired).into_iter().flat_map(|id| &program.system[id].equations) {
+    for equation in on_the_wire(program).into_iter().flat_map(|id| &program.system[id].equations) {
         equation.body.walk(&mut |session| {
             if let Node::Message(_, Payload::Session(_)) = session.node {
                 let message = "an endpoint cannot travel over the wire, and a `#[session(wire)]` definition reaches this one\n\
@@ -117,4 +116,8 @@ pub(super) fn wire(program: &Program) -> Vec<Diagnostic> {
         });
     }
     found
+}
+
+fn on_the_wire(program: &Program) -> Vec<DefId> {
+    program.reachable(program.system.iter().map(|(id, _)| id).filter(|id| program.declarations[id.0].wire.is_some()))
 }

@@ -97,7 +97,8 @@ impl<'a> Attribute<'a> {
     }
 
     pub fn apply_to_invocation(&self, options: &mut InvocationOptions) -> Parse<()> {
-        const HELP: &str = "an invocation takes `#![session(fuel = 1_000_000, crate = path)]`";
+        const HELP: &str =
+            "an invocation takes `#![session(fuel = 1_000_000, crate = path)]`; a definition's options have no `!`";
         if self.is("session") {
             let InvocationOptions { fuel, runtime } = self.options(HELP)?;
             *options = InvocationOptions { fuel: fuel.or(options.fuel), runtime: runtime.or(options.runtime.take()) };

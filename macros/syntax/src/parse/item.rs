@@ -39,7 +39,11 @@ impl<'a> Item<'a> {
             .map_err(|_| Diagnostic::new(Code::Syntax, start.span(), "this is not a visibility"))?;
         let mut flaw = None;
         if !cursor.eat_word("type") {
-            let mut diagnostic = cursor.expected("`type`, `assert` or `assume`");
+            const WANTED: &str = "`type`, `assert` or `assume`";
+            if matches!(cursor.peek().and_then(Token::ident), Some("struct" | "enum" | "use" | "impl" | "fn")) {
+                return Err(cursor.expected_with_help(WANTED, "Rust items go outside the macro"));
+            }
+            let mut diagnostic = cursor.expected(WANTED);
             diagnostic.message +=
                 &suggest::help(cursor.peek().and_then(Token::ident).unwrap_or_default(), ["type", "assert", "assume"]);
             if !cursor.rest.iter().any(|token| token.is('=')) {

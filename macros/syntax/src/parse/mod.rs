@@ -9,7 +9,7 @@ mod session;
 use attributes::{Attribute, InvocationOptions};
 use cursor::{Cursor, Parse};
 use item::Item;
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::{Delimiter, Span, TokenStream};
 use session::Context;
 use session_shades_theory::collections::HashSet;
 
@@ -72,7 +72,7 @@ fn split(tokens: &[Token]) -> Vec<&[Token]> {
             items.push(&tokens[start..at]);
             (start, has_body) = (at, false);
         }
-        has_body |= is_keyword || token.is(';') || token.is('=');
+        has_body |= is_keyword || token.is(';') || token.is('=') || token.group(Delimiter::Brace).is_some();
     }
     items.extend((start < tokens.len()).then(|| &tokens[start..]));
     items

@@ -71,6 +71,19 @@ impl Context<'_> {
             Form::Dual(Box::new(self.chain(cursor, false)?))
         } else {
             let name = cursor.name("a step: `!T`, `?T`, `+{ .. }`, `&{ .. }`, `end`, `skip` or a name")?;
+            match cursor.rest {
+                [first, second, ..] if first.is_joint(':') && second.is(':') => {
+                    let message =
+                        "a step cannot be a path\nhelp: protocols that mention each other go in one invocation";
+                    return Err(Diagnostic::new(Code::Syntax, name.span(), message));
+                }
+                [colon, ..] if colon.is(':') => {
+                    let message =
+                        format!("expected a step, found the label `{}`\nhelp: a `,` goes between branches", name.text);
+                    return Err(Diagnostic::new(Code::Syntax, name.span(), message));
+                }
+                _ => {}
+            }
             match (self.variable(&name.text), self.arguments(cursor)?) {
                 (None, arguments) => Form::Call(name, arguments),
                 (Some(var), arguments) if arguments.is_empty() => Form::Var(var),

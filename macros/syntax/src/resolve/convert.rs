@@ -83,6 +83,22 @@ impl Converter<'_> {
         }
     }
 
+    /// A refused equation's stack symbols still get their types, so that code which names them has no error.
+    fn only_symbols(&mut self, equation: &ast::Equation) {
+        for pattern in &equation.patterns {
+            self.pattern(pattern);
+        }
+        let Some(body) = &equation.body else { return };
+        body.walk(&mut |session| {
+            let Form::Call(_, arguments) = &session.form else { return };
+            for argument in arguments {
+                if let Value::Index(Index::Stack(names), _) = &argument.value {
+                    self.symbols(names);
+                }
+            }
+        });
+    }
+
     fn symbols(&mut self, names: &[Name]) -> Vec<Symbol> {
         let symbol = |name: &Name| {
             self.program.symbols.get_or_insert(Symbol::new(&name.text), name.ident.clone());
@@ -102,6 +118,9 @@ impl Resolver<'_> {
         for (id, group) in self.groups.iter().enumerate() {
             let kinds = &kinds[firsts[id].0..][..group[0].patterns.len()];
             let mut converter = Converter { program: &mut self.program, names: &self.names, kinds };
+            if self.refused.contains(&Owner::Definition(DefId(id))) {
+                group.iter().for_each(|equation| converter.only_symbols(equation));
+            }
             let healthy = group.iter().filter(|_| !self.refused.contains(&Owner::Definition(DefId(id))));
             let equations: Vec<_> = healthy.filter_map(|e| Some(converter.equation(e, e.body.as_ref()?))).list();
             let mut mentions: Vec<DefId> = equations.iter().flat_map(|equation| program::calls(&equation.body)).list();

@@ -162,6 +162,7 @@ impl<'a> Inference<'a> {
             return None;
         };
         (wanted != found).then_some(())?;
+        let is_index = wanted.is_index();
         let (subject, wanted, found) = (&self.slots[slot.0].description, describe(wanted), describe(found));
         let (code, message) = match evidence {
             Evidence::Is(_) => (Code::Kind, format!("{subject} is {wanted}, but here it is used as {found}")),
@@ -174,7 +175,12 @@ impl<'a> Inference<'a> {
                     .is_some_and(|name| name.starts_with(char::is_uppercase) && !COMMON.contains(&name)) =>
             {
                 let name = rust.bare_name().unwrap_or_default();
-                let help = suggest::help(name, names.keys().copied().chain(["end"]));
+                let help = match is_index {
+                    true => format!(
+                        "\nhelp: bind it by `for<{name}>` in a claim, or in a pattern, as `{name} + 1` and `[A, ..{name}]` do"
+                    ),
+                    false => suggest::help(name, names.keys().copied().chain(["end"])),
+                };
                 (Code::Undefined, format!("`{name}` is not defined here, and {subject} is {wanted}{help}"))
             }
             _ => (Code::Kind, format!("{subject} is {wanted}, but this is {found}")),

@@ -80,11 +80,13 @@ impl<'a> Resolver<'a> {
             if self.undefined.insert(text) {
                 let candidates = self.names.keys().copied().chain(["end", "skip"]);
                 let near = suggest::help(text, candidates.filter(|_| self.undefined.len() <= MOST_SUGGESTIONS));
-                let help = match near.is_empty() {
-                    true => format!(
+                let help = match (text, owner) {
+                    ("Dual", _) => "\nhelp: within the macro, write `dual A`".to_owned(),
+                    _ if !near.is_empty() => near,
+                    (_, Owner::Claim(_)) => "\nhelp: a claim goes in the invocation that defines its types".to_owned(),
+                    (_, Owner::Definition(_)) => format!(
                         "\nhelp: define it in this invocation; or, for a Rust type, write `!{text}` or `?{text}`"
                     ),
-                    false => near,
                 };
                 self.refuse(
                     owner,
