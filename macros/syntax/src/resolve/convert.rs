@@ -22,21 +22,10 @@ impl Converter<'_> {
         let name =
             |pattern: &ast::Pattern| pattern.variable.as_ref().map(|name| name.ident.to_string()).unwrap_or_default();
         theory::Equation {
-            patterns: equation.patterns.iter().map(|pattern| self.pattern(pattern)).list(),
+            patterns: equation.patterns.iter().map(pattern_of).list(),
             variables: equation.patterns.iter().map(name).list(),
             site: self.site(equation.place),
             body: self.session(body),
-        }
-    }
-
-    fn pattern(&mut self, pattern: &ast::Pattern) -> Pattern {
-        match (&pattern.index, &pattern.variable) {
-            (None, _) | (Some(Index::Counter(0)), Some(_)) => Pattern::Any,
-            (Some(Index::Counter(value)), None) => Pattern::Exactly(*value),
-            (Some(Index::Counter(least)), Some(_)) => Pattern::AtLeast(*least),
-            (Some(Index::Stack(symbols)), None) => Pattern::Whole(self.symbols(symbols)),
-            (Some(Index::Stack(symbols)), Some(_)) if symbols.is_empty() => Pattern::Any,
-            (Some(Index::Stack(symbols)), Some(_)) => Pattern::Top(self.symbols(symbols)),
         }
     }
 
@@ -68,7 +57,7 @@ impl Converter<'_> {
         match &argument.value {
             Value::Session(inner) => To::Session(self.session(inner)),
             Value::Index(Index::Counter(offset), base) => To::Counter(Counter { base: *base, offset: *offset }),
-            Value::Index(Index::Stack(symbols), rest) => To::Stack(Stack { top: self.symbols(symbols), rest: *rest }),
+            Value::Index(Index::Stack(symbols), rest) => To::Stack(Stack { top: spelt(symbols), rest: *rest }),
             Value::Rust(rust) => {
                 self.program.rust_types.get_or_default(owner).push(rust.clone());
                 To::Data(rust.data())
@@ -83,28 +72,23 @@ impl Converter<'_> {
         }
     }
 
-    /// A refused equation's stack symbols still get their types, so that code which names them has no error.
-    fn only_symbols(&mut self, equation: &ast::Equation) {
-        for pattern in &equation.patterns {
-            self.pattern(pattern);
+    /// Gives each symbol of a stack its type.
+    fn declare(&mut self, index: &Index) {
+        let Index::Stack(names) = index else { return };
+        for name in names {
+            self.program.symbols.get_or_insert(Symbol::new(&name.text), name.ident.clone());
         }
-        let Some(body) = &equation.body else { return };
-        body.walk(&mut |session| {
+    }
+
+    fn declare_within(&mut self, session: &ast::Session) {
+        session.walk(&mut |session| {
             let Form::Call(_, arguments) = &session.form else { return };
             for argument in arguments {
-                if let Value::Index(Index::Stack(names), _) = &argument.value {
-                    self.symbols(names);
+                if let Value::Index(index, _) = &argument.value {
+                    self.declare(index);
                 }
             }
         });
-    }
-
-    fn symbols(&mut self, names: &[Name]) -> Vec<Symbol> {
-        let symbol = |name: &Name| {
-            self.program.symbols.get_or_insert(Symbol::new(&name.text), name.ident.clone());
-            Symbol::new(&name.text)
-        };
-        names.iter().map(symbol).list()
     }
 
     fn site(&mut self, place: Place) -> Site {
@@ -118,8 +102,14 @@ impl Resolver<'_> {
         for (id, group) in self.groups.iter().enumerate() {
             let kinds = &kinds[firsts[id].0..][..group[0].patterns.len()];
             let mut converter = Converter { program: &mut self.program, names: &self.names, kinds };
-            if self.refused.contains(&Owner::Definition(DefId(id))) {
-                group.iter().for_each(|equation| converter.only_symbols(equation));
+            // Even a refused definition's symbols get their types, so that code which names them has no error.
+            for equation in group {
+                equation
+                    .patterns
+                    .iter()
+                    .filter_map(|pattern| pattern.index.as_ref())
+                    .for_each(|index| converter.declare(index));
+                equation.body.iter().for_each(|body| converter.declare_within(body));
             }
             let healthy = group.iter().filter(|_| !self.refused.contains(&Owner::Definition(DefId(id))));
             let equations: Vec<_> = healthy.filter_map(|e| Some(converter.equation(e, e.body.as_ref()?))).list();
@@ -135,6 +125,7 @@ impl Resolver<'_> {
         {
             let kinds = &kinds[firsts[self.groups.len() + position].0..][..claim.variables.len()];
             let mut converter = Converter { program: &mut self.program, names: &self.names, kinds };
+            claim.sides.iter().for_each(|side| converter.declare_within(side));
             let [left, right] = claim.sides.each_ref().map(|side| converter.session(side));
             let variables =
                 claim.variables.iter().zip(kinds).map(|(name, &kind)| Variable { name: name.text.clone(), kind });
@@ -143,4 +134,19 @@ impl Resolver<'_> {
             self.program.assertions.push(Assertion { claim, is_negated, is_assumed, place, checks: Vec::new() });
         }
     }
+}
+
+fn pattern_of(pattern: &ast::Pattern) -> Pattern {
+    match (&pattern.index, &pattern.variable) {
+        (None, _) | (Some(Index::Counter(0)), Some(_)) => Pattern::Any,
+        (Some(Index::Counter(value)), None) => Pattern::Exactly(*value),
+        (Some(Index::Counter(least)), Some(_)) => Pattern::AtLeast(*least),
+        (Some(Index::Stack(symbols)), None) => Pattern::Whole(spelt(symbols)),
+        (Some(Index::Stack(symbols)), Some(_)) if symbols.is_empty() => Pattern::Any,
+        (Some(Index::Stack(symbols)), Some(_)) => Pattern::Top(spelt(symbols)),
+    }
+}
+
+fn spelt(names: &[Name]) -> Vec<Symbol> {
+    names.iter().map(|name| Symbol::new(&name.text)).list()
 }
