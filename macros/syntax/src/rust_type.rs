@@ -105,9 +105,7 @@ impl RustType {
         match self.tokens.as_slice() {
             [name] if name.is_word("str") => Some("has no fixed size\nhelp: write `String`"),
             [first, ..] if first.is_word("dyn") => Some("has no fixed size\nhelp: write `Box<dyn Trait + Send>`"),
-            [only] if only.group(Delimiter::Bracket).is_some_and(|inner| !inner.iter().any(|token| token.is(';'))) => {
-                Some("has no fixed size\nhelp: write `Vec<T>`, or `[T; 4]`")
-            }
+            [only] if only.is_list() => Some("has no fixed size\nhelp: write `Vec<T>`, or `[T; 4]`"),
             [first, ..] if first.is('&') && is_wired => {
                 Some("is a reference, which cannot travel over the wire\nhelp: write a type that owns its data")
             }

@@ -103,6 +103,11 @@ impl Token {
         }
     }
 
+    /// Whether it is `[..]` without a `;`: a stack or a slice, but no array.
+    pub fn is_list(&self) -> bool {
+        self.group(Delimiter::Bracket).is_some_and(|inner| !inner.iter().any(|token| token.is(';')))
+    }
+
     /// The token as a message shows it: a group is its opening bracket.
     pub fn text(&self) -> String {
         match &self.kind {

@@ -5,7 +5,7 @@ use proc_macro2::{Delimiter, TokenTree};
 use super::cursor::{Cursor, Parse};
 use super::type_name;
 use crate::ast::{Index, Name};
-use crate::token::TokenKind;
+use crate::token::{Token, TokenKind};
 use crate::{Code, Diagnostic, Place, limits};
 
 /// The counter or stack at the cursor and its variable, or `None` if something else is there.
@@ -27,8 +27,7 @@ pub(super) fn index(cursor: &mut Cursor<'_>) -> Parse<Option<(Index, Option<Name
         return Ok(Some((Index::Counter(offset), variable)));
     }
     // `[u8; 4]` is a Rust type.
-    let inner = cursor.peek().and_then(|token| token.group(Delimiter::Bracket));
-    let is_stack = inner.is_some_and(|inner| !inner.iter().any(|token| token.is(';')));
+    let is_stack = cursor.peek().is_some_and(Token::is_list);
     is_stack.then(|| cursor.eat_group(Delimiter::Bracket)).flatten().map(stack).transpose()
 }
 
