@@ -6,7 +6,6 @@
 //! a session that never has a backlog never pays for the channel.
 
 use std::sync::PoisonError;
-
 use std::task::{Poll, Waker};
 
 use crossbeam_channel::Receiver;
@@ -172,7 +171,7 @@ impl<V, const BATCH: usize> Local<V, BATCH> {
         let displaced = waker.and_then(|waker| mailbox.receivers.wait(waker));
         self.registered = mailbox.receivers.owner();
         let mut sender = None;
-        if self.capacity.is_some() {
+        if self.is_bounded() {
             // Under a bound, a message is unread for as long as it is in the mailbox, so they are taken one at a time.
             self.taken.batch.get().take_one(&mut mailbox.filling);
             sender = mailbox.sender.take();

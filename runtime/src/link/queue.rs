@@ -84,11 +84,11 @@ impl<V> Queue<V> {
         }
     }
 
-    /// Moves the first message of `other` to this queue, which must be empty.
+    /// Moves the first message of `other` to this queue.
     pub fn take_one(&mut self, other: &mut Self) {
         other.pop(|message| match message {
-            Message::Label(hash) => self.label = Some(hash),
-            Message::Value(value) => self.value = Some(value),
+            Message::Label(hash) => self.push_label(hash),
+            Message::Value(value) => self.push_value(|| value),
         });
     }
 
