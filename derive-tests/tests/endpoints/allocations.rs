@@ -25,8 +25,8 @@ fn allocations<T: Send + 'static>(count: usize, backlog: usize, make: fn() -> T)
 
 #[test]
 fn labels_and_payloads_of_up_to_24_bytes_allocate_nothing_of_their_own() {
-    // Two buffers go back and forth, and a backlog takes one more for every 128 messages.
-    for (backlog, most) in [(1, 2), (6400, 2 * 6400 / 128 + 20)] {
+    // A label and a payload lie in the mailbox itself, and a backlog takes a buffer for every 128 messages.
+    for (backlog, most) in [(1, 0), (6400, 2 * 6400 / 128 + 20)] {
         let buffers = allocations(6400, backlog, || ());
         assert!(buffers <= most, "{buffers}");
         assert_eq!(allocations(6400, backlog, || [1_u64; 3]), buffers);
