@@ -7,8 +7,8 @@ use std::cell::RefCell;
 
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::quote;
+use rustc_hash::FxHashMap;
 use session_shades_syntax::{Parsed, parse};
-use session_shades_theory::collections::{HashMap, Listed};
 
 pub(crate) struct Invocation {
     pub runtime: TokenStream,
@@ -29,11 +29,11 @@ impl Invocation {
 
     /// The items, or else the two calls that settle one more predicate.
     pub fn parse(&self) -> Result<Parsed, TokenStream> {
-        let trees: Vec<TokenTree> = self.settled.clone().into_iter().list();
+        let trees: Vec<TokenTree> = self.settled.clone().into_iter().collect::<Vec<_>>();
         let settled: Vec<(String, bool)> = trees
             .chunks_exact(2)
             .map(|pair| (inside(Some(pair[0].clone())).to_string(), pair[1].to_string() == "true"))
-            .list();
+            .collect::<Vec<_>>();
         let open = RefCell::new(None);
         let parsed = parse(self.body.clone(), &|predicate| {
             let text = predicate.to_string();
@@ -54,12 +54,12 @@ impl Invocation {
     }
 
     /// The first use of each identifier in the user's tokens.
-    pub fn identifiers(&self) -> HashMap<String, Ident> {
-        let (mut found, mut open) = (HashMap::default(), vec![self.body.clone().into_iter()]);
+    pub fn identifiers(&self) -> FxHashMap<String, Ident> {
+        let (mut found, mut open) = (FxHashMap::default(), vec![self.body.clone().into_iter()]);
         while let Some(trees) = open.last_mut() {
             match trees.next() {
                 None => _ = open.pop(),
-                Some(TokenTree::Ident(ident)) => _ = found.get_or_insert(ident.to_string(), ident),
+                Some(TokenTree::Ident(ident)) => _ = found.entry(ident.to_string()).or_insert(ident),
                 Some(TokenTree::Group(group)) => open.push(group.stream().into_iter()),
                 Some(_) => {}
             }

@@ -1,9 +1,10 @@
 //! The enum of each definition's equations, and the trait behind `case`.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{format_ident, quote};
 use session_shades_syntax::naming;
-use session_shades_theory::collections::{Listed, Map, Set};
 use session_shades_theory::{Kind, Pattern, Var};
 
 use super::choices::enumeration;
@@ -14,10 +15,10 @@ use crate::plan::{Body, Equation, Landing, State, StateId, Ty};
 
 pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
     let (plan, landings) = (&context.plan, context.plan.landings());
-    let mut groups: Map<StateId, Vec<StateId>> = Map::new();
+    let mut groups: BTreeMap<StateId, Vec<StateId>> = BTreeMap::new();
     for (id, state) in plan.iter() {
         match (landings[id.0], state.forwards_to()) {
-            (Landing::In(landing), _) => groups.get_or_default(landing).push(id),
+            (Landing::In(landing), _) => groups.entry(landing).or_default().push(id),
             _ if state.has_patterns() => output.implementations.extend(own_cases(context, id, None, &mut output.items)),
             (_, Some(target)) => output.implementations.extend(forwarded(context, id, target)),
             _ => {}
@@ -37,7 +38,10 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
 
 /// The locals of a state's counters and stacks.
 fn indices(state: &State<'_>) -> Vec<Ident> {
-    (0..state.parameters.len()).filter(|&at| state.parameters[at].is_index()).map(|at| local(Var(at))).list()
+    (0..state.parameters.len())
+        .filter(|&at| state.parameters[at].is_index())
+        .map(|at| local(Var(at)))
+        .collect::<Vec<_>>()
 }
 
 /// `impl Cases`, whose `body` finds each parameter in its local, with the indices widened.
@@ -97,7 +101,7 @@ fn no_equation(context: &Context<'_>, id: StateId) -> TokenStream {
 fn own_cases(context: &Context<'_>, id: StateId, settle: Option<&Ident>, items: &mut TokenStream) -> TokenStream {
     let (plan, state, how) = (&context.plan, &context.plan[id], context.how());
     let (definition, name) = (&plan.program.system[state.owner], context.names.case_enum(state.owner));
-    let mut variants = Map::new();
+    let mut variants = BTreeMap::new();
     let (mut bounds, mut tests) = (TokenStream::new(), TokenStream::new());
     for ((equation, written), text) in
         state.equations.iter().zip(&definition.equations).zip(naming::case_variants(definition))
@@ -146,10 +150,12 @@ fn settler(context: &Context<'_>, landing: StateId, members: &[StateId], settle:
     let (plan, positions) = (&context.plan, positions(settle));
     let types = |state: &State<'_>| {
         let kinds = state.parameters.iter().filter(|kind| kind.is_index());
-        kinds.map(|&kind| if kind == Kind::Counter { quote!(__rt::Dyn) } else { quote!(__rt::DynStack) }).list()
+        kinds
+            .map(|&kind| if kind == Kind::Counter { quote!(__rt::Dyn) } else { quote!(__rt::DynStack) })
+            .collect::<Vec<_>>()
     };
     let (mut variants, mut arms) = (TokenStream::new(), TokenStream::new());
-    let (mut pending, mut seen) = (members.to_vec(), Set::from_iter(members.iter().copied()));
+    let (mut pending, mut seen) = (members.to_vec(), BTreeSet::from_iter(members.iter().copied()));
     while let Some(id) = pending.pop() {
         let (state, mut tests) = (&plan[id], TokenStream::new());
         let (mut scope, own, types, indices) =
@@ -161,7 +167,7 @@ fn settler(context: &Context<'_>, landing: StateId, members: &[StateId], settle:
                 Some((target, arguments)) => {
                     pending.extend(seen.insert(target).then_some(target));
                     let passed = arguments.iter().filter(|argument| matches!(argument, Ty::Counter(_) | Ty::Stack(_)));
-                    let (next, values) = (position(target), scope.values(&passed.list()));
+                    let (next, values) = (position(target), scope.values(&passed.collect::<Vec<_>>()));
                     when(equation, true, &quote!(__at = #positions::#next(#(#values),*); continue;))
                 }
             });
@@ -186,8 +192,9 @@ fn by_landing(context: &Context<'_>, id: StateId, landing: StateId, settle: &Ide
     let kinds = [state.parameters.as_slice(), &target.parameters].concat();
     let mut carried = (0..state.parameters.len()).filter(|&at| !kinds[at].is_index());
     let source = |at: usize| if kinds[at].is_index() { at } else { carried.next().unwrap_or(at) };
-    let sources: Vec<usize> = (state.parameters.len()..kinds.len()).map(source).list();
-    let landed = Ty::State(landing, sources.iter().map(|&at| crate::plan::variable(Var(at), kinds[at])).list());
+    let sources: Vec<usize> = (state.parameters.len()..kinds.len()).map(source).collect::<Vec<_>>();
+    let landed =
+        Ty::State(landing, sources.iter().map(|&at| crate::plan::variable(Var(at), kinds[at])).collect::<Vec<_>>());
     let results = sources.iter().filter(|&&at| kinds[at].is_index()).map(|&at| local(Var(at)));
     let (scope, positions, start, indices) =
         (Scope::widened(context, &kinds), positions(settle), position(id), indices(state));

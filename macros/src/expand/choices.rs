@@ -1,9 +1,10 @@
 //! The enum of each definition's labels, and the traits behind `offer` and `select`.
 
+use std::collections::BTreeMap;
+
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{format_ident, quote};
 use session_shades_syntax::naming;
-use session_shades_theory::collections::{Listed, Map, sort_by_key};
 use session_shades_theory::{DefId, Label};
 
 use super::scope::{Scope, generics};
@@ -12,27 +13,27 @@ use crate::plan::{Body, Branch, Equation, State, StateId};
 
 pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
     let declarations = &context.plan.program.declarations;
-    let mut texts: Vec<Map<&Label, Vec<&str>>> = vec![Map::new(); declarations.len()];
+    let mut texts: Vec<BTreeMap<&Label, Vec<&str>>> = vec![BTreeMap::new(); declarations.len()];
     for (id, state) in context.plan.iter() {
         for equation in &state.equations {
             if let Body::Choice(_, branches) = &equation.body {
                 branches
                     .iter()
-                    .for_each(|branch| texts[state.owner.0].get_or_default(&branch.label).push(&branch.text));
+                    .for_each(|branch| texts[state.owner.0].entry(&branch.label).or_default().push(&branch.text));
                 output.implementations.extend(choice(context, id, state, equation, branches));
             }
         }
     }
     // A refused definition keeps its enum if its labels are known, so that imports of the variants still resolve.
     for (id, declaration) in declarations.iter().enumerate().filter(|(_, declaration)| !declaration.labels.is_empty()) {
-        let mut variants = Map::new();
+        let mut variants = BTreeMap::new();
         for (label, written) in declaration.labels.iter() {
             let (own, next) = (&written.docs, docs::label(label, texts[id].get(&label).map_or(&[], Vec::as_slice)));
             variants.insert(naming::variant(label), (variant(label), quote!(#(#own)* #[doc = #next])));
         }
         let doc = format!(" The labels of [`{}`]: what `offer` gives, and `select` takes.", docs::name(declaration));
         let name = context.names.choice_enum(DefId(id));
-        output.items.extend(enumeration(context, DefId(id), &name, &doc, variants.into_values().list()));
+        output.items.extend(enumeration(context, DefId(id), &name, &doc, variants.into_values().collect::<Vec<_>>()));
     }
 }
 
@@ -50,7 +51,7 @@ pub(super) fn enumeration(
     let parameters = variants
         .iter()
         .map(|variant| if variant == name { format_ident!("{}_", variant) } else { variant.clone() })
-        .list();
+        .collect::<Vec<_>>();
     quote! {
         #[doc = #doc]
         #[derive(::core::fmt::Debug)]
@@ -90,11 +91,12 @@ fn choice(
         });
     }
 
-    let present: Map<&Label, Literal> = branches.iter().map(|branch| (&branch.label, hash(&branch.label))).collect();
-    let mut all: Vec<&Label> = context.plan.program.declarations[state.owner.0].labels.keys().list();
-    sort_by_key(&mut all, |label| naming::variant(label));
+    let present: BTreeMap<&Label, Literal> =
+        branches.iter().map(|branch| (&branch.label, hash(&branch.label))).collect();
+    let mut all: Vec<&Label> = context.plan.program.declarations[state.owner.0].labels.keys().collect::<Vec<_>>();
+    all.sort_by_key(|label| naming::variant(label));
     let each = |held: fn(&Literal) -> TokenStream| {
-        all.iter().map(|l| present.get(l).map_or(quote!(__rt::Absent), held)).list()
+        all.iter().map(|l| present.get(l).map_or(quote!(__rt::Absent), held)).collect::<Vec<_>>()
     };
     let (labels, arms) = (each(|hash| quote!(__rt::Label<#hash>)), each(|hash| quote!(__rt::Arm<Self, #hash, __W>)));
     let (variants, hashes): (Vec<Ident>, Vec<&Literal>) =

@@ -1,8 +1,10 @@
 //! What lets `connect` and `cast` compile: an implementation of `Fits` for each claim, both ways round.
 
+use std::collections::BTreeSet;
+
 use proc_macro2::TokenStream;
 use quote::quote;
-use session_shades_theory::collections::{HashMap, Listed, Set, sort_by_key};
+use rustc_hash::FxHashMap;
 use session_shades_theory::{Kind, Relation};
 
 use super::names::{generic, local};
@@ -19,7 +21,7 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
         if !can_implement([left, right]) {
             continue;
         }
-        let kinds: Vec<Kind> = assertion.claim.variables.iter().map(|variable| variable.kind).list();
+        let kinds: Vec<Kind> = assertion.claim.variables.iter().map(|variable| variable.kind).collect::<Vec<_>>();
         let is_flipped = (assertion.claim.relation == Relation::Dual) ^ is_left_dual ^ is_right_dual;
         for (from, to) in [(left, right), (right, left)] {
             let scope = Scope::generic(context, &kinds);
@@ -28,10 +30,10 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
             candidates.push(((heads, is_flipped), shape, fits(&scope, &kinds, from, to, is_flipped)));
         }
     }
-    sort_by_key(&mut candidates, |(_, shape, _)| shape.size());
-    let mut kept: HashMap<_, Vec<Shape>> = HashMap::default();
+    candidates.sort_by_key(|(_, shape, _)| shape.size());
+    let mut kept: FxHashMap<_, Vec<Shape>> = FxHashMap::default();
     for (key, shape, implementation) in candidates {
-        let alike = kept.get_or_default(key);
+        let alike = kept.entry(key).or_default();
         if !alike.iter().any(|other| other.overlaps(&shape)) {
             alike.push(shape);
             output.implementations.extend(implementation);
@@ -48,9 +50,9 @@ fn can_implement(sides: [&Ty<'_>; 2]) -> bool {
 
 fn fits(scope: &Scope<'_>, kinds: &[Kind], from: &Ty<'_>, to: &Ty<'_>, is_flipped: bool) -> TokenStream {
     // A variable that `from` lacks, or has twice, must be one whose type is its value: there is no way to fail here.
-    let (given, repeated) = (Set::from_iter(from.variables()), scope.repeated(&[from]));
+    let (given, repeated) = (BTreeSet::from_iter(from.variables()), scope.repeated(&[from]));
     let lacking = to.variables().into_iter().filter(|var| kinds[var.0] != Kind::Data && !given.contains(var));
-    let fixed = Set::from_iter(lacking.chain(repeated));
+    let fixed = BTreeSet::from_iter(lacking.chain(repeated));
     let (types, locals): (Vec<_>, Vec<_>) = fixed.into_iter().map(|var| (generic(var), local(var))).unzip();
     let side = if is_flipped { quote!(__rt::Flipped) } else { quote!(__rt::Same) };
     let (generics, statements, bounds, value) =

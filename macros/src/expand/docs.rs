@@ -3,7 +3,6 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 use session_shades_syntax::{Declaration, Program};
-use session_shades_theory::collections::{Listed, sort};
 use session_shades_theory::{DefId, Equation, Label};
 
 use crate::plan::State;
@@ -30,7 +29,7 @@ pub(super) fn claims_by_definition(program: &Program) -> Vec<Vec<String>> {
         let verb = if assertion.is_assumed { "is assumed to be" } else { "is" };
         let every = if names.is_empty() { String::new() } else { format!(", for every `{}`", names.join("`, `")) };
         let mut named = assertion.mentions();
-        sort(&mut named);
+        named.sort();
         named.dedup();
         named.into_iter().for_each(|id| lines[id.0].push(format!("- `{left}` {verb} {relation} to `{right}`{every}.")));
     }
@@ -57,8 +56,8 @@ pub(super) fn definition(program: &Program, state: &State<'_>, claims: &[String]
 
 /// `nexts` is what was written after the label, in each choice that has it.
 pub(super) fn label(label: &Label, nexts: &[&str]) -> String {
-    let mut nexts: Vec<String> = nexts.iter().take(MOST_LINES).map(clipped).list();
-    sort(&mut nexts);
+    let mut nexts: Vec<String> = nexts.iter().take(MOST_LINES).map(clipped).collect::<Vec<_>>();
+    nexts.sort();
     nexts.dedup();
     format!("\n After `{label}` comes `{}`.", nexts.join("` or `"))
 }

@@ -3,7 +3,6 @@
 use proc_macro2::{Delimiter, Group, Ident, TokenStream};
 use quote::{quote, quote_spanned};
 use session_shades_syntax::{Code, Diagnostic, Place};
-use session_shades_theory::collections::{Listed, sort_by_key};
 
 use super::stand_ins::stand_ins;
 use super::{Context, Output};
@@ -14,7 +13,7 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
         .diagnostics
         .iter()
         .partition(|diagnostic| matches!(diagnostic.code, Code::NotDual | Code::NotEquivalent));
-    sort_by_key(&mut others, |diagnostic| diagnostic.place.first.unwrap().line());
+    others.sort_by_key(|diagnostic| diagnostic.place.first.unwrap().line());
     let mut errors = others.into_iter().map(compile_error);
     if program.declarations.iter().any(|declaration| declaration.is_refused) {
         output.items.extend(errors.next().map(|error| stand_ins(context, &error)));
@@ -26,14 +25,14 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
 /// The headline with its code, and the other lines.
 fn lines(diagnostic: &Diagnostic) -> (String, Vec<&str>) {
     let mut lines = diagnostic.message.lines();
-    (format!("[{}] {}", diagnostic.code.name(), lines.next().unwrap_or_default()), lines.list())
+    (format!("[{}] {}", diagnostic.code.name(), lines.next().unwrap_or_default()), lines.collect::<Vec<_>>())
 }
 
 pub(super) fn whole_text(diagnostic: &Diagnostic) -> String {
     let (headline, rest) = lines(diagnostic);
     let related =
         diagnostic.related.iter().map(|(place, note)| format!("note: {note}, on line {}", place.first.unwrap().line()));
-    [headline].into_iter().chain(rest.into_iter().map(str::to_owned)).chain(related).list().join("\n")
+    [headline].into_iter().chain(rest.into_iter().map(str::to_owned)).chain(related).collect::<Vec<_>>().join("\n")
 }
 
 /// A macro call whose span runs from the first token of `place` to the last.

@@ -1,18 +1,20 @@
 //! The identifiers of generated items.
 
+use std::collections::BTreeMap;
+
 use proc_macro2::{Ident, Span};
 use quote::format_ident;
+use rustc_hash::FxHashSet;
 use session_shades_syntax::naming;
-use session_shades_theory::collections::{HashSet, Listed, Map};
 use session_shades_theory::{DefId, Symbol, Var};
 
 use crate::plan::{Plan, StateId};
 
 pub(super) struct Names {
     states: Vec<Ident>,
-    definitions: HashSet<String>,
+    definitions: FxHashSet<String>,
     /// Each symbol's public name, and the name of its struct.
-    symbols: Map<Symbol, [Ident; 2]>,
+    symbols: BTreeMap<Symbol, [Ident; 2]>,
 }
 
 impl Names {
@@ -24,10 +26,10 @@ impl Names {
             parts[state.owner.0] += usize::from(id >= declarations.len());
             if id < declarations.len() { owner.clone() } else { format_ident!("__{}_{}", owner, parts[state.owner.0]) }
         };
-        let states = plan.states.iter().enumerate().map(state).list();
+        let states: Vec<_> = plan.states.iter().enumerate().map(state).collect();
         let definitions =
             plan.program.system.definitions.iter().map(|definition| definition.name.trim_start_matches("r#"));
-        let taken: HashSet<String> =
+        let taken: FxHashSet<String> =
             definitions.clone().flat_map(|n| [n.to_owned(), naming::choice_enum(n), naming::case_enum(n)]).collect();
         let symbol = |(symbol, ident): (&Symbol, &Ident)| {
             let public = if taken.contains(symbol.as_str()) { format_ident!("{}Symbol", ident) } else { ident.clone() };

@@ -1,8 +1,8 @@
 //! Whether two claims could both apply to one pair of Rust types, which rustc would refuse.
 
 use proc_macro2::TokenStream;
+use rustc_hash::FxHashMap;
 use session_shades_theory::Var;
-use session_shades_theory::collections::{HashMap, Listed};
 
 use super::scope::Scope;
 use crate::plan::Ty;
@@ -20,7 +20,7 @@ impl Shape {
     pub fn of(scope: &Scope<'_>, ty: &Ty<'_>) -> Self {
         let base =
             |empty: &str| ty.variable().map_or_else(|| Self::Applied(empty.to_owned(), Vec::new()), Self::Variable);
-        let parts = || ty.parts().into_iter().map(|part| Self::of(scope, part)).list();
+        let parts = || ty.parts().into_iter().map(|part| Self::of(scope, part)).collect::<Vec<_>>();
         match ty {
             Ty::End | Ty::Var(_) => base("end"),
             Ty::Counter(counter) => {
@@ -51,20 +51,20 @@ impl Shape {
     /// Whether some type is an instance of both. Their variables are apart.
     pub fn overlaps(&self, other: &Self) -> bool {
         type Side<'a> = (bool, &'a Shape);
-        fn resolved<'a>(mut shape: Side<'a>, bound: &HashMap<(bool, Var), Side<'a>>) -> Side<'a> {
+        fn resolved<'a>(mut shape: Side<'a>, bound: &FxHashMap<(bool, Var), Side<'a>>) -> Side<'a> {
             while let Some(&value) = if let Shape::Variable(var) = shape.1 { bound.get(&(shape.0, *var)) } else { None }
             {
                 shape = value;
             }
             shape
         }
-        fn occurs<'a>(variable: Side<'a>, within: Side<'a>, bound: &HashMap<(bool, Var), Side<'a>>) -> bool {
+        fn occurs<'a>(variable: Side<'a>, within: Side<'a>, bound: &FxHashMap<(bool, Var), Side<'a>>) -> bool {
             match resolved(within, bound) {
                 (side, Shape::Applied(_, parts)) => parts.iter().any(|part| occurs(variable, (side, part), bound)),
                 found => found == variable,
             }
         }
-        let (mut bound, mut pending) = (HashMap::default(), vec![((false, self), (true, other))]);
+        let (mut bound, mut pending) = (FxHashMap::default(), vec![((false, self), (true, other))]);
         while let Some((a, b)) = pending.pop() {
             let fits = match (resolved(a, &bound), resolved(b, &bound)) {
                 (a, b) if a == b => true,

@@ -1,8 +1,9 @@
 //! A state as a Rust type, as an expression, and as statements that take one apart.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
-use session_shades_theory::collections::{Listed, Map, Set};
 use session_shades_theory::{Direction, Kind, Symbol, Var};
 
 use super::names::{generic, local};
@@ -23,7 +24,7 @@ pub(super) struct Scope<'a> {
 impl<'a> Scope<'a> {
     /// Each variable is a type parameter.
     pub fn generic(context: &'a Context<'a>, kinds: &'a [Kind]) -> Self {
-        let types = (0..kinds.len()).map(|position| generic(Var(position)).into_token_stream()).list();
+        let types: Vec<_> = (0..kinds.len()).map(|position| generic(Var(position)).into_token_stream()).collect();
         Self { context, kinds, types, runtime: quote!(__rt), largest_static: Some(LARGEST_STATIC) }
     }
 
@@ -92,14 +93,17 @@ impl<'a> Scope<'a> {
     /// Expressions for several types that are all needed.
     pub fn values(&self, types: &[&Ty<'_>]) -> Vec<TokenStream> {
         let repeated = self.repeated(types);
-        types.iter().map(|ty| self.value_sharing(ty, &repeated)).list()
+        types.iter().map(|ty| self.value_sharing(ty, &repeated)).collect::<Vec<_>>()
     }
 
     /// The variables that the types need more than one value of.
     pub fn repeated(&self, types: &[&Ty<'_>]) -> Vec<Var> {
-        let mut uses = Map::<Var, usize>::new();
-        types.iter().flat_map(|ty| ty.variables()).for_each(|var| *uses.get_or_default(var) += 1);
-        uses.into_iter().filter(|&(var, uses)| uses > 1 && self.kinds[var.0] != Kind::Data).map(|(var, _)| var).list()
+        let mut uses = BTreeMap::<Var, usize>::new();
+        types.iter().flat_map(|ty| ty.variables()).for_each(|var| *uses.entry(var).or_default() += 1);
+        uses.into_iter()
+            .filter(|&(var, uses)| uses > 1 && self.kinds[var.0] != Kind::Data)
+            .map(|(var, _)| var)
+            .collect::<Vec<_>>()
     }
 
     fn value_sharing(&self, ty: &Ty<'_>, repeated: &[Var]) -> TokenStream {
@@ -147,7 +151,7 @@ impl<'a> Scope<'a> {
     /// What [`Scope::value`] needs of the variables, as `where` predicates that each end in a comma.
     pub fn bounds(&self, ty: &Ty<'_>) -> TokenStream {
         let mut bounds: Vec<(Var, TokenStream)> =
-            self.repeated(&[ty]).into_iter().map(|var| (var, quote!(__rt::Value))).list();
+            self.repeated(&[ty]).into_iter().map(|var| (var, quote!(__rt::Value))).collect::<Vec<_>>();
         for part in ty.all() {
             bounds.extend(match part {
                 Ty::Dual(inner) => inner.variable().map(|var| (var, quote!(__rt::Facing<__rt::Flipped, __rt::Push>))),
@@ -175,7 +179,7 @@ impl<'a> Scope<'a> {
                 continue;
             }
             let parts: Vec<Ident> =
-                (temporaries..temporaries + ty.parts().len()).map(|n| format_ident!("__t{}", n)).list();
+                (temporaries..temporaries + ty.parts().len()).map(|n| format_ident!("__t{}", n)).collect::<Vec<_>>();
             temporaries += parts.len();
             let (pattern, value) = match ty {
                 Ty::State(..) => (list(&parts), quote!(#whole.__parameters)),
@@ -218,5 +222,5 @@ pub(super) fn spellings(top_first: &[Symbol]) -> TokenStream {
 
 /// The type parameters for the variables in some types, each once.
 pub(super) fn generics(types: &[&Ty<'_>]) -> Vec<Ident> {
-    Set::from_iter(types.iter().flat_map(|ty| ty.variables())).into_iter().map(generic).list()
+    BTreeSet::from_iter(types.iter().flat_map(|ty| ty.variables())).into_iter().map(generic).collect::<Vec<_>>()
 }

@@ -4,8 +4,8 @@ use std::cell::LazyCell;
 
 use proc_macro2::{Group, Ident, Literal, TokenStream, TokenTree};
 use quote::{format_ident, quote};
+use rustc_hash::FxHashMap;
 use session_shades_syntax::{Assertion, RustcCheck};
-use session_shades_theory::collections::{HashMap, Listed};
 
 use super::errors::{call_at, two_sided, whole_text};
 use super::{Context, Output};
@@ -20,9 +20,9 @@ pub(super) fn expand(context: &Context<'_>, invocation: &Invocation, output: &mu
     }
 }
 
-fn rustc_check(identifiers: &HashMap<String, Ident>, assertion: &Assertion, check: &RustcCheck) -> TokenStream {
+fn rustc_check(identifiers: &FxHashMap<String, Ident>, assertion: &Assertion, check: &RustcCheck) -> TokenStream {
     let generics: Vec<Ident> =
-        assertion.claim.variables.iter().map(|variable| format_ident!("__Of{}", variable.name)).list();
+        assertion.claim.variables.iter().map(|variable| format_ident!("__Of{}", variable.name)).collect::<Vec<_>>();
     let ty = |spelling: &String| respelt(spelling.parse().unwrap_or_default(), identifiers);
     match check {
         RustcCheck::Same(pair, error) => two_sided(error, &generics, Some(pair.each_ref().map(ty))),
@@ -42,7 +42,7 @@ fn rustc_check(identifiers: &HashMap<String, Ident>, assertion: &Assertion, chec
 
 /// A spelling as tokens again, in which `$T` is the claim's variable. The user's own identifiers are used, so that
 /// `$crate` means what it did, and an unknown type is reported where it was written.
-fn respelt(tokens: TokenStream, identifiers: &HashMap<String, Ident>) -> TokenStream {
+fn respelt(tokens: TokenStream, identifiers: &FxHashMap<String, Ident>) -> TokenStream {
     let (mut is_marked, mut respelt_tokens) = (false, TokenStream::new());
     for tree in tokens {
         let was_marked =

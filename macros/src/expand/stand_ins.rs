@@ -3,7 +3,6 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use session_shades_theory::DefId;
-use session_shades_theory::collections::Listed;
 
 use super::Context;
 
@@ -22,7 +21,7 @@ pub(super) fn stand_ins(context: &Context<'_>, error: &TokenStream) -> TokenStre
         });
         // Its parameters may not have been read, so there are some to spare.
         let parameters: Vec<Ident> =
-            (0..plan.states[id].parameters.len() + 4).map(|at| format_ident!("P{}", at)).list();
+            (0..plan.states[id].parameters.len() + 4).map(|at| format_ident!("P{}", at)).collect::<Vec<_>>();
         let choice = declaration.labels.is_empty().then(|| names.choice_enum(DefId(id)));
         let enums = choice.into_iter().chain([names.case_enum(DefId(id))]);
         for name in enums.filter(|name| plan.program.system.find(&name.to_string()).is_none()).chain([name.clone()]) {

@@ -2,7 +2,6 @@
 
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
-use session_shades_theory::collections::Listed;
 use session_shades_theory::{Kind, Var, View};
 
 use super::names::{generic, local};
@@ -34,7 +33,8 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
 /// The user's names for the parameters, for the documentation, unless they are among `taken`.
 fn parameter_names(context: &Context<'_>, id: StateId, state: &State<'_>, taken: &str) -> Vec<Ident> {
     let equations = &context.plan.program.system[state.owner].equations;
-    let mut taken: Vec<String> = taken.split(|c: char| !c.is_alphanumeric() && c != '_').map(str::to_owned).list();
+    let mut taken: Vec<String> =
+        taken.split(|c: char| !c.is_alphanumeric() && c != '_').map(str::to_owned).collect::<Vec<_>>();
     let name = |position: usize| {
         let written = equations.iter().filter_map(|equation| equation.variables.get(position)).map(String::as_str);
         let mut wishes =
@@ -48,7 +48,7 @@ fn parameter_names(context: &Context<'_>, id: StateId, state: &State<'_>, taken:
             None => generic(Var(position)),
         }
     };
-    (0..state.parameters.len()).map(name).list()
+    (0..state.parameters.len()).map(name).collect::<Vec<_>>()
 }
 
 fn header(context: &Context<'_>, id: StateId, state: &State<'_>, parameters: &[Ident]) -> TokenStream {
@@ -67,7 +67,8 @@ fn alias(context: &Context<'_>, id: StateId, state: &State<'_>, meaning: &Ty<'_>
     });
     let mut scope = Scope::generic(context, &state.parameters);
     let parameters = parameter_names(context, id, state, &scope.ty(&meaning).to_string());
-    (scope.types, scope.runtime) = (parameters.iter().map(ToTokens::to_token_stream).list(), context.private.clone());
+    (scope.types, scope.runtime) =
+        (parameters.iter().map(ToTokens::to_token_stream).collect::<Vec<_>>(), context.private.clone());
     let (header, meaning) = (header(context, id, state, &parameters), scope.ty(&meaning));
     quote!(type #header = #meaning;)
 }

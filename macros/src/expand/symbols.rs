@@ -1,23 +1,25 @@
 //! A type for each stack symbol.
 
+use std::collections::BTreeMap;
+
 use quote::quote;
 use session_shades_syntax::Declaration;
 use session_shades_theory::Symbol;
-use session_shades_theory::collections::{Listed, Map};
 
 use super::{Context, Output};
 use crate::plan::Ty;
 
 pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
     let Context { plan, names, private } = context;
-    let mut visibilities: Map<Symbol, &syn::Visibility> = Map::new();
+    let mut visibilities: BTreeMap<Symbol, &syn::Visibility> = BTreeMap::new();
     for (id, state) in plan.iter().filter(|_| !plan.program.symbols.is_empty()) {
-        let patterns: Vec<Ty<'_>> = state.equations.iter().map(|equation| state.applied(id, &equation.patterns)).list();
+        let patterns: Vec<Ty<'_>> =
+            state.equations.iter().map(|equation| state.applied(id, &equation.patterns)).collect::<Vec<_>>();
         let bodies = state.equations.iter().flat_map(|equation| equation.body.types());
         for part in bodies.chain(&state.alias).chain(&patterns).flat_map(Ty::all) {
             let (Ty::Stack(stack), own) = (part, plan.visibilities[state.owner.0]) else { continue };
             for symbol in &stack.top {
-                let widest = visibilities.get_or_insert(symbol.clone(), own);
+                let widest = visibilities.entry(symbol.clone()).or_insert(own);
                 *widest = std::cmp::max_by_key(*widest, own, |visibility| Declaration::width(visibility));
             }
         }

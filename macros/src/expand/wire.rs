@@ -1,9 +1,11 @@
 //! What a `#[session(wire)]` definition needs: its payload types, and a table of its equations for the handshake.
 
+use std::collections::BTreeMap;
+
 use proc_macro2::{Literal, TokenStream};
 use quote::{quote, quote_spanned};
+use rustc_hash::FxHashSet;
 use session_shades_syntax::naming;
-use session_shades_theory::collections::{HashSet, Listed, Map};
 use session_shades_theory::{Direction, Kind, Pattern, Var, View};
 
 use super::names::generic;
@@ -18,20 +20,21 @@ const MOST_INSTANCES: usize = 100_000;
 pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
     let plan = &context.plan;
     // An alias has no implementations of its own, so the states that it stands for get them.
-    let mut wired = Map::new();
+    let mut wired = BTreeMap::new();
     for (id, state) in plan.iter().filter(|&(id, _)| plan.is_definition(id)) {
         let Some(span) = plan.program.declarations[id.0].wire else { continue };
-        let named = state.alias.as_ref().map_or_else(|| vec![id], |meaning| states_in(meaning).list());
+        let named = state.alias.as_ref().map_or_else(|| vec![id], |meaning| states_in(meaning).collect::<Vec<_>>());
         named.into_iter().for_each(|id| _ = wired.insert(id, span));
     }
     if wired.is_empty() {
         return;
     }
-    let (mut order, mut rows) = (Vec::from_iter(wired.keys().copied()), Map::from_iter(wired.keys().copied().zip(0..)));
+    let (mut order, mut rows) =
+        (Vec::from_iter(wired.keys().copied()), BTreeMap::from_iter(wired.keys().copied().zip(0..)));
     let mut next = 0;
     while let Some(&id) = order.get(next) {
         for mentioned in plan[id].equations.iter().flat_map(|equation| equation.body.types()).flat_map(states_in) {
-            if *rows.get_or_insert(mentioned, order.len()) == order.len() {
+            if *rows.entry(mentioned).or_insert(order.len()) == order.len() {
                 order.push(mentioned);
             }
         }
@@ -56,7 +59,7 @@ fn states_in<'a>(ty: &'a Ty<'_>) -> impl Iterator<Item = StateId> + 'a {
     ty.all().into_iter().filter_map(|part| if let Ty::State(id, _) = part { Some(*id) } else { None })
 }
 
-fn implementation(context: &Context<'_>, id: StateId, rows: &Map<StateId, usize>) -> Option<TokenStream> {
+fn implementation(context: &Context<'_>, id: StateId, rows: &BTreeMap<StateId, usize>) -> Option<TokenStream> {
     let state = &context.plan[id];
     let (scope, own) = (Scope::generic(context, &state.parameters), state.generic(id));
     let (mut bounds, mut additions, mut values) = (TokenStream::new(), TokenStream::new(), Vec::new());
@@ -97,7 +100,7 @@ fn implementation(context: &Context<'_>, id: StateId, rows: &Map<StateId, usize>
 /// Every Rust type that `root` can have as a payload, in terms of its own parameters; `None` if there is no end to them.
 fn payloads<'a>(context: &Context<'a>, scope: &Scope<'_>, root: StateId) -> Option<Vec<Ty<'a>>> {
     let plan = &context.plan;
-    let (mut found, mut seen) = (Map::new(), HashSet::default());
+    let (mut found, mut seen) = (BTreeMap::new(), FxHashSet::default());
     let mut pending = vec![(root, Vec::from_iter((0..plan[root].parameters.len()).map(|at| Ty::Var(Var(at)))))];
     while let Some((id, values)) = pending.pop() {
         let given = |ty: &Ty<'a>| {
@@ -107,7 +110,7 @@ fn payloads<'a>(context: &Context<'a>, scope: &Scope<'_>, root: StateId) -> Opti
             match part {
                 Ty::Message(_, false, parts) => {
                     let payload = given(&parts[0])?;
-                    found.get_or_insert(scope.ty(&payload).to_string(), payload);
+                    found.entry(scope.ty(&payload).to_string()).or_insert(payload);
                 }
                 Ty::State(callee, arguments) => {
                     let value = |(argument, kind): (_, &Kind)| {
@@ -124,10 +127,10 @@ fn payloads<'a>(context: &Context<'a>, scope: &Scope<'_>, root: StateId) -> Opti
         }
         (seen.len() <= MOST_INSTANCES).then_some(())?;
     }
-    Some(found.into_values().list())
+    Some(found.into_values().collect::<Vec<_>>())
 }
 
-fn table_entry(state: &State<'_>, rows: &Map<StateId, usize>) -> TokenStream {
+fn table_entry(state: &State<'_>, rows: &BTreeMap<StateId, usize>) -> TokenStream {
     let pattern = |pattern: &Pattern| match (pattern, !pattern.binds()) {
         (Pattern::Any, _) => quote!(__Pattern::Any),
         (Pattern::Exactly(count) | Pattern::AtLeast(count), is_whole) => quote!(__Pattern::Count(#count, #is_whole)),
@@ -142,8 +145,9 @@ fn table_entry(state: &State<'_>, rows: &Map<StateId, usize>) -> TokenStream {
         let body = match &equation.body {
             Body::Next(next) => expression(next, rows),
             Body::Choice(view, branches) => {
-                let sorted =
-                    Map::from_iter(branches.iter().map(|b| (naming::label_hash(&b.label), expression(&b.next, rows))));
+                let sorted = BTreeMap::from_iter(
+                    branches.iter().map(|b| (naming::label_hash(&b.label), expression(&b.next, rows))),
+                );
                 let (selects, hashes, nexts) = (*view == View::Select, sorted.keys(), sorted.values());
                 quote!(__Expr::Choice(#selects, &[#((#hashes, #nexts)),*]))
             }
@@ -153,7 +157,7 @@ fn table_entry(state: &State<'_>, rows: &Map<StateId, usize>) -> TokenStream {
     quote!(&[#(#equations),*])
 }
 
-fn expression(ty: &Ty<'_>, rows: &Map<StateId, usize>) -> TokenStream {
+fn expression(ty: &Ty<'_>, rows: &BTreeMap<StateId, usize>) -> TokenStream {
     let base = ty.variable().map(|var| Literal::usize_unsuffixed(var.0));
     let optional =
         base.as_ref().map_or(quote!(::core::option::Option::None), |base| quote!(::core::option::Option::Some(#base)));

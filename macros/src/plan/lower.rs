@@ -1,7 +1,8 @@
 //! From equations to states.
 
+use std::collections::BTreeSet;
+
 use session_shades_syntax::{Program, RustType};
-use session_shades_theory::collections::{Listed, Set, sort_by_key};
 use session_shades_theory::{Argument, Data, DefId, Kind, Node, Pattern, Payload, Piece, Returns, Session, Var};
 
 use super::{Body, Branch, Equation, State, StateId, Ty, variable};
@@ -13,10 +14,11 @@ pub(super) fn lower(program: &Program) -> (Vec<State<'_>>, Vec<Option<[Ty<'_>; 2
     let returns = Returns::new(&program.system);
     let declare = |(owner, definition): (DefId, &session_shades_theory::Definition)| {
         let has_continuation = returns.definition(owner);
-        let parameters = definition.parameters.iter().copied().chain(has_continuation.then_some(Kind::Session)).list();
+        let parameters: Vec<_> =
+            definition.parameters.iter().copied().chain(has_continuation.then_some(Kind::Session)).collect();
         State { owner, parameters, has_continuation, alias: None, equations: Vec::new() }
     };
-    let mut states: Vec<State<'_>> = program.system.iter().map(declare).list();
+    let mut states: Vec<State<'_>> = program.system.iter().map(declare).collect::<Vec<_>>();
     for (id, may_be_alias) in aliases_first(program) {
         let (kinds, has_continuation) = (states[id.0].parameters.clone(), states[id.0].has_continuation);
         for equation in &program.system[id].equations {
@@ -27,8 +29,12 @@ pub(super) fn lower(program: &Program) -> (Vec<State<'_>>, Vec<Option<[Ty<'_>; 2
             match lowering.body(&equation.body, false, next) {
                 Body::Next(ty) if may_be_alias && can_be_alias(&ty, kinds.len()) => states[id.0].alias = Some(ty),
                 body => {
-                    let patterns =
-                        equation.patterns.iter().cloned().chain(has_continuation.then_some(Pattern::Any)).list();
+                    let patterns = equation
+                        .patterns
+                        .iter()
+                        .cloned()
+                        .chain(has_continuation.then_some(Pattern::Any))
+                        .collect::<Vec<_>>();
                     states[id.0].equations.push(Equation { patterns, body });
                 }
             }
@@ -36,13 +42,13 @@ pub(super) fn lower(program: &Program) -> (Vec<State<'_>>, Vec<Option<[Ty<'_>; 2
     }
     let claims = program.assertions.iter().map(|assertion| {
         let (claim, count) = (&assertion.claim, states.len());
-        let kinds: Vec<Kind> = claim.variables.iter().map(|variable| variable.kind).list();
+        let kinds: Vec<Kind> = claim.variables.iter().map(|variable| variable.kind).collect::<Vec<_>>();
         let mut lowering =
             Lowering { program, returns: &returns, states: &mut states, owner: DefId(0), kinds: &kinds, names: &[] };
         let sides = [&claim.left, &claim.right].map(|side| lowering.ty(side, false, Ty::End));
         (states.drain(count..).count() == 0).then_some(sides)
     });
-    let claims = claims.list();
+    let claims: Vec<_> = claims.collect();
     (states, claims)
 }
 
@@ -51,7 +57,7 @@ fn can_be_alias(ty: &Ty<'_>, parameters: usize) -> bool {
     let all = ty.all();
     all.len() <= LARGEST_TYPE
         && !all.iter().any(|part| part.is_big())
-        && Set::from_iter(ty.variables()).len() == parameters
+        && BTreeSet::from_iter(ty.variables()).len() == parameters
 }
 
 /// Every definition, and whether it may be an alias. Those that may come first, each after the others that it
@@ -61,9 +67,10 @@ fn aliases_first(program: &Program) -> Vec<(DefId, bool)> {
         if let Node::Dual(inner) = &session.node { is_call(inner) } else { matches!(session.node, Node::Call(..)) }
     }
     let definitions = &program.system.definitions;
-    let is_candidate: Vec<bool> = definitions.iter().map(|d| !d.has_patterns() && is_call(&d.equations[0].body)).list();
-    let mut by_name: Vec<usize> = (0..definitions.len()).filter(|&id| is_candidate[id]).list();
-    sort_by_key(&mut by_name, |&id| &definitions[id].name);
+    let is_candidate: Vec<bool> =
+        definitions.iter().map(|d| !d.has_patterns() && is_call(&d.equations[0].body)).collect::<Vec<_>>();
+    let mut by_name: Vec<usize> = (0..definitions.len()).filter(|&id| is_candidate[id]).collect::<Vec<_>>();
+    by_name.sort_by_key(|&id| &definitions[id].name);
     let (mut may_be, mut is_open, mut is_seen) =
         (is_candidate.clone(), vec![false; definitions.len()], vec![false; definitions.len()]);
     let (mut order, mut path) = (Vec::new(), Vec::new());
@@ -84,7 +91,7 @@ fn aliases_first(program: &Program) -> Vec<(DefId, bool)> {
     }
     order.retain(|&id| may_be[id]);
     order.extend((0..definitions.len()).filter(|&id| !may_be[id]));
-    order.into_iter().map(|id| (DefId(id), may_be[id])).list()
+    order.into_iter().map(|id| (DefId(id), may_be[id])).collect::<Vec<_>>()
 }
 
 struct Lowering<'a, 's> {
@@ -115,7 +122,10 @@ impl<'a> Lowering<'a, '_> {
                     let text = self.program.system.show(branch, self.names).to_string();
                     Branch { label: label.clone(), next: self.ty(branch, flipped, next.clone()), text }
                 };
-                return Body::Choice(if flipped { view.flipped() } else { *view }, branches.iter().map(branch).list());
+                return Body::Choice(
+                    if flipped { view.flipped() } else { *view },
+                    branches.iter().map(branch).collect::<Vec<_>>(),
+                );
             }
             Node::Message(direction, payload) => {
                 let (is_session, payload) = match payload {
@@ -137,7 +147,7 @@ impl<'a> Lowering<'a, '_> {
                     Argument::Data(data) => rust(data, &mut rust_types),
                     _ => unreachable!("the theory crate is of this version"),
                 };
-                let mut arguments: Vec<Ty<'a>> = arguments.iter().map(argument).list();
+                let mut arguments: Vec<Ty<'a>> = arguments.iter().map(argument).collect::<Vec<_>>();
                 // Flipping the call flips what follows it too, so that is flipped beforehand.
                 arguments.extend(self.returns.definition(*id).then(|| flip(next)));
                 flip(match &self.states[id.0].alias {
@@ -158,17 +168,20 @@ impl<'a> Lowering<'a, '_> {
 
     /// A new state for `body`, whose parameters are the variables in it.
     fn name(&mut self, mut body: Body<'a>) -> Ty<'a> {
-        let used = Vec::from_iter(Set::from_iter(body.types().into_iter().flat_map(Ty::variables)));
+        let used = Vec::from_iter(BTreeSet::from_iter(body.types().into_iter().flat_map(Ty::variables)));
         let renumbered =
             |ty: &Ty<'a>| ty.substituted(&|var| variable(Var(used.partition_point(|&v| v < var)), self.kinds[var.0]));
         match &mut body {
             Body::Next(next) => *next = renumbered(next),
             Body::Choice(_, branches) => branches.iter_mut().for_each(|branch| branch.next = renumbered(&branch.next)),
         }
-        let parameters = used.iter().map(|var| self.kinds[var.0]).list();
+        let parameters: Vec<_> = used.iter().map(|var| self.kinds[var.0]).collect();
         let equations = vec![Equation { patterns: vec![Pattern::Any; used.len()], body }];
         self.states.push(State { owner: self.owner, parameters, has_continuation: false, alias: None, equations });
-        Ty::State(StateId(self.states.len() - 1), used.iter().map(|&var| variable(var, self.kinds[var.0])).list())
+        Ty::State(
+            StateId(self.states.len() - 1),
+            used.iter().map(|&var| variable(var, self.kinds[var.0])).collect::<Vec<_>>(),
+        )
     }
 }
 
@@ -177,5 +190,5 @@ fn rust<'a>(data: &Data, written: &mut impl Iterator<Item = &'a RustType>) -> Ty
         return Ty::Var(var);
     }
     let rust = written.next().expect("each Rust type is listed at its site");
-    Ty::Rust(rust, Set::from_iter(rust.variables()).into_iter().map(|var| (var, Ty::Var(var))).list())
+    Ty::Rust(rust, BTreeSet::from_iter(rust.variables()).into_iter().map(|var| (var, Ty::Var(var))).collect::<Vec<_>>())
 }

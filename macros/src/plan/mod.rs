@@ -8,7 +8,6 @@ mod visibility;
 
 pub(crate) use landing::Landing;
 use session_shades_syntax::Program;
-use session_shades_theory::collections::Listed;
 use session_shades_theory::{Counter, DefId, Kind, Label, Pattern, Stack, Var, View};
 pub(crate) use ty::{LARGEST_STATIC, StateId, Ty};
 
@@ -108,7 +107,7 @@ impl<'a> State<'a> {
             Pattern::Top(top) => Ty::Stack(Stack { top: top.clone(), rest: Some(Var(position)) }),
             _ => unreachable!("the theory crate is of this version"),
         };
-        Ty::State(id, patterns.iter().enumerate().map(argument).list())
+        Ty::State(id, patterns.iter().enumerate().map(argument).collect::<Vec<_>>())
     }
 
     pub fn generic(&self, id: StateId) -> Ty<'a> {
@@ -134,7 +133,7 @@ impl<'a> Body<'a> {
     pub fn types(&self) -> Vec<&Ty<'a>> {
         match self {
             Self::Next(next) => vec![next],
-            Self::Choice(_, branches) => branches.iter().map(|branch| &branch.next).list(),
+            Self::Choice(_, branches) => branches.iter().map(|branch| &branch.next).collect::<Vec<_>>(),
         }
     }
 }

@@ -1,7 +1,6 @@
 //! Protocol states as they are written in Rust. `;` has become a last argument, the continuation.
 
 use session_shades_syntax::RustType;
-use session_shades_theory::collections::Listed;
 use session_shades_theory::{Counter, Direction, Stack, Var};
 
 /// A generated struct, by its position in the plan. A definition's has the definition's own position.
@@ -48,10 +47,10 @@ impl<'a> Ty<'a> {
     pub fn parts(&self) -> Vec<&Self> {
         match self {
             Self::End | Self::Var(_) | Self::Counter(_) | Self::Stack(_) => Vec::new(),
-            Self::Message(_, _, parts) => parts.iter().list(),
+            Self::Message(_, _, parts) => parts.iter().collect::<Vec<_>>(),
             Self::Dual(inner) => vec![inner],
-            Self::State(_, arguments) => arguments.iter().list(),
-            Self::Rust(_, values) => values.iter().map(|(_, value)| value).list(),
+            Self::State(_, arguments) => arguments.iter().collect::<Vec<_>>(),
+            Self::Rust(_, values) => values.iter().map(|(_, value)| value).collect::<Vec<_>>(),
         }
     }
 
@@ -77,7 +76,7 @@ impl<'a> Ty<'a> {
 
     /// Each use of a variable.
     pub fn variables(&self) -> Vec<Var> {
-        self.all().into_iter().filter_map(Self::variable).list()
+        self.all().into_iter().filter_map(Self::variable).collect::<Vec<_>>()
     }
 
     pub fn is_big(&self) -> bool {
@@ -101,9 +100,11 @@ impl<'a> Ty<'a> {
                 Self::Message(*direction, *is_session, Box::new(parts.each_ref().map(|part| part.substituted(value))))
             }
             (Self::Dual(inner), _) => inner.substituted(value).flipped(),
-            (Self::State(id, arguments), _) => Self::State(*id, arguments.iter().map(|a| a.substituted(value)).list()),
+            (Self::State(id, arguments), _) => {
+                Self::State(*id, arguments.iter().map(|a| a.substituted(value)).collect::<Vec<_>>())
+            }
             (Self::Rust(rust, values), _) => {
-                Self::Rust(rust, values.iter().map(|(var, v)| (*var, v.substituted(value))).list())
+                Self::Rust(rust, values.iter().map(|(var, v)| (*var, v.substituted(value))).collect::<Vec<_>>())
             }
             _ => self.clone(),
         }

@@ -3,12 +3,11 @@
 use std::cmp::Reverse;
 
 use session_shades_syntax::{Declaration, Program};
-use session_shades_theory::collections::{Listed, sort_by_key};
 
 pub(super) fn effective(program: &Program) -> Vec<&syn::Visibility> {
     let declarations = &program.declarations;
-    let mut widest_first: Vec<usize> = (0..declarations.len()).list();
-    sort_by_key(&mut widest_first, |&id| Reverse(Declaration::width(&declarations[id].visibility)));
+    let mut widest_first: Vec<usize> = (0..declarations.len()).collect::<Vec<_>>();
+    widest_first.sort_by_key(|&id| Reverse(Declaration::width(&declarations[id].visibility)));
     let mut visibilities = vec![None; declarations.len()];
     for source in widest_first {
         let mut pending = vec![source];
@@ -19,5 +18,5 @@ pub(super) fn effective(program: &Program) -> Vec<&syn::Visibility> {
             }
         }
     }
-    visibilities.into_iter().flatten().list()
+    visibilities.into_iter().flatten().collect::<Vec<_>>()
 }

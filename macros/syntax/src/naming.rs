@@ -1,6 +1,7 @@
 //! The names and numbers that generated code has. Users' programs and the wire format depend on each of them.
 
-use session_shades_theory::collections::{Listed, Map, sort_by_key};
+use std::collections::BTreeMap;
+
 use session_shades_theory::{Definition, Label, Pattern};
 
 /// The number that a label travels as: the 32-bit FNV-1a hash of its UTF-8 spelling.
@@ -37,12 +38,13 @@ pub fn case_enum(definition: &str) -> String {
 pub fn case_variants(definition: &Definition) -> Vec<String> {
     let name =
         |patterns: &[Pattern], any: &str| patterns.iter().map(|pattern| case_part(pattern, any)).collect::<String>();
-    let mut order: Vec<usize> = (0..definition.equations.len()).list();
-    sort_by_key(&mut order, |&at| &definition.equations[at].patterns);
-    let mut names: Vec<String> = definition.equations.iter().map(|equation| name(&equation.patterns, "")).list();
+    let mut order: Vec<usize> = (0..definition.equations.len()).collect::<Vec<_>>();
+    order.sort_by_key(|&at| &definition.equations[at].patterns);
+    let mut names: Vec<String> =
+        definition.equations.iter().map(|equation| name(&equation.patterns, "")).collect::<Vec<_>>();
     for is_last_resort in [false, true] {
-        let mut alike = Map::<String, Vec<usize>>::new();
-        order.iter().for_each(|&at| alike.get_or_default(names[at].clone()).push(at));
+        let mut alike = BTreeMap::<String, Vec<usize>>::new();
+        order.iter().for_each(|&at| alike.entry(names[at].clone()).or_default().push(at));
         for (rank, &at) in alike.values().filter(|group| group.len() > 1).flat_map(|group| group.iter().enumerate()) {
             let full = name(&definition.equations[at].patterns, "Any");
             names[at] = if is_last_resort { format!("{full}_{}", rank + 1) } else { full };

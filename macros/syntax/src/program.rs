@@ -1,7 +1,9 @@
 //! An invocation with its names and kinds settled.
 
+use std::collections::BTreeMap;
+
 use proc_macro2::{Ident, Span, TokenStream};
-use session_shades_theory::collections::{HashMap, HashSet, Listed, Map};
+use rustc_hash::{FxHashMap, FxHashSet};
 use session_shades_theory::{Claim, Class, DefId, Equation, Label, Node, Pattern, Session, Site, Symbol, System};
 
 use crate::{Diagnostic, Place, RustType, RustcCheck};
@@ -22,9 +24,9 @@ pub struct Program {
     /// `#![session(crate = ..)]`.
     pub runtime: Option<syn::Path>,
     /// Each stack symbol, as it was first written.
-    pub symbols: Map<Symbol, Ident>,
+    pub symbols: BTreeMap<Symbol, Ident>,
     /// The Rust types of the message or call at a site, in the order written. A parameter alone is not listed.
-    pub rust_types: HashMap<Site, Vec<RustType>>,
+    pub rust_types: FxHashMap<Site, Vec<RustType>>,
     pub(crate) places: Vec<Place>,
 }
 
@@ -39,7 +41,7 @@ pub struct Declaration {
     /// Its other attributes, except ours.
     pub attributes: Vec<TokenStream>,
     /// The labels written in it.
-    pub labels: Map<Label, LabelUse>,
+    pub labels: BTreeMap<Label, LabelUse>,
     /// The definitions that it mentions.
     pub mentions: Vec<DefId>,
     /// Where `wire` was asked for.
@@ -83,8 +85,8 @@ impl Program {
 
     /// The definitions that `roots` mention, directly or not, themselves included, in order of discovery.
     pub fn reachable(&self, roots: impl IntoIterator<Item = DefId>) -> Vec<DefId> {
-        let mut seen = HashSet::default();
-        let mut found: Vec<DefId> = roots.into_iter().filter(|&id| seen.insert(id)).list();
+        let mut seen = FxHashSet::default();
+        let mut found: Vec<DefId> = roots.into_iter().filter(|&id| seen.insert(id)).collect::<Vec<_>>();
         let mut next = 0;
         while let Some(&id) = found.get(next) {
             found.extend(self.declarations[id.0].mentions.iter().filter(|&&other| seen.insert(other)));

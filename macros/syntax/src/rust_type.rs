@@ -1,7 +1,6 @@
 //! Rust types in payloads and arguments: their tokens for rustc, and one standard spelling for the theory.
 
 use proc_macro2::{Delimiter, Group, Spacing, TokenStream, TokenTree};
-use session_shades_theory::collections::Listed;
 use session_shades_theory::{Data, Piece, Var};
 
 use crate::token::{self, Token, TokenKind};
@@ -92,7 +91,7 @@ impl RustType {
     /// The parameters that it mentions.
     pub fn variables(&self) -> Vec<Var> {
         let variable = |piece| if let Piece::Var(var) = piece { Some(var) } else { None };
-        self.data().0.into_iter().filter_map(variable).list()
+        self.data().0.into_iter().filter_map(variable).collect::<Vec<_>>()
     }
 
     /// Where it was written.

@@ -1,14 +1,14 @@
 //! Guessing what a misspelt name was meant to be.
 
-use session_shades_theory::collections::Listed;
 /// A line of help that names the candidate nearest to `name`, or nothing if none is near.
 pub(crate) fn help<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
-    let wanted: Vec<char> = name.to_lowercase().chars().list();
+    let wanted: Vec<char> = name.to_lowercase().chars().collect::<Vec<_>>();
     let most = (wanted.len() / 3).clamp(1, 4);
     let near = candidates
         .into_iter()
         .filter(|candidate| candidate.len().abs_diff(name.len()) <= 2 * most && name.len() <= 200);
-    let scored = near.map(|candidate| (distance(&wanted, &candidate.to_lowercase().chars().list()), candidate));
+    let scored =
+        near.map(|candidate| (distance(&wanted, &candidate.to_lowercase().chars().collect::<Vec<_>>()), candidate));
     match scored.filter(|&(distance, _)| distance <= most && distance < wanted.len()).min() {
         Some((_, candidate)) => format!("\nhelp: did you mean `{candidate}`?"),
         None => String::new(),
@@ -17,7 +17,7 @@ pub(crate) fn help<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>
 
 /// The fewest insertions, deletions, replacements and swaps of neighbours that turn `a` into `b`.
 fn distance(a: &[char], b: &[char]) -> usize {
-    let mut rows: Vec<Vec<usize>> = vec![(0..=b.len()).list()];
+    let mut rows: Vec<Vec<usize>> = vec![(0..=b.len()).collect::<Vec<_>>()];
     for i in 1..=a.len() {
         let mut row = vec![i];
         for j in 1..=b.len() {

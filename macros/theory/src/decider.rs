@@ -2,7 +2,8 @@
 
 use std::sync::OnceLock;
 
-use crate::collections::{HashMap, Listed};
+use rustc_hash::FxHashMap;
+
 use crate::equivalence::{self, Question};
 use crate::formation::{self, Effort};
 use crate::machine::{Lowering, Machine, RustTypes, Term};
@@ -78,7 +79,9 @@ impl<'a> Decider<'a> {
             return formation::unguarded(lowering.machine, self.effort.fuel);
         }
         let firsts = self.system.iter().filter(|(_, definition)| definition.has_patterns());
-        vec![Unguarded::Unknown(firsts.map(|(definition, _)| EquationId { definition, position: 0 }).list())]
+        vec![Unguarded::Unknown(
+            firsts.map(|(definition, _)| EquationId { definition, position: 0 }).collect::<Vec<_>>(),
+        )]
     }
 
     /// Whether one type is well formed, for every value of the variables. The rest of the system need not be.
@@ -117,9 +120,12 @@ impl<'a> Decider<'a> {
             })
             .unzip();
         if lowering.overflowed {
-            return ids.into_iter().take(1).map(|id| (id, Formation::Unknown(Unknown::TooLarge))).list();
+            return ids.into_iter().take(1).map(|id| (id, Formation::Unknown(Unknown::TooLarge))).collect::<Vec<_>>();
         }
-        formation::of_many(&lowering.machine, roots, self.effort).into_iter().map(|(at, found)| (ids[at], found)).list()
+        formation::of_many(&lowering.machine, roots, self.effort)
+            .into_iter()
+            .map(|(at, found)| (ids[at], found))
+            .collect::<Vec<_>>()
     }
 
     /// Whether a claim holds for every value of its variables. Rust types are equal when they are spelt alike.
@@ -178,7 +184,7 @@ impl<'a> Decider<'a> {
         same: &[(String, String)],
         roots: impl Fn(&mut Lowering<'_>) -> T,
     ) -> Option<(Machine, T, bool)> {
-        let mut standing_for: HashMap<String, String> = HashMap::default();
+        let mut standing_for: FxHashMap<String, String> = FxHashMap::default();
         for (a, b) in same {
             let [a, b] = [a, b].map(|spelling| standing_for.get(spelling).unwrap_or(spelling).clone());
             standing_for.values_mut().filter(|other| **other == b).for_each(|other| other.clone_from(&a));

@@ -1,6 +1,5 @@
 //! Graphs as adjacency lists, walked without recursion.
 
-use crate::collections::Listed;
 /// The strongly connected components. Each comes after all those that it has an edge to.
 pub(crate) fn components(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
     const UNSEEN: usize = usize::MAX;
@@ -62,7 +61,7 @@ pub(crate) fn reversed(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
 /// Which nodes can be reached from `starts`, themselves included.
 pub(crate) fn reachable(edges: &[Vec<usize>], starts: impl IntoIterator<Item = usize>) -> Vec<bool> {
     let mut reached = vec![false; edges.len()];
-    let mut pending: Vec<usize> = starts.into_iter().list();
+    let mut pending: Vec<usize> = starts.into_iter().collect::<Vec<_>>();
     while let Some(node) = pending.pop() {
         if !std::mem::replace(&mut reached[node], true) {
             pending.extend(&edges[node]);

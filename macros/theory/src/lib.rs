@@ -55,8 +55,6 @@
 #![forbid(unsafe_code)]
 
 mod class;
-#[doc(hidden)]
-pub mod collections;
 #[cfg(feature = "constructions")]
 pub mod constructions;
 mod decider;
@@ -69,6 +67,7 @@ mod machine;
 mod model;
 mod partition;
 mod search;
+mod subtyping;
 mod trace;
 mod verdict;
 

@@ -2,16 +2,17 @@
 
 use std::hash::Hash;
 
-use crate::collections::HashMap;
+use rustc_hash::FxHashMap;
+
 use crate::machine::Term;
 
 /// Disjoint classes, each with a member that stands for it.
 #[derive(Clone, Debug)]
-pub(crate) struct Partition<T = Term>(HashMap<T, T>);
+pub(crate) struct Partition<T = Term>(FxHashMap<T, T>);
 
 impl<T> Default for Partition<T> {
     fn default() -> Self {
-        Self(HashMap::default())
+        Self(FxHashMap::default())
     }
 }
 

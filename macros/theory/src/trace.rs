@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use crate::collections::Listed;
 use crate::{Direction, Label, Site, View};
 
 /// An edge of a type's tree.
@@ -68,7 +67,8 @@ impl Trace {
 
     /// The edges, unless there are more than 50,000.
     pub fn edges(&self) -> Option<Vec<Edge>> {
-        (self.steps.len() as u128 == self.len).then(|| self.steps.iter().map(|(edge, _)| edge.clone()).list())
+        (self.steps.len() as u128 == self.len)
+            .then(|| self.steps.iter().map(|(edge, _)| edge.clone()).collect::<Vec<_>>())
     }
 
     /// The name of each counter or stack variable, with the value at which this path exists.
@@ -94,7 +94,7 @@ impl fmt::Display for Action {
             Self::End => f.write_str("end"),
             Self::Message(direction, payload) => write!(f, "{direction}{}", without_marks(payload)),
             Self::Choice(view, labels) => {
-                write!(f, "{view}{{ {} }}", labels.iter().map(Label::as_str).list().join(", "))
+                write!(f, "{view}{{ {} }}", labels.iter().map(Label::as_str).collect::<Vec<_>>().join(", "))
             }
             Self::Value(text) | Self::Variable(text) => f.write_str(&without_marks(text)),
         }
@@ -113,7 +113,7 @@ impl fmt::Display for Trace {
         let mut rest = self.steps.as_slice();
         while !rest.is_empty() {
             let (period, repeats) = longest_run(rest);
-            let block: Vec<String> = rest[..period].iter().map(spelt_out).list();
+            let block: Vec<String> = rest[..period].iter().map(spelt_out).collect::<Vec<_>>();
             runs.push(match (period, repeats) {
                 (_, 1) => block.join(", "),
                 (1, _) => format!("{} ×{repeats}", block[0]),

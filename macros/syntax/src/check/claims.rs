@@ -1,6 +1,6 @@
 //! The checks of claims.
 
-use session_shades_theory::collections::HashSet;
+use rustc_hash::FxHashSet;
 use session_shades_theory::{Action, Apartness, Decider, Fault, Invalid, Unknown, Verdict};
 
 use super::{Spellings, explain};
@@ -22,12 +22,12 @@ pub(super) struct Judge<'a> {
     decider: Decider<'a>,
     spellings: Spellings,
     /// The missing equations that have been reported.
-    missing: HashSet<Option<String>>,
+    missing: FxHashSet<Option<String>>,
 }
 
 impl<'a> Judge<'a> {
     pub fn new(program: &'a Program, decider: Decider<'a>, spellings: Spellings) -> Self {
-        Self { program, decider, spellings, missing: HashSet::default() }
+        Self { program, decider, spellings, missing: FxHashSet::default() }
     }
 
     pub fn assertion(&mut self, assertion: &Assertion) -> (Vec<RustcCheck>, Option<Diagnostic>) {

@@ -1,6 +1,6 @@
 //! The checks of definitions.
 
-use session_shades_theory::collections::{HashSet, Listed};
+use rustc_hash::FxHashSet;
 use session_shades_theory::{Class, Decider, DefId, EquationId, Formation, Node, Payload, Unguarded};
 
 use super::explain::{self, clipped};
@@ -35,9 +35,9 @@ pub(super) fn contractiveness(program: &Program, decider: &Decider<'_>) -> Findi
             );
             Diagnostic::new(Code::Unknown, place, message)
         };
-        Some((equations.iter().map(|id| id.definition).list(), diagnostic))
+        Some((equations.iter().map(|id| id.definition).collect::<Vec<_>>(), diagnostic))
     };
-    decider.unguarded().into_iter().filter_map(describe).list()
+    decider.unguarded().into_iter().filter_map(describe).collect::<Vec<_>>()
 }
 
 fn list_equations(program: &Program, equations: &[EquationId]) -> String {
@@ -66,12 +66,12 @@ pub(super) fn formation(program: &Program, decider: &Decider<'_>) -> Findings {
         };
         Some((vec![id], diagnostic))
     };
-    decider.ill_formed_definitions().into_iter().filter_map(describe).list()
+    decider.ill_formed_definitions().into_iter().filter_map(describe).collect::<Vec<_>>()
 }
 
 /// Refuses the Rust types that rustc would, several times over and in terms of generated code.
 pub(super) fn rust_types(program: &Program) -> Findings {
-    let (mut found, wired) = (Findings::new(), HashSet::from_iter(on_the_wire(program)));
+    let (mut found, wired) = (Findings::new(), FxHashSet::from_iter(on_the_wire(program)));
     for (id, definition) in program.system.iter() {
         for equation in &definition.equations {
             equation.body.walk(&mut |session| {
@@ -100,7 +100,7 @@ pub(super) fn classes(program: &Program, classes: &[Class]) -> Vec<Diagnostic> {
             format!("`{}` is {class}, which is not within {bound}{}", declaration.ident, note.unwrap_or_default());
         Some(Diagnostic::new(Code::Assertion, span, message))
     });
-    exceeding.list()
+    exceeding.collect::<Vec<_>>()
 }
 
 /// Refuses each endpoint that a `wire` definition could have as a payload.

@@ -1,6 +1,5 @@
 //! Verdicts in the user's own notation.
 
-use session_shades_theory::collections::Listed;
 use session_shades_theory::{
     Action, Claim, DEFAULT_FUEL, Difference, Direction, Fault, Label, Relation, Session, Trace, Unknown, View,
 };
@@ -24,7 +23,7 @@ pub(super) fn sentence(program: &Program, claim: &Claim, verb: &str) -> String {
 }
 
 pub(super) fn bindings(values: &[(String, String)]) -> String {
-    values.iter().map(|(name, value)| format!("{name} = {value}")).list().join(", ")
+    values.iter().map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ")
 }
 
 fn whereabouts(trace: &Trace) -> String {
@@ -33,7 +32,7 @@ fn whereabouts(trace: &Trace) -> String {
 }
 
 pub(super) fn listed(trace: &Trace) -> Option<Vec<String>> {
-    trace.edges().map(|edges| edges.iter().map(ToString::to_string).list())
+    trace.edges().map(|edges| edges.iter().map(ToString::to_string).collect::<Vec<_>>())
 }
 
 fn does(action: &Action) -> String {
@@ -54,7 +53,7 @@ fn cure(claim: &Claim, difference: &Difference) -> String {
     let must_flip = claim.relation == Relation::Dual && !is_in_payload;
     let only = |labels: &[Label], others: &[Label]| {
         let extra: Vec<String> =
-            labels.iter().filter(|l| others.binary_search(l).is_err()).map(|l| format!("`{l}`")).list();
+            labels.iter().filter(|l| others.binary_search(l).is_err()).map(|l| format!("`{l}`")).collect::<Vec<_>>();
         (!extra.is_empty()).then(|| clipped(extra.join(", "), 100))
     };
     match (&difference.left.action, &difference.right.action) {
@@ -63,7 +62,10 @@ fn cure(claim: &Claim, difference: &Difference) -> String {
                 only(left, right).map(|l| l + " only in the first"),
                 only(right, left).map(|l| l + " only in the second"),
             ];
-            format!("both need the same labels; there is {}", parts.into_iter().flatten().list().join(", and "))
+            format!(
+                "both need the same labels; there is {}",
+                parts.into_iter().flatten().collect::<Vec<_>>().join(", and ")
+            )
         }
         (Action::Value(_), _) | (_, Action::Value(_)) => "both need the same payload".to_owned(),
         _ if must_flip => "each `!` needs a `?`, each `+` an `&`, and each `end` an `end`".to_owned(),

@@ -7,7 +7,6 @@ mod explain;
 pub use claims::RustcCheck;
 pub use explain::{clipped, describe_fault, describe_parting};
 use proc_macro2::Span;
-use session_shades_theory::collections::Listed;
 use session_shades_theory::{DEFAULT_FUEL, Decider, DefId};
 
 use crate::{Code, Diagnostic, Program};
@@ -26,7 +25,7 @@ impl Program {
     pub fn check(&mut self, spellings: Spellings) {
         if let Err(diagnostic) = self.try_check(spellings) {
             self.diagnostics.push(diagnostic);
-            self.refuse((0..self.declarations.len()).map(DefId).list());
+            self.refuse((0..self.declarations.len()).map(DefId).collect::<Vec<_>>());
         }
     }
 
@@ -42,7 +41,7 @@ impl Program {
         let classes = decider.classes().to_vec();
         let mut diagnostics = definitions::classes(self, &classes);
         let mut judge = claims::Judge::new(self, decider, spellings);
-        let results: Vec<_> = self.assertions.iter().map(|assertion| judge.assertion(assertion)).list();
+        let results: Vec<_> = self.assertions.iter().map(|assertion| judge.assertion(assertion)).collect::<Vec<_>>();
         for (assertion, (checks, diagnostic)) in self.assertions.iter_mut().zip(results) {
             assertion.checks = checks;
             diagnostics.extend(diagnostic);

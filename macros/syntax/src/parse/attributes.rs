@@ -4,7 +4,6 @@ use darling::FromMeta;
 use darling::util::{Flag, SpannedValue};
 use proc_macro2::{Delimiter, TokenStream};
 use session_shades_theory::Class;
-use session_shades_theory::collections::Listed;
 
 use super::cursor::{Cursor, Parse};
 use crate::ast::Attributes;
@@ -125,7 +124,7 @@ impl<'a> Attribute<'a> {
         if let Some(name) = options.class {
             let names = Class::ALL.iter().map(|class| class.name());
             let Some(&class) = Class::ALL.iter().find(|class| class.name() == *name) else {
-                let (near, all) = (suggest::help(&name, names.clone()), names.list().join(", "));
+                let (near, all) = (suggest::help(&name, names.clone()), names.collect::<Vec<_>>().join(", "));
                 let message = format!("there is no class `{}`{near}\nnote: the classes are {all}", *name);
                 return Err(Diagnostic::new(Code::Syntax, name.span(), message));
             };

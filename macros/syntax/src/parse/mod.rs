@@ -10,8 +10,8 @@ use attributes::{Attribute, InvocationOptions};
 use cursor::{Cursor, Parse};
 use item::Item;
 use proc_macro2::{Delimiter, Span, TokenStream};
+use rustc_hash::FxHashSet;
 use session::Context;
-use session_shades_theory::collections::HashSet;
 
 use crate::ast::{Claim, Equation, Name};
 use crate::token::{self, Token};
@@ -45,7 +45,7 @@ pub fn parse(stream: TokenStream, is_on: &dyn Fn(TokenStream) -> bool) -> Parsed
         }
     }
     let names = items.iter().filter_map(|item| item.definition.as_ref());
-    let defined: HashSet<String> = names.map(|(_, name)| name.text.clone()).collect();
+    let defined: FxHashSet<String> = names.map(|(_, name)| name.text.clone()).collect();
     let context = Context { defined: &defined, variables: &[], configuration: is_on, depth: 0 };
     for item in items {
         let end = item.tokens[item.tokens.len() - 1].span();

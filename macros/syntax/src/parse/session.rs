@@ -1,7 +1,7 @@
 //! Session types.
 
 use proc_macro2::Delimiter;
-use session_shades_theory::collections::HashSet;
+use rustc_hash::FxHashSet;
 use session_shades_theory::{Direction, Var, View};
 
 use super::attributes::{Attribute, Configuration};
@@ -14,7 +14,7 @@ use crate::{Code, Diagnostic, Place, RustType, limits, suggest};
 /// What tells a session from a Rust type: the names that are defined, and the variables in scope.
 #[derive(Clone, Copy)]
 pub(super) struct Context<'a> {
-    pub defined: &'a HashSet<String>,
+    pub defined: &'a FxHashSet<String>,
     pub variables: &'a [String],
     pub configuration: Configuration<'a>,
     pub depth: usize,

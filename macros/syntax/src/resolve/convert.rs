@@ -1,7 +1,6 @@
 //! From the syntax tree to the theory's types, once names and kinds are known to be right.
 
 use session_shades_theory as theory;
-use session_shades_theory::collections::{Listed, sort};
 use theory::{Claim, Counter, Data, DefId, Definition, Kind, Label, Node, Pattern, Payload, Piece, Site, Stack};
 use theory::{Symbol, Variable};
 
@@ -22,8 +21,8 @@ impl Converter<'_> {
         let name =
             |pattern: &ast::Pattern| pattern.variable.as_ref().map(|name| name.ident.to_string()).unwrap_or_default();
         theory::Equation {
-            patterns: equation.patterns.iter().map(pattern_of).list(),
-            variables: equation.patterns.iter().map(name).list(),
+            patterns: equation.patterns.iter().map(pattern_of).collect::<Vec<_>>(),
+            variables: equation.patterns.iter().map(name).collect::<Vec<_>>(),
             site: self.site(equation.place),
             body: self.session(body),
         }
@@ -36,13 +35,15 @@ impl Converter<'_> {
             Form::Skip => Node::Skip,
             Form::Var(var) => Node::Var(*var),
             Form::Dual(inner) => Node::Dual(Box::new(self.session(inner))),
-            Form::Sequence(parts) => Node::Sequence(parts.iter().map(|part| self.session(part)).list()),
-            Form::Choice(view, branches) => {
-                Node::Choice(*view, branches.iter().map(|b| (Label::new(&b.label.text), self.session(&b.body))).list())
-            }
-            Form::Call(name, arguments) => {
-                Node::Call(self.names[&name.text.as_str()], arguments.iter().map(|a| self.argument(a, site)).list())
-            }
+            Form::Sequence(parts) => Node::Sequence(parts.iter().map(|part| self.session(part)).collect::<Vec<_>>()),
+            Form::Choice(view, branches) => Node::Choice(
+                *view,
+                branches.iter().map(|b| (Label::new(&b.label.text), self.session(&b.body))).collect::<Vec<_>>(),
+            ),
+            Form::Call(name, arguments) => Node::Call(
+                self.names[&name.text.as_str()],
+                arguments.iter().map(|a| self.argument(a, site)).collect::<Vec<_>>(),
+            ),
             Form::Message(direction, payload) => match self.argument(payload, site) {
                 theory::Argument::Session(inner) => Node::Message(*direction, Payload::Session(Box::new(inner))),
                 theory::Argument::Data(data) => Node::Message(*direction, Payload::Data(data)),
@@ -59,7 +60,7 @@ impl Converter<'_> {
             Value::Index(Index::Counter(offset), base) => To::Counter(Counter { base: *base, offset: *offset }),
             Value::Index(Index::Stack(symbols), rest) => To::Stack(Stack { top: spelt(symbols), rest: *rest }),
             Value::Rust(rust) => {
-                self.program.rust_types.get_or_default(owner).push(rust.clone());
+                self.program.rust_types.entry(owner).or_default().push(rust.clone());
                 To::Data(rust.data())
             }
             &Value::Var(var) => match self.kinds[var.0] {
@@ -76,7 +77,7 @@ impl Converter<'_> {
     fn declare(&mut self, index: &Index) {
         let Index::Stack(names) = index else { return };
         for name in names {
-            self.program.symbols.get_or_insert(Symbol::new(&name.text), name.ident.clone());
+            self.program.symbols.entry(Symbol::new(&name.text)).or_insert(name.ident.clone());
         }
     }
 
@@ -112,9 +113,11 @@ impl Resolver<'_> {
                 equation.body.iter().for_each(|body| converter.declare_within(body));
             }
             let healthy = group.iter().filter(|_| !self.refused.contains(&Owner::Definition(DefId(id))));
-            let equations: Vec<_> = healthy.filter_map(|e| Some(converter.equation(e, e.body.as_ref()?))).list();
-            let mut mentions: Vec<DefId> = equations.iter().flat_map(|equation| program::calls(&equation.body)).list();
-            sort(&mut mentions);
+            let equations: Vec<_> =
+                healthy.filter_map(|e| Some(converter.equation(e, e.body.as_ref()?))).collect::<Vec<_>>();
+            let mut mentions: Vec<DefId> =
+                equations.iter().flat_map(|equation| program::calls(&equation.body)).collect::<Vec<_>>();
+            mentions.sort();
             mentions.dedup();
             self.program.declarations[id].mentions = mentions;
             let name = group[0].name.ident.to_string();
@@ -130,7 +133,7 @@ impl Resolver<'_> {
             let variables =
                 claim.variables.iter().zip(kinds).map(|(name, &kind)| Variable { name: name.text.clone(), kind });
             let ast::Claim { place, is_assumed, is_negated, relation, .. } = *claim;
-            let claim = Claim { variables: variables.list(), relation, left, right };
+            let claim = Claim { variables: variables.collect::<Vec<_>>(), relation, left, right };
             self.program.assertions.push(Assertion { claim, is_negated, is_assumed, place, checks: Vec::new() });
         }
     }
@@ -148,5 +151,5 @@ fn pattern_of(pattern: &ast::Pattern) -> Pattern {
 }
 
 fn spelt(names: &[Name]) -> Vec<Symbol> {
-    names.iter().map(|name| Symbol::new(&name.text)).list()
+    names.iter().map(|name| Symbol::new(&name.text)).collect::<Vec<_>>()
 }

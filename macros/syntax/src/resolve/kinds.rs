@@ -2,7 +2,6 @@
 //!
 //! Evidence is weighed in rounds, the most direct first, so that the blame for a conflict falls on the odd use.
 
-use session_shades_theory::collections::{Listed, sort_by_key};
 use session_shades_theory::{DefId, Kind, Var};
 
 use super::{Names, Owner, Resolver};
@@ -101,7 +100,9 @@ impl<'a> Inference<'a> {
             for (position, argument) in arguments.iter().enumerate() {
                 let (place, parameter) = (argument.place, callee.map(|first| Slot(first.0 + position)));
                 let (round, kind, variables) = match &argument.value {
-                    Value::Index(index, base) => (Round::Argument, index.kind(), base.iter().copied().list()),
+                    Value::Index(index, base) => {
+                        (Round::Argument, index.kind(), base.iter().copied().collect::<Vec<_>>())
+                    }
                     Value::Session(_) => (Round::Argument, Kind::Session, Vec::new()),
                     Value::Rust(rust) => (Round::RustArgument, Kind::Data, rust.variables()),
                     Value::Var(var) => {
@@ -124,13 +125,13 @@ impl<'a> Inference<'a> {
     /// The kind of each slot, and each conflict with the item that it refuses.
     pub fn solve(mut self, names: &Names<'_>) -> (Vec<Kind>, Vec<(Owner, Diagnostic)>) {
         let mut facts = std::mem::take(&mut self.facts);
-        sort_by_key(&mut facts, |&(round, ..)| round);
+        facts.sort_by_key(|&(round, ..)| round);
         let conflicts = facts.into_iter().filter_map(|(_, owner, place, slot, evidence)| {
             self.weigh(place, slot, &evidence, names).map(|diagnostic| (owner, diagnostic))
         });
-        let conflicts = conflicts.list();
+        let conflicts: Vec<_> = conflicts.collect();
         let kinds = (0..self.slots.len()).map(|slot| self.known(Slot(slot)).map_or(Kind::Data, |(kind, _)| kind));
-        (kinds.list(), conflicts)
+        (kinds.collect::<Vec<_>>(), conflicts)
     }
 
     fn root(&mut self, mut slot: Slot) -> Slot {

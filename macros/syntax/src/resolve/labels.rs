@@ -1,7 +1,9 @@
 //! Labels must differ within a choice, and so must what is generated from them.
 
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
 use session_shades_theory::Label;
-use session_shades_theory::collections::{HashMap, Map};
 
 use crate::ast::{Form, Name, Session};
 use crate::{Code, Diagnostic, LabelUse, naming};
@@ -9,8 +11,8 @@ use crate::{Code, Diagnostic, LabelUse, naming};
 /// The labels of one definition or claim.
 #[derive(Default)]
 pub(super) struct Labels<'a> {
-    pub uses: Map<Label, LabelUse>,
-    by_variant: HashMap<String, &'a Name>,
+    pub uses: BTreeMap<Label, LabelUse>,
+    by_variant: FxHashMap<String, &'a Name>,
 }
 
 impl<'a> Labels<'a> {
@@ -19,11 +21,11 @@ impl<'a> Labels<'a> {
         let mut clashes = Vec::new();
         session.walk(&mut |session| {
             let Form::Choice(_, branches) = &session.form else { return };
-            let mut by_hash: HashMap<u32, &Name> = HashMap::default();
+            let mut by_hash: FxHashMap<u32, &Name> = FxHashMap::default();
             for branch in branches {
                 let (name, label) = (&branch.label, Label::new(&branch.label.text));
                 let variant = naming::variant(&label);
-                let same_variant = *self.by_variant.get_or_insert(variant.clone(), name);
+                let same_variant = *self.by_variant.entry(variant.clone()).or_insert(name);
                 let clash = match by_hash.insert(naming::label_hash(&label), name) {
                     Some(first) if first.text == name.text => {
                         Some((first, format!("this choice has the label `{label}` twice")))
@@ -44,7 +46,7 @@ impl<'a> Labels<'a> {
                 clashes.extend(clash.map(|(first, message)| {
                     Diagnostic::new(Code::Duplicate, name.span(), message).with(first.span(), "the other is here")
                 }));
-                let label_use = self.uses.get_or_insert(label, LabelUse { span: name.span(), docs: Vec::new() });
+                let label_use = self.uses.entry(label).or_insert(LabelUse { span: name.span(), docs: Vec::new() });
                 if label_use.docs.is_empty() {
                     label_use.docs.clone_from(&branch.docs);
                 }

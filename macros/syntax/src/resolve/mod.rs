@@ -7,12 +7,12 @@ mod labels;
 mod names;
 
 use proc_macro2::Span;
+use rustc_hash::{FxHashMap, FxHashSet};
 use session_shades_theory::DefId;
-use session_shades_theory::collections::{HashMap, HashSet};
 
 use crate::{Diagnostic, Parsed, Program, ast};
 
-type Names<'a> = HashMap<&'a str, DefId>;
+type Names<'a> = FxHashMap<&'a str, DefId>;
 
 /// The item that a mistake refuses.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -26,8 +26,8 @@ struct Resolver<'a> {
     /// The equations of each definition. The first that was parsed whole is at the front.
     groups: Vec<Vec<&'a ast::Equation>>,
     claims: &'a [ast::Claim],
-    refused: HashSet<Owner>,
-    undefined: HashSet<&'a str>,
+    refused: FxHashSet<Owner>,
+    undefined: FxHashSet<&'a str>,
     program: Program,
 }
 

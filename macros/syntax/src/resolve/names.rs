@@ -1,7 +1,6 @@
 //! Gathering equations under their names, and checking each use of a name.
 
 use session_shades_theory::DefId;
-use session_shades_theory::collections::Listed;
 
 use super::labels::Labels;
 use super::{Owner, Resolver};
@@ -14,7 +13,7 @@ const MOST_SUGGESTIONS: usize = 32;
 impl<'a> Resolver<'a> {
     pub(super) fn group(&mut self, equations: &'a [ast::Equation]) {
         for equation in equations {
-            let id = *self.names.get_or_insert(&equation.name.text, DefId(self.groups.len()));
+            let id = *self.names.entry(&equation.name.text).or_insert(DefId(self.groups.len()));
             self.groups.resize_with(self.names.len(), Vec::new);
             let group = &mut self.groups[id.0];
             match (group.first(), &equation.body) {
@@ -44,8 +43,8 @@ impl<'a> Resolver<'a> {
             self.program.declarations.push(Declaration {
                 ident: group[0].name.ident.clone(),
                 visibility: widest.cloned().unwrap_or(syn::Visibility::Inherited),
-                docs: attributes().flat_map(|attributes| attributes.docs.clone()).list(),
-                attributes: attributes().flat_map(|attributes| attributes.others.clone()).list(),
+                docs: attributes().flat_map(|attributes| attributes.docs.clone()).collect::<Vec<_>>(),
+                attributes: attributes().flat_map(|attributes| attributes.others.clone()).collect::<Vec<_>>(),
                 labels: labels.uses,
                 mentions: Vec::new(),
                 wire: attributes().find_map(|attributes| attributes.wire),

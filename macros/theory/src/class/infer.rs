@@ -1,7 +1,6 @@
 //! Which class a definition is in.
 
 use super::Class;
-use crate::collections::Listed;
 use crate::{Argument, DefId, Definition, Kind, Node, Payload, Returns, Session, System, graph};
 
 /// The class of each definition: what it needs itself, joined with the classes of all that it calls.
@@ -9,9 +8,12 @@ pub(crate) fn of_definitions(system: &System, returns: &Returns) -> Vec<Class> {
     let calls: Vec<Vec<Call>> = system
         .definitions
         .iter()
-        .map(|definition| definition.equations.iter().flat_map(|equation| calls(&equation.body, returns)).list())
-        .list();
-    let edges: Vec<Vec<usize>> = calls.iter().map(|calls| calls.iter().map(|call| call.callee.0).list()).list();
+        .map(|definition| {
+            definition.equations.iter().flat_map(|equation| calls(&equation.body, returns)).collect::<Vec<_>>()
+        })
+        .collect::<Vec<_>>();
+    let edges: Vec<Vec<usize>> =
+        calls.iter().map(|calls| calls.iter().map(|call| call.callee.0).collect::<Vec<_>>()).collect::<Vec<_>>();
     let components = graph::components(&edges);
     let component_of = graph::membership(&components);
     let mut classes = vec![Class::Finite; edges.len()];

@@ -2,10 +2,11 @@
 
 use std::collections::VecDeque;
 
+use rustc_hash::FxHashSet;
+
 use super::Question;
 use super::instances::{MOST_INSTANCES, candidates, instantiated};
 use super::invariant::Pair;
-use crate::collections::{HashSet, Listed};
 use crate::machine::{Machine, Settled, Shape, Term};
 use crate::{Apartness, Argument, Claim, System, Unknown, Verdict};
 
@@ -29,7 +30,7 @@ pub(crate) fn apartness(
     }
     let variables = &question.claim.variables;
     let candidates: Vec<Vec<Argument>> =
-        variables.iter().map(|v| candidates(&machine, system, v, question.claim)).list();
+        variables.iter().map(|v| candidates(&machine, system, v, question.claim)).collect::<Vec<_>>();
     let count = candidates.iter().fold(1, |count, values| (count * values.len()).min(MOST_INSTANCES));
     for number in 0..count {
         let mut rest = number;
@@ -38,12 +39,12 @@ pub(crate) fn apartness(
             rest /= values.len();
             values[digit].clone()
         };
-        let values: Vec<Argument> = candidates.iter().map(pick).list();
+        let values: Vec<Argument> = candidates.iter().map(pick).collect::<Vec<_>>();
         let Claim { relation, left, right, .. } = question.claim;
         let [left, right] = [left, right].map(|side| instantiated(side, &values));
         if let Verdict::Holds(_) = decide(&Claim { variables: Vec::new(), relation: *relation, left, right }) {
             let named = variables.iter().zip(&values).map(|(v, value)| (v.name.clone(), system.show_argument(value)));
-            return Apartness::Together(named.list());
+            return Apartness::Together(named.collect::<Vec<_>>());
         }
     }
     Apartness::Unknown(Unknown::EveryValue)
@@ -61,7 +62,7 @@ impl Cases<'_> {
     fn differ(&mut self, values: &[Term], splits: usize) -> bool {
         let start = self.roots.map(|root| self.machine.terms.substitute(root, values));
         let limit = self.machine.terms.work() + self.limit.saturating_sub(self.machine.terms.work()) / 4;
-        let (mut pending, mut seen, mut needed) = (VecDeque::from([start]), HashSet::default(), None);
+        let (mut pending, mut seen, mut needed) = (VecDeque::from([start]), FxHashSet::default(), None);
         while let Some([left, right]) = pending.pop_front().filter(|_| self.machine.terms.work() <= limit) {
             if self.is_smaller_instance([left, right], values) {
                 return true;
@@ -83,7 +84,8 @@ impl Cases<'_> {
         }
         let Some((variable, kind)) = needed.filter(|_| splits > 0) else { return false };
         self.machine.cases(variable, kind).iter().all(|case| {
-            let values: Vec<Term> = values.iter().map(|&value| self.machine.terms.substitute(value, case)).list();
+            let values: Vec<Term> =
+                values.iter().map(|&value| self.machine.terms.substitute(value, case)).collect::<Vec<_>>();
             self.differ(&values, splits - 1)
         })
     }

@@ -5,7 +5,8 @@
 //! lemma agree to depth `n + 1`; and as every state shows a step before any of its arguments, each pair's reason
 //! gives it depth `n + 1` too.
 
-use crate::collections::{HashMap, Listed};
+use rustc_hash::FxHashMap;
+
 use crate::machine::{Machine, StateId, Term};
 use crate::partition::Partition;
 
@@ -57,7 +58,7 @@ struct Checker<'a> {
     closed: Partition,
     /// What the lemma in hand adds to the closed classes.
     local: Partition,
-    lemmas: HashMap<(StateId, StateId), &'a Lemma>,
+    lemmas: FxHashMap<(StateId, StateId), &'a Lemma>,
 }
 
 impl Checker<'_> {
@@ -93,7 +94,7 @@ impl Checker<'_> {
         }
         let Some(lemma) = self.lemmas.get(&(f.min(g), f.max(g))) else { return self.take_equal_steps(left, right) };
         let mut instance = |term| terms.substitute(term, &arguments);
-        let values: Vec<Term> = lemma.solution.iter().map(|&value| instance(value)).list();
+        let values: Vec<Term> = lemma.solution.iter().map(|&value| instance(value)).collect::<Vec<_>>();
         let (lefts, rights): (Vec<Term>, Vec<Term>) =
             lemma.conditions.iter().map(|&(a, b)| (instance(a), instance(b))).unzip();
         self.are_equal(&arguments[..values.len()], &values) && self.are_equal(&lefts, &rights)

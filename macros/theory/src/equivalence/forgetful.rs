@@ -4,9 +4,10 @@
 //! that the two can come to after one trace shows one shape, their trees are equal. It takes near-linear time, and
 //! catches the systems that hide a regular tree, on which the other provers work hardest.
 
+use rustc_hash::FxHashMap;
+
 use super::invariant::Pair;
 
-use crate::collections::{HashMap, Listed};
 use crate::machine::{Head, Machine, Rule, ShapeId, StateId, Term};
 use crate::partition::Partition;
 
@@ -18,12 +19,12 @@ pub(crate) enum Spot {
 }
 
 /// The spots that the two terms can come to, each with the spot that stands for its class. A class has one tree.
-pub(crate) type Classes = HashMap<Spot, Spot>;
+pub(crate) type Classes = FxHashMap<Spot, Spot>;
 
 /// The machine with its memory forgotten.
 struct Outline<'a> {
     machine: &'a Machine,
-    passed: HashMap<Spot, Vec<Spot>>,
+    passed: FxHashMap<Spot, Vec<Spot>>,
 }
 
 enum Behaviour {
@@ -34,14 +35,14 @@ enum Behaviour {
 
 impl<'a> Outline<'a> {
     fn new(machine: &'a Machine, roots: Pair) -> Self {
-        let mut outline = Self { machine, passed: HashMap::default() };
+        let mut outline = Self { machine, passed: FxHashMap::default() };
         let rules = machine.states.iter().enumerate().map(|(owner, state)| (StateId(owner), state.rule.terms()));
         for (owner, terms) in rules.chain([(StateId(0), roots.to_vec())]) {
             for call in machine.terms.subterms(&terms, |_| true) {
                 let Some(callee) = machine.terms.state(call) else { continue };
                 for (position, &argument) in machine.terms.arguments(call).iter().enumerate() {
                     let spot = outline.spot(owner, argument);
-                    outline.passed.get_or_default(Spot::Parameter(callee, position)).extend(spot);
+                    outline.passed.entry(Spot::Parameter(callee, position)).or_default().extend(spot);
                 }
             }
         }
@@ -61,7 +62,7 @@ impl<'a> Outline<'a> {
             return Behaviour::Becomes(self.passed.get(&spot).cloned().unwrap_or_default());
         };
         let rule = &self.machine[state].rule;
-        let spots = rule.terms().into_iter().filter_map(|term| self.spot(state, term)).list();
+        let spots: Vec<_> = rule.terms().into_iter().filter_map(|term| self.spot(state, term)).collect();
         match rule {
             Rule::Step(shape, _) if !self.machine.is_fault(state) => Behaviour::Shows(*shape, spots),
             _ => Behaviour::Becomes(spots),
@@ -72,8 +73,8 @@ impl<'a> Outline<'a> {
 /// The terms must be closed and well formed.
 pub(super) fn prove(machine: &Machine, roots: Pair) -> Option<Classes> {
     let outline = Outline::new(machine, roots);
-    let (mut classes, mut reached) = (Partition::default(), HashMap::default());
-    let mut shown: HashMap<Spot, Option<(ShapeId, Vec<Spot>)>> = HashMap::default();
+    let (mut classes, mut reached) = (Partition::default(), FxHashMap::default());
+    let mut shown: FxHashMap<Spot, Option<(ShapeId, Vec<Spot>)>> = FxHashMap::default();
     let mut pending = vec![(outline.spot(StateId(0), roots[0])?, outline.spot(StateId(0), roots[1])?)];
     while let Some((a, b)) = pending.pop() {
         for spot in [a, b].into_iter().filter(|&spot| reached.insert(spot, spot).is_none()) {
@@ -85,7 +86,7 @@ pub(super) fn prove(machine: &Machine, roots: Pair) -> Option<Classes> {
                 }
             }
         }
-        let steps = [a, b].map(|spot| shown.get_or_default(classes.find(spot)).take());
+        let steps = [a, b].map(|spot| shown.entry(classes.find(spot)).or_default().take());
         classes.join(a, b);
         if let [Some((shape, lefts)), Some((other, rights))] = &steps {
             (shape == other).then_some(())?;
@@ -99,13 +100,13 @@ pub(super) fn prove(machine: &Machine, roots: Pair) -> Option<Classes> {
 /// Whether silent moves stay within each class, and all the steps in a class show one shape with the same classes
 /// as children. Then the terms whose heads are in one class are a bisimulation.
 pub(super) fn check(machine: &Machine, classes: &Classes, roots: Pair) -> bool {
-    let (outline, mut steps) = (Outline::new(machine, roots), HashMap::default());
+    let (outline, mut steps) = (Outline::new(machine, roots), FxHashMap::default());
     let [left, right] = roots.map(|root| classes.get(&outline.spot(StateId(0), root)?));
     let mut keeps_class = |spot: Spot, class: &Spot| match outline.behaviour(spot) {
         Behaviour::Becomes(others) => others.iter().all(|other| classes.get(other) == Some(class)),
         Behaviour::Shows(shape, children) => {
             let children: Option<Vec<&Spot>> = children.iter().map(|child| classes.get(child)).collect();
-            children.is_some() && *steps.get_or_insert(*class, (shape, children.clone())) == (shape, children)
+            children.is_some() && *steps.entry(*class).or_insert((shape, children.clone())) == (shape, children)
         }
     };
     left.is_some() && left == right && classes.iter().all(|(&spot, class)| keeps_class(spot, class))

@@ -1,6 +1,7 @@
 //! Instances of a claim: values to try for its variables, and its types with those put in.
 
-use crate::collections::{Listed, Set};
+use std::collections::BTreeSet;
+
 use crate::machine::{Machine, Rule, Shape, State};
 use crate::{Argument, Claim, Counter, Data, Kind, Node, Payload, Piece, Session, Stack, System, Variable};
 
@@ -10,7 +11,7 @@ pub(super) const MOST_INSTANCES: usize = 64;
 pub(super) fn candidates(machine: &Machine, system: &System, variable: &Variable, claim: &Claim) -> Vec<Argument> {
     match variable.kind {
         Kind::Counter => {
-            let mut offsets: Set<u64> = (0..if claim.variables.len() == 1 { 32 } else { 6 }).collect();
+            let mut offsets: BTreeSet<u64> = (0..if claim.variables.len() == 1 { 32 } else { 6 }).collect();
             for side in [&claim.left, &claim.right] {
                 let Node::Call(_, arguments) = &side.node else { continue };
                 offsets.extend(
@@ -19,16 +20,16 @@ pub(super) fn candidates(machine: &Machine, system: &System, variable: &Variable
                         .filter_map(|a| if let Argument::Counter(counter) = a { Some(counter.offset) } else { None }),
                 );
             }
-            offsets.into_iter().map(|offset| Argument::Counter(Counter { base: None, offset })).list()
+            offsets.into_iter().map(|offset| Argument::Counter(Counter { base: None, offset })).collect::<Vec<_>>()
         }
         Kind::Stack => {
             let tops = [Vec::new()].into_iter().chain(machine.symbols.iter().map(|symbol| vec![symbol.clone()]));
-            tops.map(|top| Argument::Stack(Stack { top, rest: None })).list()
+            tops.map(|top| Argument::Stack(Stack { top, rest: None })).collect::<Vec<_>>()
         }
         Kind::Session => {
             let plain = system.iter().filter(|(_, definition)| definition.parameters.is_empty());
             let nodes = [Node::End].into_iter().chain(plain.map(|(id, _)| Node::Call(id, Vec::new())));
-            nodes.take(MOST_INSTANCES).map(|node| Argument::Session(node.into())).list()
+            nodes.take(MOST_INSTANCES).map(|node| Argument::Session(node.into())).collect::<Vec<_>>()
         }
         Kind::Data => {
             let is_data = |state: &&State| matches!(state.rule, Rule::Step(shape, _) if matches!(machine.shape(shape), Shape::Data(_)));
@@ -37,7 +38,7 @@ pub(super) fn candidates(machine: &Machine, system: &System, variable: &Variable
                 .filter(|text| !text.contains('$'))
                 .chain(["()"])
                 .map(|text| Argument::Data(Data::named(text)))
-                .list()
+                .collect::<Vec<_>>()
         }
     }
 }
@@ -52,7 +53,7 @@ pub(super) fn instantiated(session: &Session, values: &[Argument]) -> Session {
             },
             Piece::Text(_) => vec![piece.clone()],
         };
-        Data(data.0.iter().flat_map(piece).list())
+        Data(data.0.iter().flat_map(piece).collect::<Vec<_>>())
     };
     let argument = |argument: &Argument| match argument {
         Argument::Session(inner) => Argument::Session(instantiated(inner, values)),
@@ -82,11 +83,13 @@ pub(super) fn instantiated(session: &Session, values: &[Argument]) -> Session {
         }
         Node::Choice(view, branches) => Node::Choice(
             *view,
-            branches.iter().map(|(label, branch)| (label.clone(), instantiated(branch, values))).list(),
+            branches.iter().map(|(label, branch)| (label.clone(), instantiated(branch, values))).collect::<Vec<_>>(),
         ),
-        Node::Sequence(parts) => Node::Sequence(parts.iter().map(|part| instantiated(part, values)).list()),
+        Node::Sequence(parts) => {
+            Node::Sequence(parts.iter().map(|part| instantiated(part, values)).collect::<Vec<_>>())
+        }
         Node::Dual(inner) => Node::Dual(Box::new(instantiated(inner, values))),
-        Node::Call(id, arguments) => Node::Call(*id, arguments.iter().map(argument).list()),
+        Node::Call(id, arguments) => Node::Call(*id, arguments.iter().map(argument).collect::<Vec<_>>()),
     };
     Session { node, site: session.site }
 }

@@ -4,7 +4,10 @@
 //! differ, and count the moves, silent ones too, that it takes to see so. Each invariant makes at least one move before
 //! it relies on another, so by induction on that count one of its conditions fails. The first invariant has none.
 
-use crate::collections::{HashMap, HashSet, Listed, Set};
+use std::collections::BTreeSet;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use crate::machine::{Machine, Settled, Term};
 
 pub(crate) type Pair = [Term; 2];
@@ -14,17 +17,20 @@ pub(crate) type Pair = [Term; 2];
 pub(crate) struct Invariant {
     pub pair: Pair,
     /// Pairs without index variables, which splitting on an index therefore leaves alone.
-    pub conditions: Set<Pair>,
+    pub conditions: BTreeSet<Pair>,
     /// For each goal that this one leads to, the invariant that it is an instance of.
-    pub reasons: HashMap<Pair, usize>,
+    pub reasons: FxHashMap<Pair, usize>,
 }
 
 impl Invariant {
     /// What must hold for this invariant to give `goal`, or `None` if `goal` is no instance of it.
     pub fn conditions_at(&self, machine: &mut Machine, goal: Pair, limit: u64) -> Option<Vec<Pair>> {
         let values = machine.terms.matching(&[(self.pair[0], goal[0]), (self.pair[1], goal[1])])?;
-        let conditions: Vec<Pair> =
-            self.conditions.iter().map(|pair| pair.map(|term| machine.terms.substitute(term, &values))).list();
+        let conditions: Vec<Pair> = self
+            .conditions
+            .iter()
+            .map(|pair| pair.map(|term| machine.terms.substitute(term, &values)))
+            .collect::<Vec<_>>();
         conditions.into_iter().map(|pair| settled(machine, pair, limit)).collect()
     }
 }
@@ -43,11 +49,11 @@ pub(super) fn successors(machine: &mut Machine, pair: Pair, limit: u64) -> Optio
         }
         (Err(Settled::Stuck(variable, kind)), _) | (_, Err(Settled::Stuck(variable, kind))) => {
             let cases = machine.cases(variable, kind);
-            cases.iter().map(|case| pair.map(|term| machine.terms.substitute(term, case))).list()
+            cases.iter().map(|case| pair.map(|term| machine.terms.substitute(term, case))).collect::<Vec<_>>()
         }
         (Err(Settled::Step(a)), Err(Settled::Step(b))) if a == b => {
             let (lefts, rights) = (machine.children(pair[0]), machine.children(pair[1]));
-            lefts.into_iter().zip(rights).map(Pair::from).list()
+            lefts.into_iter().zip(rights).map(Pair::from).collect::<Vec<_>>()
         }
         _ => return None,
     };
@@ -56,7 +62,7 @@ pub(super) fn successors(machine: &mut Machine, pair: Pair, limit: u64) -> Optio
 
 pub(super) fn check(machine: &mut Machine, invariants: &[Invariant], roots: Pair, limit: u64) -> bool {
     let holds = |machine: &mut Machine, invariant: &Invariant| {
-        let (mut goals, mut seen) = (successors(machine, invariant.pair, limit)?, HashSet::default());
+        let (mut goals, mut seen) = (successors(machine, invariant.pair, limit)?, FxHashSet::default());
         while let Some(goal) = goals.pop() {
             if goal[0] != goal[1] && !invariant.conditions.contains(&goal) && seen.insert(goal) {
                 goals.extend(invariants.get(*invariant.reasons.get(&goal)?)?.conditions_at(machine, goal, limit)?);

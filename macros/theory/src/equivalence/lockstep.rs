@@ -5,9 +5,12 @@
 //! lower part, share a variable. Sessions that are passed as arguments become variables too, and what has to be
 //! true of them, the invariant's *conditions*, is handed to each pair that relies on it.
 
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
 use super::invariant::{Invariant, Pair, successors};
 use crate::Kind;
-use crate::collections::{HashMap, Listed, Set};
 use crate::machine::{Head, Machine, Term, Top};
 
 /// Each attempt's tops of an index, and levels of session arguments, that keep invariants apart.
@@ -25,7 +28,7 @@ pub(super) fn prove(machine: &mut Machine, roots: Pair, fuel: u64) -> Option<Vec
             levels,
             limit,
             invariants: vec![root],
-            templates: HashMap::default(),
+            templates: FxHashMap::default(),
             discharged: Vec::new(),
         }
         .run()
@@ -39,7 +42,7 @@ struct Attempt<'a> {
     limit: u64,
     invariants: Vec<Invariant>,
     /// By a pair's outline and the tops of its leaves: its invariant, and the leaves of that.
-    templates: HashMap<(Pair, Vec<Term>), (usize, Vec<Term>)>,
+    templates: FxHashMap<(Pair, Vec<Term>), (usize, Vec<Term>)>,
     /// Each invariant's pair, as it was when its goals were last all met.
     discharged: Vec<Option<Pair>>,
 }
@@ -63,7 +66,7 @@ impl Attempt<'_> {
 
     fn discharge(&mut self, number: usize) -> Option<()> {
         let mut goals = successors(self.machine, self.invariants[number].pair, self.limit)?;
-        let mut reasons = HashMap::default();
+        let mut reasons = FxHashMap::default();
         while let Some(goal) = goals.pop() {
             self.machine.terms.spend(2);
             (self.machine.terms.work() <= self.limit).then_some(())?;
@@ -92,14 +95,16 @@ impl Attempt<'_> {
         let tops = leaves
             .iter()
             .map(|&(leaf, kind)| self.machine.cut(leaf, if kind.is_index() { self.tops } else { 0 }, unknown));
-        let key = (outline, tops.list());
+        let key = (outline, tops.collect::<Vec<_>>());
         let known = self.templates.get(&key).cloned();
-        let old = known.as_ref().map_or_else(|| leaves.iter().map(|&(leaf, _)| leaf).list(), |(_, old)| old.clone());
+        let old = known
+            .as_ref()
+            .map_or_else(|| leaves.iter().map(|&(leaf, _)| leaf).collect::<Vec<_>>(), |(_, old)| old.clone());
         let general = self.generalise(&old, &leaves, known.is_some());
         let pair = outline.map(|term| self.machine.terms.substitute(term, &general));
         let number = known.map_or(self.invariants.len(), |(number, _)| number);
         if number == self.invariants.len() {
-            self.invariants.push(Invariant { pair, conditions: Set::new(), reasons: HashMap::default() });
+            self.invariants.push(Invariant { pair, conditions: BTreeSet::new(), reasons: FxHashMap::default() });
         } else if self
             .machine
             .terms
@@ -137,7 +142,7 @@ impl Attempt<'_> {
     fn generalise(&mut self, old: &[Term], new: &[(Term, Kind)], widens: bool) -> Vec<Term> {
         let terms = &mut self.machine.terms;
         // Each leaf is a common part on top of two remainders. Leaves with the same remainders share a variable.
-        let mut groups: HashMap<(Term, Term, Kind), (usize, u64)> = HashMap::default();
+        let mut groups: FxHashMap<(Term, Term, Kind), (usize, u64)> = FxHashMap::default();
         let mut parts = Vec::new();
         for (position, (&(mut a), &(mut b, kind))) in old.iter().zip(new).enumerate() {
             let mut common = Vec::new();
@@ -157,7 +162,7 @@ impl Attempt<'_> {
                 [a, b] = [terms.var(position); 2];
             }
             let units = if let [Top::Units(units)] = common[..] { units } else { 0 };
-            let group = groups.get_or_insert((a, b, kind), (position, units));
+            let group = groups.entry((a, b, kind)).or_insert((position, units));
             group.1 = group.1.min(units);
             parts.push((common, (a, b, kind)));
         }
@@ -171,6 +176,6 @@ impl Attempt<'_> {
             let base = if is_constant { remainders.0 } else { terms.var(variable) };
             common.into_iter().rev().fold(base, |rest, top| terms.push(top, rest))
         });
-        leaves.list()
+        leaves.collect::<Vec<_>>()
     }
 }

@@ -5,9 +5,10 @@
 //! finitely many. Goals stay small because each argument is first replaced by the smallest term known to equal it.
 //! This is what copes with many states that have one tree, but it is not known always to end.
 
+use rustc_hash::FxHashMap;
+
 use super::agenda::Agenda;
 use super::check::{Attempt, Lemma, Proof};
-use crate::collections::{HashMap, Listed};
 use crate::machine::{Machine, StateId, Term};
 use crate::partition::Partition;
 
@@ -23,7 +24,7 @@ struct Table {
     pairs: Vec<(Term, Term)>,
     classes: Partition,
     /// For a class that a variable stands for, a member that shows a step.
-    witnesses: HashMap<Term, Term>,
+    witnesses: FxHashMap<Term, Term>,
     /// The goals that were replaced by this lemma, each with the arguments of both sides.
     users: Vec<(usize, Vec<Term>)>,
 }
@@ -31,9 +32,9 @@ struct Table {
 struct Merger<'a> {
     grammar: &'a mut Machine,
     tables: Vec<Table>,
-    by_heads: HashMap<(StateId, StateId), usize>,
+    by_heads: FxHashMap<(StateId, StateId), usize>,
     agenda: Agenda<usize>,
-    shrunk: HashMap<Term, Term>,
+    shrunk: FxHashMap<Term, Term>,
 }
 
 /// Works on two closed terms until the grammar's work passes `limit`.
@@ -52,7 +53,7 @@ pub(super) fn prove(grammar: &mut Machine, [left, right]: [Term; 2], limit: u64)
     let closed = tables.next().map(|table| table.pairs).unwrap_or_default();
     let lemma =
         |Table { heads, conditions, pairs, .. }| Some(Lemma { heads: heads?, solution: Vec::new(), conditions, pairs });
-    Attempt::Proved(Proof { closed, lemmas: tables.filter_map(lemma).list() })
+    Attempt::Proved(Proof { closed, lemmas: tables.filter_map(lemma).collect::<Vec<_>>() })
 }
 
 impl Merger<'_> {
@@ -103,7 +104,7 @@ impl Merger<'_> {
     /// Returns `false` at a clash.
     fn merge(&mut self, owner: usize, left: Term, right: Term) -> bool {
         if !self.shrunk.is_empty() {
-            self.shrunk = HashMap::default();
+            self.shrunk = FxHashMap::default();
         }
         let [a, b] = [left, right].map(|term| self.shrink(owner, term, DEEPEST_SHRUNK));
         let a = self.find(owner, a);
@@ -138,7 +139,7 @@ impl Merger<'_> {
             self.agenda.add_all(terms, owner, lefts, rights);
         } else {
             let heads = (f.min(g), f.max(g));
-            let lemma = *self.by_heads.get_or_insert(heads, self.tables.len());
+            let lemma = *self.by_heads.entry(heads).or_insert(self.tables.len());
             if lemma == self.tables.len() {
                 self.tables.push(Table { heads: Some(heads), ..Table::default() });
                 let [left, right] = Lemma::sides(self.grammar, heads, &[]);

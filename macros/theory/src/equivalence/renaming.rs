@@ -1,9 +1,10 @@
 //! Guessing which stack symbols of one type play the parts of which in the other.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::invariant::{Pair, successors};
-use crate::collections::{HashMap, HashSet, Listed, Set};
 use crate::machine::{Head, Machine, Rule, SymbolId, Term, Top};
 use crate::{Kind, graph};
 
@@ -11,13 +12,13 @@ use crate::{Kind, graph};
 ///
 /// It is empty unless the two have no symbol in common. Then any such renaming keeps both trees as they are, so a
 /// bad guess can lose a proof but never make one.
-pub(super) fn guess(machine: &mut Machine, roots: Pair, limit: u64) -> HashMap<SymbolId, SymbolId> {
-    let mut renamed = HashMap::default();
+pub(super) fn guess(machine: &mut Machine, roots: Pair, limit: u64) -> FxHashMap<SymbolId, SymbolId> {
+    let mut renamed = FxHashMap::default();
     let [left, right] = roots.map(|root| symbols_of(machine, root));
     if left.is_empty() || !left.is_disjoint(&right) || !roots.iter().all(|&root| machine.terms.is_ground(root)) {
         return renamed;
     }
-    let (mut pending, mut seen, mut taken) = (VecDeque::from([roots]), HashSet::default(), HashSet::default());
+    let (mut pending, mut seen, mut taken) = (VecDeque::from([roots]), FxHashSet::default(), FxHashSet::default());
     while let Some(pair) = pending.pop_front().filter(|_| machine.terms.work() <= limit && renamed.len() < right.len())
     {
         let [lefts, rights] = pair.map(|term| stacks_of(machine, term));
@@ -36,7 +37,7 @@ pub(super) fn guess(machine: &mut Machine, roots: Pair, limit: u64) -> HashMap<S
     renamed
 }
 
-fn symbols_of(machine: &Machine, root: Term) -> Set<SymbolId> {
+fn symbols_of(machine: &Machine, root: Term) -> BTreeSet<SymbolId> {
     let reached = graph::reachable(&machine.mentions(), machine.states_in(&[root]));
     let (mut terms, mut tops) = (vec![root], Vec::new());
     for (state, _) in machine.states.iter().zip(reached).filter(|(_, reached)| *reached) {
@@ -63,5 +64,5 @@ fn stacks_of(machine: &Machine, term: Term) -> Vec<Vec<SymbolId>> {
         }
         symbols
     };
-    stacks.map(symbols).list()
+    stacks.map(symbols).collect::<Vec<_>>()
 }

@@ -6,10 +6,11 @@
 //! The lemma's own goals are the children of its two sides, and when one of them sets a parameter against a term,
 //! the substitution grows. Every goal is forced by the question, so nothing backtracks and any clash is a true no.
 
+use rustc_hash::FxHashMap;
+
 use super::agenda::Agenda;
 use super::check::{Attempt, Lemma, Proof};
 use crate::Kind;
-use crate::collections::{HashMap, Listed};
 use crate::machine::{Machine, Rule, StateId, Term};
 use crate::partition::Partition;
 
@@ -37,9 +38,9 @@ struct Table {
 struct Prover<'a> {
     grammar: &'a mut Machine,
     tables: Vec<Table>,
-    by_heads: HashMap<(StateId, StateId), usize>,
+    by_heads: FxHashMap<(StateId, StateId), usize>,
     /// The states that name solutions of `x = t(x)`, by `t` with its variables renumbered.
-    solutions: HashMap<Term, StateId>,
+    solutions: FxHashMap<Term, StateId>,
     agenda: Agenda<Owner>,
 }
 
@@ -63,7 +64,7 @@ pub(super) fn prove(grammar: &mut Machine, [left, right]: [Term; 2], limit: u64)
     let lemmas = tables.filter_map(|Table { heads, solution, pairs, .. }| {
         Some(Lemma { heads: heads?, solution, conditions: Vec::new(), pairs })
     });
-    Attempt::Proved(Proof { closed, lemmas: lemmas.list() })
+    Attempt::Proved(Proof { closed, lemmas: lemmas.collect::<Vec<_>>() })
 }
 
 impl Prover<'_> {
@@ -116,7 +117,7 @@ impl Prover<'_> {
     }
 
     fn lemma(&mut self, f: StateId, g: StateId) -> usize {
-        let lemma = *self.by_heads.get_or_insert((f, g), self.tables.len());
+        let lemma = *self.by_heads.entry((f, g)).or_insert(self.tables.len());
         if lemma == self.tables.len() {
             let solution = self.grammar.terms.vars(0..self.grammar.arity(f) + self.grammar.arity(g));
             self.tables.push(Table { heads: Some((f, g)), solution, ..Table::default() });
@@ -165,9 +166,9 @@ impl Prover<'_> {
         for (number, &old) in others.iter().chain([&variable]).enumerate() {
             renaming[old] = terms.var(number);
         }
-        let arguments: Vec<Term> = others.iter().map(|&other| terms.var(other)).list();
+        let arguments: Vec<Term> = others.iter().map(|&other| terms.var(other)).collect::<Vec<_>>();
         let equation = terms.substitute(value, &renaming);
-        let state = *self.solutions.get_or_insert_with(equation, || {
+        let state = *self.solutions.entry(equation).or_insert_with(|| {
             let state = self.grammar.reserve(vec![Kind::Session; arguments.len()], Default::default());
             let mut values = self.grammar.terms.vars(0..arguments.len());
             values.push(self.grammar.generic(state));

@@ -3,8 +3,11 @@
 //! A node is a state whose indices are cut off below `precision` tops, and whose other arguments are variables.
 //! Whatever the machine can do, the picture can; so what the picture cannot do, the machine cannot.
 
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
 use crate::Kind;
-use crate::collections::{HashMap, Listed, Set};
 use crate::machine::{Alphabets, Head, Machine, Rule, StateId, Term, Top};
 
 pub(crate) struct Abstraction {
@@ -12,7 +15,7 @@ pub(crate) struct Abstraction {
     /// With closed roots, a stack holds only what is pushed on it.
     alphabets: Option<Alphabets>,
     pub nodes: Vec<Node>,
-    numbers: HashMap<Term, usize>,
+    numbers: FxHashMap<Term, usize>,
 }
 
 pub(crate) struct Node {
@@ -21,7 +24,7 @@ pub(crate) struct Node {
     values: Vec<Term>,
     pub calls: Vec<Call>,
     /// The parameters that can come to the head.
-    pub exits: Set<usize>,
+    pub exits: BTreeSet<usize>,
 }
 
 pub(crate) struct Call {
@@ -58,8 +61,8 @@ impl Abstraction {
     pub fn explore(machine: &mut Machine, roots: &[Term], precision: usize, moves: Moves, limit: u64) -> Option<Self> {
         let alphabets = (moves == Moves::All && roots.iter().all(|&root| machine.terms.is_ground(root)))
             .then(|| Alphabets::new(machine, roots));
-        let mut picture = Self { precision, alphabets, nodes: Vec::new(), numbers: HashMap::default() };
-        let mut callers: Vec<Set<usize>> = Vec::new();
+        let mut picture = Self { precision, alphabets, nodes: Vec::new(), numbers: FxHashMap::default() };
+        let mut callers: Vec<BTreeSet<usize>> = Vec::new();
         // What a closed root passes as an argument can come to the head too.
         for part in machine.terms.subterms(roots, |_| true) {
             picture.add(machine, part);
@@ -69,7 +72,7 @@ impl Abstraction {
             next = next.max(number + 1);
             (machine.terms.work() <= limit).then_some(())?;
             let has_new_exits = picture.expand(machine, number, moves);
-            callers.resize(picture.nodes.len(), Set::new());
+            callers.resize(picture.nodes.len(), BTreeSet::new());
             picture.nodes[number].calls.iter().for_each(|call| _ = callers[call.callee].insert(number));
             stale.extend(callers[number].iter().filter(|_| has_new_exits));
         }
@@ -82,7 +85,7 @@ impl Abstraction {
     }
 
     pub fn edges(&self) -> Vec<Vec<usize>> {
-        self.nodes.iter().map(|node| node.calls.iter().map(|call| call.callee).list()).list()
+        self.nodes.iter().map(|node| node.calls.iter().map(|call| call.callee).collect::<Vec<_>>()).collect::<Vec<_>>()
     }
 
     fn add(&mut self, machine: &mut Machine, term: Term) -> Option<usize> {
@@ -93,15 +96,15 @@ impl Abstraction {
                 *value = machine.cut(machine.terms.arguments(term)[position], self.precision, *value);
             }
         }
-        Some(*self.numbers.get_or_insert_with(machine.terms.apply(state, &values), || {
-            self.nodes.push(Node { state, values, calls: Vec::new(), exits: Set::new() });
+        Some(*self.numbers.entry(machine.terms.apply(state, &values)).or_insert_with(|| {
+            self.nodes.push(Node { state, values, calls: Vec::new(), exits: BTreeSet::new() });
             self.nodes.len() - 1
         }))
     }
 
     /// Works out a node's calls again. Returns whether it has gained an exit.
     fn expand(&mut self, machine: &mut Machine, number: usize, moves: Moves) -> bool {
-        let (mut calls, mut exits) = (Vec::new(), Set::new());
+        let (mut calls, mut exits) = (Vec::new(), BTreeSet::new());
         for (term, values, popped) in self.branches(machine, number, moves) {
             let mut pending = vec![term];
             while let Some(written) = pending.pop() {
@@ -129,7 +132,7 @@ impl Abstraction {
         let test = match &machine[*state].rule {
             Rule::Step(..) if moves == Moves::Silent => return Vec::new(),
             Rule::Test(test) => test.clone(),
-            rule => return rule.terms().into_iter().map(|term| (term, values.clone(), None)).list(),
+            rule => return rule.terms().into_iter().map(|term| (term, values.clone(), None)).collect::<Vec<_>>(),
         };
         let with = |value: Term| {
             let mut values = values.clone();
@@ -142,7 +145,7 @@ impl Abstraction {
             None => test.otherwise.map(|branch| (branch, values.clone(), None)),
         };
         match machine.terms.pop(index) {
-            Some((top, rest)) => after_top(top, rest).into_iter().list(),
+            Some((top, rest)) => after_top(top, rest).into_iter().collect::<Vec<_>>(),
             None if index == empty => vec![(test.empty, with(empty), None)],
             None => {
                 let tops = match (machine[*state].parameters[test.parameter], &mut self.alphabets) {
@@ -150,7 +153,7 @@ impl Abstraction {
                     (kind, _) => machine.tops(kind),
                 };
                 let tops = tops.into_iter().filter_map(|top| after_top(top, index));
-                tops.chain([(test.empty, with(empty), None)]).list()
+                tops.chain([(test.empty, with(empty), None)]).collect::<Vec<_>>()
             }
         }
     }

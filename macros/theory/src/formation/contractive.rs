@@ -1,8 +1,9 @@
 //! Whether any equation can unfold for ever without showing a step.
 
+use std::collections::BTreeSet;
+
 use super::abstraction::{Abstraction, Moves};
 use super::{divergence, termination};
-use crate::collections::{Listed, Set, sort};
 use crate::grammar::{Summaries, translate};
 use crate::machine::{Machine, Rule, StateId, Term};
 use crate::{EquationId, Unguarded};
@@ -16,34 +17,38 @@ pub(crate) fn unguarded(mut machine: Machine, fuel: u64) -> Vec<Unguarded> {
         }
     }
     let equations = (0..machine.states.len()).map(StateId).filter(|&state| machine[state].origin.equation.is_some());
-    let equations: Vec<StateId> = equations.list();
-    let mut roots: Vec<Term> = equations.into_iter().map(|state| machine.generic(state)).list();
+    let equations: Vec<StateId> = equations.collect::<Vec<_>>();
+    let mut roots: Vec<Term> = equations.into_iter().map(|state| machine.generic(state)).collect::<Vec<_>>();
     let mut machine = machine.pruned(&mut roots);
     let mut findings = Findings::default();
     if !machine.has_indices() {
         Summaries::new(&machine).cycles.iter().for_each(|cycle| findings.add(&machine, cycle, Unguarded::Cycle));
         return findings.list;
     }
-    let states: Vec<StateId> = roots.iter().filter_map(|&root| machine.terms.state(root)).list();
-    let roots: Vec<Term> = states.into_iter().map(|state| machine.generic(state)).list();
+    let states: Vec<StateId> = roots.iter().filter_map(|&root| machine.terms.state(root)).collect::<Vec<_>>();
+    let roots: Vec<Term> = states.into_iter().map(|state| machine.generic(state)).collect::<Vec<_>>();
     let (grammar, translated) = translate(&mut machine, &roots);
     Summaries::new(&grammar).cycles.iter().for_each(|cycle| findings.add(&grammar, cycle, Unguarded::Cycle));
     let others = roots.into_iter().zip(translated).filter_map(|(root, symbol)| symbol.is_none().then_some(root));
-    with_several_indices(&mut machine, others.list(), fuel, &mut findings);
+    with_several_indices(&mut machine, others.collect::<Vec<_>>(), fuel, &mut findings);
     findings.list
 }
 
 fn with_several_indices(machine: &mut Machine, mut roots: Vec<Term>, fuel: u64, findings: &mut Findings) {
-    let mut suspects: Vec<Vec<StateId>> = vec![roots.iter().filter_map(|&root| machine.terms.state(root)).list()];
+    let mut suspects: Vec<Vec<StateId>> =
+        vec![roots.iter().filter_map(|&root| machine.terms.state(root)).collect::<Vec<_>>()];
     let limit = machine.terms.work() + fuel / 2;
     for precision in super::PRECISIONS {
         let Some(picture) = Abstraction::explore(machine, &roots, precision, Moves::Silent, limit) else { break };
         let unproved = termination::unproved(machine, &picture, limit);
-        roots = unproved.iter().flatten().map(|&node| picture.term(machine, node)).list();
-        suspects = unproved.iter().map(|group| group.iter().map(|&node| picture.nodes[node].state).list()).list();
+        roots = unproved.iter().flatten().map(|&node| picture.term(machine, node)).collect::<Vec<_>>();
+        suspects = unproved
+            .iter()
+            .map(|group| group.iter().map(|&node| picture.nodes[node].state).collect::<Vec<_>>())
+            .collect::<Vec<_>>();
     }
-    let mut groups: Vec<Set<StateId>> = suspects.into_iter().map(Set::from_iter).list();
-    sort(&mut groups);
+    let mut groups: Vec<BTreeSet<StateId>> = suspects.into_iter().map(BTreeSet::from_iter).collect::<Vec<_>>();
+    groups.sort();
     groups.dedup();
     groups.iter_mut().for_each(|group| group.retain(|&state| machine[state].origin.equation.is_some()));
     let share = fuel / 2 / groups.iter().map(|group| group.len()).sum::<usize>().max(1) as u64;
@@ -65,14 +70,14 @@ fn with_several_indices(machine: &mut Machine, mut roots: Vec<Term>, fuel: u64, 
 #[derive(Default)]
 struct Findings {
     list: Vec<Unguarded>,
-    blamed: Set<EquationId>,
+    blamed: BTreeSet<EquationId>,
 }
 
 impl Findings {
     fn add(&mut self, machine: &Machine, states: &[StateId], finding: fn(Vec<EquationId>) -> Unguarded) {
-        let mut seen = Set::new();
+        let mut seen = BTreeSet::new();
         let equations = states.iter().filter_map(|&state| machine[state].origin.equation);
-        let mut equations: Vec<EquationId> = equations.filter(|&equation| seen.insert(equation)).list();
+        let mut equations: Vec<EquationId> = equations.filter(|&equation| seen.insert(equation)).collect::<Vec<_>>();
         let Some(first) = equations.iter().position(|equation| Some(equation) == seen.first()) else { return };
         if seen.is_disjoint(&self.blamed) {
             equations.rotate_left(first);

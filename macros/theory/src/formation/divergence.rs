@@ -3,7 +3,6 @@
 use std::collections::VecDeque;
 
 use super::abstraction::{Abstraction, Moves};
-use crate::collections::Listed;
 use crate::machine::{Machine, Rule, Settled, StateId, Term};
 
 /// The states of an endless silent run from some instance of `start`, if one is found before the work passes `limit`.
@@ -63,5 +62,6 @@ fn trap(machine: &mut Machine, term: Term, limit: u64) -> Option<Vec<StateId>> {
     let head = machine.terms.apply(state, &values);
     let picture = Abstraction::explore(machine, &[head], 2, Moves::Silent, limit)?;
     let is_silent = picture.nodes.iter().all(|node| !matches!(machine[node.state].rule, Rule::Step(..)));
-    (is_silent && picture.nodes[0].exits.is_empty()).then(|| picture.nodes.iter().map(|node| node.state).list())
+    (is_silent && picture.nodes[0].exits.is_empty())
+        .then(|| picture.nodes.iter().map(|node| node.state).collect::<Vec<_>>())
 }

@@ -10,7 +10,6 @@ mod termination;
 use abstraction::{Abstraction, Moves};
 pub(crate) use contractive::unguarded;
 
-use crate::collections::{Listed, sort};
 use crate::machine::{Machine, Rule, Shape, StateId, Term};
 use crate::search::{Outcome, Target, replay, search};
 use crate::{Formation, Unknown, Variable, grammar, graph};
@@ -66,7 +65,8 @@ fn is_proved(machine: &mut Machine, root: Term, effort: Effort) -> bool {
             let Some(picture) = Abstraction::explore(machine, &[root], precision, Moves::All, limit) else {
                 return false;
             };
-            let reached: Vec<Term> = (0..picture.nodes.len()).map(|node| picture.term(machine, node)).list();
+            let reached: Vec<Term> =
+                (0..picture.nodes.len()).map(|node| picture.term(machine, node)).collect::<Vec<_>>();
             !picture.nodes.iter().any(|node| machine.is_fault(node.state))
                 && (effort.assumes_contractive
                     || Abstraction::explore(machine, &reached, precision, Moves::Silent, limit)
@@ -79,14 +79,16 @@ fn is_proved(machine: &mut Machine, root: Term, effort: Effort) -> bool {
 pub(crate) fn of_many(machine: &Machine, mut roots: Vec<Term>, effort: Effort) -> Vec<(usize, Formation)> {
     let mut machine = machine.pruned(&mut roots);
     let suspects = reaching_missing(&machine, &roots, |_| true);
-    let suspect_roots: Vec<Term> = suspects.iter().map(|&position| roots[position]).list();
+    let suspect_roots: Vec<Term> = suspects.iter().map(|&position| roots[position]).collect::<Vec<_>>();
     let (translated, symbols) = grammar::translate(&mut machine, &suspect_roots);
-    let mut exact: Vec<Term> = symbols.iter().flatten().copied().list();
-    let exact_positions: Vec<usize> = suspects.iter().zip(&symbols).filter_map(|(&at, s)| s.map(|_| at)).list();
+    let mut exact: Vec<Term> = symbols.iter().flatten().copied().collect::<Vec<_>>();
+    let exact_positions: Vec<usize> =
+        suspects.iter().zip(&symbols).filter_map(|(&at, s)| s.map(|_| at)).collect::<Vec<_>>();
     let translated = translated.pruned(&mut exact);
-    let mut to_judge: Vec<usize> = suspects.iter().zip(&symbols).filter(|(_, s)| s.is_none()).map(|(&at, _)| at).list();
+    let mut to_judge: Vec<usize> =
+        suspects.iter().zip(&symbols).filter(|(_, s)| s.is_none()).map(|(&at, _)| at).collect::<Vec<_>>();
     to_judge.extend(reaching_missing(&translated, &exact, |_| true).into_iter().map(|at| exact_positions[at]));
-    sort(&mut to_judge);
+    to_judge.sort();
 
     let (mut findings, mut explained) = (Vec::new(), vec![false; roots.len()]);
     for position in to_judge {
@@ -117,10 +119,12 @@ fn reaching_missing(machine: &Machine, roots: &[Term], test: impl Fn(StateId) ->
         matches!(machine.states[state].rule, Rule::Step(shape, _) if *machine.shape(shape) == Shape::Missing)
             && test(StateId(state))
     };
-    let missing: Vec<usize> = (0..machine.states.len()).filter(is_missing).list();
+    let missing: Vec<usize> = (0..machine.states.len()).filter(is_missing).collect::<Vec<_>>();
     if missing.is_empty() {
         return Vec::new();
     }
     let reaches = graph::reachable(&graph::reversed(&machine.mentions()), missing);
-    (0..roots.len()).filter(|&at| machine.states_in(&roots[at..=at]).iter().any(|&state| reaches[state])).list()
+    (0..roots.len())
+        .filter(|&at| machine.states_in(&roots[at..=at]).iter().any(|&state| reaches[state]))
+        .collect::<Vec<_>>()
 }

@@ -3,8 +3,9 @@
 //! An endless run splits, by Ramsey's theorem, into loops that all have one summary. If each summary of a loop makes
 //! some indices strictly smaller in turn, there is no such run.
 
+use rustc_hash::FxHashSet;
+
 use super::abstraction::{Abstraction, Call};
-use crate::collections::{HashSet, Listed};
 use crate::graph;
 use crate::machine::Machine;
 
@@ -34,10 +35,10 @@ fn loops_shrink(
     inside: &impl Fn(usize) -> bool,
     limit: u64,
 ) -> bool {
-    let identity: Change = (0..=machine.arity(picture.nodes[start].state)).map(|at| Some((at, 0))).list();
+    let identity: Change = (0..=machine.arity(picture.nodes[start].state)).map(|at| Some((at, 0))).collect::<Vec<_>>();
     let mut weakest: Vec<(usize, Change)> = Vec::new();
     let mut pending = vec![(start, identity)];
-    let mut seen = HashSet::default();
+    let mut seen = FxHashSet::default();
     while let Some((node, so_far)) = pending.pop() {
         for call in picture.nodes[node].calls.iter().filter(|call| call.callee >= start && inside(call.callee)) {
             let change = compose(&so_far, &change_of(machine, picture, node, call));
@@ -57,7 +58,7 @@ fn loops_shrink(
 
 fn change_of(machine: &Machine, picture: &Abstraction, caller: usize, call: &Call) -> Change {
     let parameters = &machine[picture.nodes[call.callee].state].parameters;
-    let (mut change, mut sources, mut total) = (Change::new(), HashSet::default(), Some(0));
+    let (mut change, mut sources, mut total) = (Change::new(), FxHashSet::default(), Some(0));
     for (&argument, kind) in machine.terms.arguments(call.written).iter().zip(parameters) {
         if !kind.is_index() {
             change.push(None);
@@ -77,7 +78,7 @@ fn compose(first: &Change, second: &Change) -> Change {
         let (source, change) = first[middle]?;
         (change + more <= LARGEST_CHANGE).then_some((source, (change + more).max(-LARGEST_CHANGE)))
     };
-    second.iter().map(|arc| arc.as_ref().and_then(through)).list()
+    second.iter().map(|arc| arc.as_ref().and_then(through)).collect::<Vec<_>>()
 }
 
 /// Whether `strong` promises all that `weak` does.

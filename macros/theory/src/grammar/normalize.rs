@@ -1,7 +1,8 @@
 //! Removing the silent moves of a grammar.
 
+use rustc_hash::FxHashMap;
+
 use super::{Summaries, Summary};
-use crate::collections::{HashMap, Listed};
 use crate::machine::{Machine, Rule, Shape, Term};
 
 /// A long chain of states, each of which starts with the one before, takes quadratic work.
@@ -13,7 +14,7 @@ pub(crate) fn normalize(grammar: &mut Machine, roots: &mut [Term]) -> bool {
     let summaries = Summaries::new(grammar);
     let limit = grammar.terms.work() + MOST_WORK;
     // A state that only passes its parameters on is replaced. The others stay, or terms could grow exponentially.
-    let mut inliner = Inliner { replacements: vec![None; grammar.states.len()], done: HashMap::default() };
+    let mut inliner = Inliner { replacements: vec![None; grammar.states.len()], done: FxHashMap::default() };
     for &state in &summaries.order {
         inliner.replacements[state.0] = match summaries.of[state.0] {
             Summary::Parameter(parameter) => Some(grammar.terms.var(parameter)),
@@ -30,7 +31,7 @@ pub(crate) fn normalize(grammar: &mut Machine, roots: &mut [Term]) -> bool {
     }
     for state in 0..grammar.states.len() {
         if let Rule::Step(shape, children) = grammar.states[state].rule.clone() {
-            let children = children.into_iter().map(|child| inliner.inline(grammar, child)).list();
+            let children: Vec<_> = children.into_iter().map(|child| inliner.inline(grammar, child)).collect();
             grammar.states[state].rule = Rule::Step(shape, children);
         }
     }
@@ -52,7 +53,7 @@ pub(crate) fn normalize(grammar: &mut Machine, roots: &mut [Term]) -> bool {
 
 struct Inliner {
     replacements: Vec<Option<Term>>,
-    done: HashMap<Term, Term>,
+    done: FxHashMap<Term, Term>,
 }
 
 impl Inliner {

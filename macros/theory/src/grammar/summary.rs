@@ -1,6 +1,5 @@
 //! What each state of a grammar does before its first step. One pass settles this for all, whatever the arguments.
 
-use crate::collections::Listed;
 use crate::machine::{Head, Machine, Rule, StateId, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,8 +25,11 @@ pub(crate) struct Summaries {
 impl Summaries {
     pub fn new(grammar: &Machine) -> Self {
         let count = grammar.states.len();
-        let mut known: Vec<Option<Summary>> =
-            grammar.states.iter().map(|state| matches!(state.rule, Rule::Step(..)).then_some(Summary::Step)).list();
+        let mut known: Vec<Option<Summary>> = grammar
+            .states
+            .iter()
+            .map(|state| matches!(state.rule, Rule::Step(..)).then_some(Summary::Step))
+            .collect::<Vec<_>>();
         let (mut order, mut cycles, mut position_on_path) = (Vec::new(), Vec::new(), vec![None; count]);
         let mut path: Vec<(StateId, Term)> = Vec::new();
         for root in (0..count).map(StateId) {
@@ -48,7 +50,7 @@ impl Summaries {
                         (Some(Summary::Loop), _) => Summary::Loop,
                         (Some(_), _) => Summary::Becomes(*term),
                         (None, Some(position)) => {
-                            cycles.push(path[position..].iter().map(|&(state, _)| state).list());
+                            cycles.push(path[position..].iter().map(|&(state, _)| state).collect::<Vec<_>>());
                             Summary::Loop
                         }
                         (None, None) => {
@@ -64,6 +66,6 @@ impl Summaries {
                 path.pop();
             }
         }
-        Self { of: known.into_iter().flatten().list(), order, cycles }
+        Self { of: known.into_iter().flatten().collect::<Vec<_>>(), order, cycles }
     }
 }

@@ -4,8 +4,9 @@
 //! that index: its *demands*. A test becomes one symbol for each top. A numeral is split into powers of two, each
 //! with a symbol of its own, so that it costs its length and not its value.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use crate::Kind;
-use crate::collections::{HashMap, HashSet, Listed};
 use crate::machine::{Head, Machine, Rule, StateId, Term, Top, UNLISTED_SYMBOL};
 
 /// Numerals up to this stay in unary, which keeps the two sides of a claim alike.
@@ -44,13 +45,13 @@ struct Symbol {
 struct Translation<'a> {
     machine: &'a mut Machine,
     symbols: Vec<Symbol>,
-    numbers: HashMap<Key, usize>,
+    numbers: FxHashMap<Key, usize>,
     pending: Vec<(usize, Term)>,
-    seen: HashSet<(usize, Term)>,
+    seen: FxHashSet<(usize, Term)>,
     failures: Vec<usize>,
     grammar: Machine,
     /// The translations of terms within the symbol whose rule is being written.
-    written: HashMap<Term, Term>,
+    written: FxHashMap<Term, Term>,
 }
 
 /// The grammar, and each root in it unless the root needs two unbounded memories at once. `machine` must be pruned.
@@ -70,7 +71,8 @@ pub(crate) fn translate(machine: &mut Machine, roots: &[Term]) -> (Machine, Vec<
     translation.find_demands();
     translation.write_rules();
     let Translation { symbols, mut grammar, .. } = translation;
-    let roots = numbers.iter().map(|&n| (!symbols[n].has_failed).then(|| grammar.generic(StateId(n)))).list();
+    let roots: Vec<_> =
+        numbers.iter().map(|&n| (!symbols[n].has_failed).then(|| grammar.generic(StateId(n)))).collect();
     (grammar, roots)
 }
 
@@ -109,7 +111,7 @@ impl Translation<'_> {
                         None => terms.empty(),
                     };
                     let tested = terms.apply(state, &values);
-                    Ok(self.machine.silent_move(tested).into_iter().list())
+                    Ok(self.machine.silent_move(tested).into_iter().collect::<Vec<_>>())
                 }
             }
             (rule, _) => Ok(rule.terms()),
@@ -194,7 +196,8 @@ impl Translation<'_> {
 
     fn write_rules(&mut self) {
         for symbol in &self.symbols {
-            let mut parameters: Vec<Kind> = symbol.parameters.iter().copied().filter(|kind| !kind.is_index()).list();
+            let mut parameters: Vec<Kind> =
+                symbol.parameters.iter().copied().filter(|kind| !kind.is_index()).collect::<Vec<_>>();
             parameters.resize(parameters.len() + symbol.demands.len(), Kind::Session);
             let origin = match symbol.key {
                 Key::Plain(state) | Key::Tested(state, _) => self.machine[state].origin.clone(),
@@ -228,7 +231,7 @@ impl Translation<'_> {
             self.grammar.states[owner].origin = state.origin;
             return state.rule;
         }
-        let terms: Vec<Term> = terms.into_iter().map(|term| self.write(owner, term)).list();
+        let terms: Vec<Term> = terms.into_iter().map(|term| self.write(owner, term)).collect::<Vec<_>>();
         match key {
             Key::Plain(state) => match self.machine[state].rule {
                 Rule::Step(shape, _) => Rule::Step(shape, terms),
@@ -241,7 +244,7 @@ impl Translation<'_> {
     /// A term can be among its own arguments, where a demand leads back to it, as in `A<N> = B<N>; A<8>`.
     /// Then it gets a silent state of its own, a *knot*, to stand for it.
     fn write(&mut self, owner: usize, root: Term) -> Term {
-        let (mut pending, mut begun, mut knots) = (vec![(root, false)], HashSet::default(), HashMap::default());
+        let (mut pending, mut begun, mut knots) = (vec![(root, false)], FxHashSet::default(), FxHashMap::default());
         while let Some((term, has_arguments)) = pending.pop() {
             if !has_arguments && self.written.contains_key(&term) {
                 continue;
@@ -275,7 +278,8 @@ impl Translation<'_> {
     }
 
     fn write_call(&mut self, owner: usize, callee: usize, values: &[Term]) -> Term {
-        let arguments = self.arguments(callee, values).into_iter().map(|argument| self.write(owner, argument)).list();
+        let arguments: Vec<_> =
+            self.arguments(callee, values).into_iter().map(|argument| self.write(owner, argument)).collect();
         self.grammar.terms.apply(StateId(callee), &arguments)
     }
 
@@ -283,7 +287,7 @@ impl Translation<'_> {
     fn arguments(&mut self, callee: usize, values: &[Term]) -> Vec<Term> {
         let symbol = &self.symbols[callee];
         let carried = values.iter().zip(&symbol.parameters).filter(|(_, kind)| !kind.is_index());
-        let mut arguments: Vec<Term> = carried.map(|(&value, _)| value).list();
+        let mut arguments: Vec<Term> = carried.map(|(&value, _)| value).collect::<Vec<_>>();
         arguments.extend(symbol.demands.iter().map(|&demand| self.machine.terms.substitute(demand, values)));
         arguments
     }

@@ -1,8 +1,11 @@
 //! Which symbols belong to which stack, where a machine has several.
 
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
 use super::{Head, Machine, Rule, StateId, Term, Top};
 use crate::Kind;
-use crate::collections::{HashMap, Listed, Set};
 use crate::partition::Partition;
 
 /// A parameter of a state; or, without one, a variable of the roots.
@@ -11,8 +14,8 @@ type Place = (Option<StateId>, usize);
 /// Places are one stack if one is ever passed as the other.
 pub(crate) struct Alphabets {
     stacks: Partition<Place>,
-    pushed: HashMap<Place, Set<Top>>,
-    tested: HashMap<Place, Set<Top>>,
+    pushed: FxHashMap<Place, BTreeSet<Top>>,
+    tested: FxHashMap<Place, BTreeSet<Top>>,
 }
 
 impl Alphabets {
@@ -40,8 +43,8 @@ impl Alphabets {
             }
         }
         let [pushed, tested] = [pushed, tested].map(|uses| {
-            let mut by_stack: HashMap<Place, Set<Top>> = HashMap::default();
-            uses.into_iter().for_each(|(place, top)| _ = by_stack.get_or_default(stacks.find(place)).insert(top));
+            let mut by_stack: FxHashMap<Place, BTreeSet<Top>> = FxHashMap::default();
+            uses.into_iter().for_each(|(place, top)| _ = by_stack.entry(stacks.find(place)).or_default().insert(top));
             by_stack
         });
         Self { stacks, pushed, tested }
@@ -49,14 +52,14 @@ impl Alphabets {
 
     /// All that can be on a stack parameter, in a run from closed roots.
     pub fn pushed(&mut self, state: StateId, parameter: usize) -> Vec<Top> {
-        self.pushed.get(&self.stacks.find((Some(state), parameter))).into_iter().flatten().copied().list()
+        self.pushed.get(&self.stacks.find((Some(state), parameter))).into_iter().flatten().copied().collect::<Vec<_>>()
     }
 
     /// The symbols that are written, in patterns or arguments, for the stack that a variable of the roots is part of.
     pub fn written(&mut self, variable: usize) -> Vec<Top> {
         let stack = self.stacks.find((None, variable));
-        let all: Set<Top> =
+        let all: BTreeSet<Top> =
             [&self.pushed, &self.tested].iter().filter_map(|map| map.get(&stack)).flatten().copied().collect();
-        all.into_iter().list()
+        all.into_iter().collect::<Vec<_>>()
     }
 }

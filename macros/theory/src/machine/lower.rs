@@ -1,7 +1,8 @@
 //! From equations to a machine. Only what the given types can reach is lowered.
 
+use rustc_hash::FxHashMap;
+
 use super::{Machine, Origin, Rule, Shape, State, StateId, SymbolId, Term, Top};
-use crate::collections::{HashMap, Listed, sort_by_key};
 use crate::{Argument, Data, DefId, EquationId, Kind, Node, Payload, Piece, Returns, Session, Site, Symbol};
 use crate::{System, Variable};
 
@@ -10,7 +11,7 @@ use crate::{System, Variable};
 pub(crate) enum RustTypes<'a> {
     /// A definition is copied for each list of types that it is applied to, so a payload is just a spelling.
     /// The map gives the spelling that stands for another, where two are taken as one type.
-    SpeltOut(&'a HashMap<String, String>),
+    SpeltOut(&'a FxHashMap<String, String>),
     /// They stay parameters, which also serves when a type grows without bound, as `Vec<T>` does in a recursion.
     Parameters,
 }
@@ -40,7 +41,7 @@ struct Scope<'a> {
     slots: Vec<Kind>,
     origin: Origin,
     /// Arguments are lowered once for each polarity, which would double the work at each level of nesting.
-    closed: HashMap<(*const Session, bool), Term>,
+    closed: FxHashMap<(*const Session, bool), Term>,
 }
 
 pub(crate) struct Lowering<'a> {
@@ -48,9 +49,9 @@ pub(crate) struct Lowering<'a> {
     returns: &'a Returns,
     rust_types: RustTypes<'a>,
     pub machine: Machine,
-    instances: HashMap<Instance, StateId>,
+    instances: FxHashMap<Instance, StateId>,
     pending: Vec<(Instance, StateId)>,
-    symbols: HashMap<Symbol, SymbolId>,
+    symbols: FxHashMap<Symbol, SymbolId>,
     spelt_copies: usize,
     /// Set when the machine would be too large. It is then incomplete, and must not be used.
     pub overflowed: bool,
@@ -64,11 +65,11 @@ impl<'a> Lowering<'a> {
 
     /// A term for `session`, or for its dual. The index variable at position `i` is `Var(i)`; the others are opaque.
     pub fn root(&mut self, variables: &[Variable], session: &Session, flipped: bool) -> Term {
-        let kinds: Vec<Kind> = variables.iter().map(|variable| variable.kind).list();
-        let names: Vec<String> = variables.iter().map(|variable| variable.name.clone()).list();
+        let kinds: Vec<Kind> = variables.iter().map(|variable| variable.kind).collect::<Vec<_>>();
+        let names: Vec<String> = variables.iter().map(|variable| variable.name.clone()).collect::<Vec<_>>();
         // No Rust type of the user's is spelt with a `$`.
         let spellings = variables.iter().filter(|v| v.kind == Kind::Data).map(|v| format!("${}", v.name));
-        let mut scope = self.scope(&kinds, spellings.list(), &names, Origin::default());
+        let mut scope = self.scope(&kinds, spellings.collect::<Vec<_>>(), &names, Origin::default());
         let body = self.closed(&mut scope, session, flipped);
         let mut values = Vec::new();
         for (position, variable) in variables.iter().enumerate() {
@@ -114,7 +115,7 @@ impl<'a> Lowering<'a> {
         if origin.definition.is_some_and(|id| self.returns.definition(id)) {
             slots.push(Kind::Session);
         }
-        Scope { bindings, names, slots, origin, closed: HashMap::default() }
+        Scope { bindings, names, slots, origin, closed: FxHashMap::default() }
     }
 
     fn instance_scope(&self, instance: &Instance, names: &'a [String]) -> Scope<'a> {
@@ -149,9 +150,9 @@ impl<'a> Lowering<'a> {
                     self.equation(&instance, position, body);
                     body
                 })
-                .list();
+                .collect::<Vec<_>>();
             let slots = scope.bindings.iter().map(|binding| if let Binding::Slot(slot) = binding { *slot } else { 0 });
-            self.dispatch(definition, &slots.list(), entry, &bodies);
+            self.dispatch(definition, &slots.collect::<Vec<_>>(), entry, &bodies);
         }
     }
 
@@ -209,11 +210,12 @@ impl<'a> Lowering<'a> {
                 self.local(scope, rule, Origin { site, text, ..scope.origin.clone() })
             }
             Node::Choice(view, branches) => {
-                let mut branches: Vec<_> = branches.iter().list();
-                sort_by_key(&mut branches, |&(label, _)| label);
-                let labels = branches.iter().map(|(label, _)| label.clone()).list();
+                let mut branches: Vec<_> = branches.iter().collect::<Vec<_>>();
+                branches.sort_by_key(|&(label, _)| label);
+                let labels: Vec<_> = branches.iter().map(|(label, _)| label.clone()).collect();
                 let shape = self.machine.intern(Shape::Choice(if flipped { view.flipped() } else { *view }, labels));
-                let children = branches.iter().map(|(_, branch)| self.session(scope, branch, flipped, next)).list();
+                let children: Vec<_> =
+                    branches.iter().map(|(_, branch)| self.session(scope, branch, flipped, next)).collect();
                 self.local(scope, Rule::Step(shape, children), Origin { site, ..scope.origin.clone() })
             }
             Node::Call(definition, arguments) => {
@@ -229,7 +231,7 @@ impl<'a> Lowering<'a> {
                             values.push(self.index(scope, &[Top::Units(counter.offset)], counter.base));
                         }
                         Argument::Stack(stack) => {
-                            let tops: Vec<Top> = stack.top.iter().map(|symbol| self.symbol(symbol)).list();
+                            let tops: Vec<Top> = stack.top.iter().map(|symbol| self.symbol(symbol)).collect::<Vec<_>>();
                             values.push(self.index(scope, &tops, stack.rest));
                         }
                     }
@@ -261,7 +263,7 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn symbol(&mut self, symbol: &Symbol) -> Top {
-        Top::Symbol(*self.symbols.get_or_insert_with(symbol.clone(), || {
+        Top::Symbol(*self.symbols.entry(symbol.clone()).or_insert_with(|| {
             self.machine.symbols.push(symbol.clone());
             SymbolId(self.machine.symbols.len() - 1)
         }))

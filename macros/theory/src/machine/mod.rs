@@ -13,12 +13,13 @@ mod term;
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 pub(crate) use alphabets::Alphabets;
 pub(crate) use lower::{Lowering, RustTypes};
 pub(crate) use step::Settled;
 pub(crate) use term::{Head, Term, Terms, Top};
 
-use crate::collections::{HashMap, Listed};
 use crate::{DefId, Direction, EquationId, Kind, Label, Site, Symbol, View};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -101,7 +102,7 @@ pub(crate) struct Machine {
     pub states: Vec<State>,
     pub symbols: Vec<Symbol>,
     shapes: Vec<Shape>,
-    shape_ids: HashMap<Shape, ShapeId>,
+    shape_ids: FxHashMap<Shape, ShapeId>,
 }
 
 impl Shape {
@@ -115,9 +116,11 @@ impl Rule {
         match self {
             Self::Step(_, children) => children.clone(),
             Self::Goto(target) => vec![*target],
-            Self::Test(test) => {
-                [test.empty].into_iter().chain(test.tops.iter().map(|&(_, term)| term)).chain(test.otherwise).list()
-            }
+            Self::Test(test) => [test.empty]
+                .into_iter()
+                .chain(test.tops.iter().map(|&(_, term)| term))
+                .chain(test.otherwise)
+                .collect::<Vec<_>>(),
         }
     }
 }
@@ -184,7 +187,7 @@ impl Machine {
     pub fn tops(&self, kind: Kind) -> Vec<Top> {
         match kind {
             Kind::Counter => vec![Top::Units(1)],
-            _ => (0..self.symbols.len()).map(|symbol| Top::Symbol(SymbolId(symbol))).list(),
+            _ => (0..self.symbols.len()).map(|symbol| Top::Symbol(SymbolId(symbol))).collect::<Vec<_>>(),
         }
     }
 
@@ -198,12 +201,12 @@ impl Machine {
     /// The states written in `terms`.
     pub fn states_in(&self, terms: &[Term]) -> Vec<usize> {
         let subterms = self.terms.subterms(terms, |_| true);
-        subterms.into_iter().filter_map(|term| Some(self.terms.state(term)?.0)).list()
+        subterms.into_iter().filter_map(|term| Some(self.terms.state(term)?.0)).collect::<Vec<_>>()
     }
 
     /// For each state, the states that its rule mentions.
     pub fn mentions(&self) -> Vec<Vec<usize>> {
-        self.states.iter().map(|state| self.states_in(&state.rule.terms())).list()
+        self.states.iter().map(|state| self.states_in(&state.rule.terms())).collect::<Vec<_>>()
     }
 }
 

@@ -1,7 +1,6 @@
 //! What a machine's terms do, in the user's words.
 
 use super::{Machine, Shape, Term, Top};
-use crate::collections::Listed;
 use crate::{Action, Edge, Fault, Kind, Observation, Trace};
 
 impl Shape {
@@ -75,7 +74,7 @@ impl Machine {
     pub fn value(&self, kind: Kind, tops: &[Top]) -> String {
         match kind {
             Kind::Counter => tops.len().to_string(),
-            _ => format!("[{}]", tops.iter().rev().map(|&top| self.spelling(top)).list().join(", ")),
+            _ => format!("[{}]", tops.iter().rev().map(|&top| self.spelling(top)).collect::<Vec<_>>().join(", ")),
         }
     }
 }

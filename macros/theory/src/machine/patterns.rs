@@ -1,7 +1,8 @@
 //! From the patterns of a definition to a tree of tests, each of one top of one index.
 
+use std::collections::BTreeMap;
+
 use super::{Lowering, Origin, Rule, Shape, StateId, Term, Test, Top};
-use crate::collections::{Listed, Map};
 use crate::{Definition, Kind, Pattern};
 
 /// Patterns on many parameters at once can need a number of tests that is exponential in their size.
@@ -25,11 +26,17 @@ struct Case {
 impl Lowering<'_> {
     /// Makes `entry` pick among `bodies`, one for each equation. `slots` gives each parameter's slot.
     pub(super) fn dispatch(&mut self, definition: &Definition, slots: &[usize], entry: StateId, bodies: &[StateId]) {
-        let patterns: Vec<Vec<Prefix>> =
-            definition.equations.iter().map(|row| row.patterns.iter().map(|p| self.prefix(p)).list()).list();
+        let patterns: Vec<Vec<Prefix>> = definition
+            .equations
+            .iter()
+            .map(|row| row.patterns.iter().map(|p| self.prefix(p)).collect::<Vec<_>>())
+            .collect::<Vec<_>>();
         let (parameters, origin) = (self.machine[entry].parameters.clone(), self.machine[entry].origin.clone());
-        let mut pending =
-            vec![Case { state: entry, rows: (0..bodies.len()).list(), known: vec![Prefix::default(); slots.len()] }];
+        let mut pending = vec![Case {
+            state: entry,
+            rows: (0..bodies.len()).collect::<Vec<_>>(),
+            known: vec![Prefix::default(); slots.len()],
+        }];
         let mut tests = 0;
         while let Some(Case { state, rows, known }) = pending.pop() {
             let asks = |row: usize, column: usize| patterns[row][column].asks_more_than(&known[column]);
@@ -49,13 +56,13 @@ impl Lowering<'_> {
             }
             let kind = definition.parameters[column];
             let (asking, indifferent): (Vec<usize>, Vec<usize>) = rows.iter().partition(|&&row| asks(row, column));
-            let mut groups: Map<Option<Top>, Vec<usize>> = Map::from_iter([(None, Vec::new())]);
+            let mut groups: BTreeMap<Option<Top>, Vec<usize>> = BTreeMap::from_iter([(None, Vec::new())]);
             if kind == Kind::Counter {
                 groups.insert(Some(Top::Units(1)), Vec::new());
             }
             for row in asking {
                 let top = patterns[row][column].tops.get(known[column].tops.len()).copied();
-                groups.get_or_default(top).push(row);
+                groups.entry(top).or_default().push(row);
             }
             let mut branch = |lowering: &mut Self, rows: Vec<usize>, known: Vec<Prefix>| {
                 let state = lowering.machine.reserve(parameters.clone(), origin.clone());
@@ -87,7 +94,9 @@ impl Lowering<'_> {
         let tops = match pattern {
             Pattern::Any => Vec::new(),
             Pattern::Exactly(count) | Pattern::AtLeast(count) => vec![Top::Units(1); *count as usize],
-            Pattern::Whole(symbols) | Pattern::Top(symbols) => symbols.iter().map(|s| self.symbol(s)).list(),
+            Pattern::Whole(symbols) | Pattern::Top(symbols) => {
+                symbols.iter().map(|s| self.symbol(s)).collect::<Vec<_>>()
+            }
         };
         Prefix { tops, is_whole: !pattern.binds() }
     }
@@ -113,13 +122,14 @@ impl Lowering<'_> {
             (Kind::Counter, true) => prefix.tops.len().to_string(),
             (Kind::Counter, false) => format!("N + {}", prefix.tops.len()),
             (_, is_whole) => {
-                let mut items: Vec<&str> = prefix.tops.iter().map(|&top| self.machine.spelling(top)).list();
+                let mut items: Vec<&str> =
+                    prefix.tops.iter().map(|&top| self.machine.spelling(top)).collect::<Vec<_>>();
                 items.extend((unlisted == Some(column)).then_some(super::UNLISTED_SYMBOL));
                 items.extend((!is_whole).then_some("..S"));
                 format!("[{}]", items.join(", "))
             }
         };
-        let arguments: Vec<String> = known.iter().enumerate().map(describe).list();
+        let arguments: Vec<String> = known.iter().enumerate().map(describe).collect::<Vec<_>>();
         let text = format!("{}<{}>", definition.name, arguments.join(", "));
         let site = definition.equations.first().map(|equation| equation.site).unwrap_or_default();
         self.constant(Shape::Missing, Origin { site, text: Some(text.into()), ..origin.clone() })

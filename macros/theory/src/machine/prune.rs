@@ -1,7 +1,8 @@
 //! Dropping the states that no root reaches, and the parameters that never matter.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::{Head, Machine, Rule, State, StateId, SymbolId, Term, Test, Top};
-use crate::collections::{HashMap, HashSet, Listed, sort};
 
 impl Machine {
     /// A copy with only what `roots` need, which are rewritten for it and keep their own variables.
@@ -9,11 +10,11 @@ impl Machine {
     /// In a machine without tests this is exact: every parameter that is left is a subtree of its state's tree,
     /// and every state that is left is reached.
     pub fn pruned(&self, roots: &mut [Term]) -> Self {
-        self.pruned_renaming(roots, &HashMap::default())
+        self.pruned_renaming(roots, &FxHashMap::default())
     }
 
     /// The same, with some stack symbols replaced by others.
-    pub fn pruned_renaming(&self, roots: &mut [Term], renamed: &HashMap<SymbolId, SymbolId>) -> Self {
+    pub fn pruned_renaming(&self, roots: &mut [Term], renamed: &FxHashMap<SymbolId, SymbolId>) -> Self {
         let mut copier = Copier {
             source: self,
             live: self.liveness(),
@@ -21,7 +22,7 @@ impl Machine {
             target: self.blank(),
             copies: vec![None; self.states.len()],
             pending: Vec::new(),
-            done: HashMap::default(),
+            done: FxHashMap::default(),
         };
         for root in roots {
             *root = copier.term(*root, None);
@@ -34,9 +35,10 @@ impl Machine {
 
     /// For each state, which parameters are tested or can come to the head.
     fn liveness(&self) -> Vec<Vec<bool>> {
-        let mut live: Vec<Vec<bool>> = self.states.iter().map(|state| vec![false; state.parameters.len()]).list();
-        let mut waiting: HashMap<(StateId, usize), Vec<(StateId, Term)>> = HashMap::default();
-        let (mut pending, mut seen) = (Vec::new(), HashSet::default());
+        let mut live: Vec<Vec<bool>> =
+            self.states.iter().map(|state| vec![false; state.parameters.len()]).collect::<Vec<_>>();
+        let mut waiting: FxHashMap<(StateId, usize), Vec<(StateId, Term)>> = FxHashMap::default();
+        let (mut pending, mut seen) = (Vec::new(), FxHashSet::default());
         for (id, state) in self.states.iter().enumerate().filter(|(_, state)| !state.parameters.is_empty()) {
             if let Rule::Test(test) = &state.rule {
                 live[id][test.parameter] = true;
@@ -50,7 +52,7 @@ impl Machine {
             match self.terms.head(term) {
                 Head::Var(parameter) => {
                     if !std::mem::replace(&mut live[owner.0][parameter], true) {
-                        pending.extend(std::mem::take(waiting.get_or_default((owner, parameter))));
+                        pending.extend(std::mem::take(waiting.entry((owner, parameter)).or_default()));
                     }
                 }
                 Head::State(callee) => {
@@ -58,7 +60,7 @@ impl Machine {
                         if live[callee.0][parameter] {
                             pending.push((owner, argument));
                         } else {
-                            waiting.get_or_default((callee, parameter)).push((owner, argument));
+                            waiting.entry((callee, parameter)).or_default().push((owner, argument));
                         }
                     }
                 }
@@ -72,22 +74,25 @@ impl Machine {
 struct Copier<'a> {
     source: &'a Machine,
     live: Vec<Vec<bool>>,
-    renamed: &'a HashMap<SymbolId, SymbolId>,
+    renamed: &'a FxHashMap<SymbolId, SymbolId>,
     target: Machine,
     copies: Vec<Option<StateId>>,
     pending: Vec<(StateId, StateId)>,
-    done: HashMap<(Option<StateId>, Term), Term>,
+    done: FxHashMap<(Option<StateId>, Term), Term>,
 }
 
 impl Copier<'_> {
     fn rule(&mut self, state: StateId) -> Rule {
         let owner = Some(state);
         match &self.source[state].rule {
-            Rule::Step(shape, children) => Rule::Step(*shape, children.iter().map(|&c| self.term(c, owner)).list()),
+            Rule::Step(shape, children) => {
+                Rule::Step(*shape, children.iter().map(|&c| self.term(c, owner)).collect::<Vec<_>>())
+            }
             Rule::Goto(target) => Rule::Goto(self.term(*target, owner)),
             Rule::Test(test) => {
-                let mut tops: Vec<_> = test.tops.iter().map(|&(top, to)| (self.top(top), self.term(to, owner))).list();
-                sort(&mut tops);
+                let mut tops: Vec<_> =
+                    test.tops.iter().map(|&(top, to)| (self.top(top), self.term(to, owner))).collect::<Vec<_>>();
+                tops.sort();
                 let (empty, otherwise) = (self.term(test.empty, owner), test.otherwise.map(|to| self.term(to, owner)));
                 Rule::Test(Test { parameter: self.renumbered(test.parameter, owner), empty, tops, otherwise })
             }
@@ -139,7 +144,7 @@ impl Copier<'_> {
         *self.copies[original.0].get_or_insert_with(|| {
             let State { parameters, origin, .. } = &self.source[original];
             let kept = parameters.iter().zip(&self.live[original.0]).filter(|(_, live)| **live).map(|(&kind, _)| kind);
-            let copy = self.target.reserve(kept.list(), origin.clone());
+            let copy = self.target.reserve(kept.collect::<Vec<_>>(), origin.clone());
             self.pending.push((original, copy));
             copy
         })

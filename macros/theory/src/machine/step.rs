@@ -2,7 +2,6 @@
 
 use super::{Head, Machine, Rule, ShapeId, Term, Top};
 use crate::Kind;
-use crate::collections::Listed;
 
 /// Where a term's silent moves stop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,7 +68,7 @@ impl Machine {
         let Head::State(state) = self.terms.head(term) else { return Vec::new() };
         let Rule::Step(_, children) = &self.states[state.0].rule else { return Vec::new() };
         let arguments = self.terms.arguments(term).to_vec();
-        children.iter().map(|&child| self.terms.substitute(child, &arguments)).list()
+        children.iter().map(|&child| self.terms.substitute(child, &arguments)).collect::<Vec<_>>()
     }
 
     /// One subtree of a term that shows a shape.
@@ -88,6 +87,6 @@ impl Machine {
         let identity = self.terms.vars(0..variable + 1);
         let mut values = vec![self.terms.empty()];
         values.extend(tops.iter().map(|&top| self.terms.push(top, identity[variable])));
-        values.into_iter().map(|value| [&identity[..variable], &[value]].concat()).list()
+        values.into_iter().map(|value| [&identity[..variable], &[value]].concat()).collect::<Vec<_>>()
     }
 }

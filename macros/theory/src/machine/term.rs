@@ -1,7 +1,8 @@
 //! Hash-consed first-order terms. Equal terms have equal ids, and no operation here recurses.
 
+use rustc_hash::FxHashSet;
+
 use super::{StateId, SymbolId};
-use crate::collections::{HashSet, Listed};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Term(u32);
@@ -76,7 +77,7 @@ impl Terms {
     }
 
     pub fn vars(&mut self, numbers: std::ops::Range<usize>) -> Vec<Term> {
-        numbers.map(|number| self.var(number)).list()
+        numbers.map(|number| self.var(number)).collect::<Vec<_>>()
     }
 
     pub fn empty(&mut self) -> Term {
@@ -263,8 +264,8 @@ impl Terms {
 
     /// The distinct subterms of `roots`, themselves included, down to those that `enter` refuses.
     pub fn subterms(&self, roots: &[Term], enter: impl Fn(Term) -> bool) -> Vec<Term> {
-        let (mut seen, mut found) = (HashSet::default(), Vec::new());
-        let mut pending: Vec<Term> = roots.iter().rev().copied().list();
+        let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
+        let mut pending: Vec<Term> = roots.iter().rev().copied().collect::<Vec<_>>();
         while let Some(term) = pending.pop() {
             if enter(term) && seen.insert(term) {
                 found.push(term);
@@ -277,14 +278,14 @@ impl Terms {
     /// The variables of `term`, in the order in which they first occur.
     pub fn variables(&self, term: Term) -> Vec<usize> {
         let open = self.subterms(&[term], |term| !self.is_ground(term));
-        open.into_iter().filter_map(|term| self.variable(term)).list()
+        open.into_iter().filter_map(|term| self.variable(term)).collect::<Vec<_>>()
     }
 
     /// The values of the variables that turn each pattern into the term beside it, if there are any.
     /// A variable that no pattern has is its own value.
     pub fn matching(&mut self, pairs: &[(Term, Term)]) -> Option<Vec<Term>> {
         let mut values: Vec<Option<Term>> = Vec::new();
-        let (mut pending, mut seen) = (pairs.to_vec(), HashSet::default());
+        let (mut pending, mut seen) = (pairs.to_vec(), FxHashSet::default());
         while let Some((pattern, term)) = pending.pop() {
             self.work += 1;
             match (self.head(pattern), self.head(term)) {
@@ -304,6 +305,12 @@ impl Terms {
                 _ => return None,
             }
         }
-        Some(values.iter().enumerate().map(|(number, value)| value.unwrap_or_else(|| self.var(number))).list())
+        Some(
+            values
+                .iter()
+                .enumerate()
+                .map(|(number, value)| value.unwrap_or_else(|| self.var(number)))
+                .collect::<Vec<_>>(),
+        )
     }
 }

@@ -1,7 +1,6 @@
 //! Which types can finish by `skip`.
 
 use super::{DefId, Node, Session, System};
-use crate::collections::Listed;
 
 /// Which definitions of a system can finish by `skip`, and so go on with whatever follows them.
 ///
@@ -17,7 +16,7 @@ impl Returns {
         let mut pending: Vec<(DefId, &Session)> = system
             .iter()
             .flat_map(|(id, definition)| definition.equations.iter().map(move |equation| (id, &equation.body)))
-            .list();
+            .collect::<Vec<_>>();
         while let Some((id, body)) = pending.pop() {
             let mut blockers = Vec::new();
             if returns.0[id.0] {

@@ -3,7 +3,6 @@
 use std::ops::Index;
 
 use super::{DefId, Pattern, Session, Site};
-use crate::collections::Listed;
 
 /// Definitions that may mention each other.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -95,7 +94,7 @@ impl Claim {
     /// The names of its variables, as [`System::show`] takes them.
     #[doc(hidden)]
     pub fn names(&self) -> Vec<String> {
-        self.variables.iter().map(|variable| variable.name.clone()).list()
+        self.variables.iter().map(|variable| variable.name.clone()).collect::<Vec<_>>()
     }
 }
 

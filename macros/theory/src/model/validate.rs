@@ -3,7 +3,6 @@
 use std::fmt;
 
 use super::{Argument, Data, Definition, Kind, Node, Pattern, Payload, Piece, Session, System, Var, Variable};
-use crate::collections::{Listed, sort, sort_by_key};
 use crate::limits;
 
 /// A system or type that breaks the rules of the model, such as a call with the wrong number of arguments.
@@ -32,7 +31,8 @@ impl System {
     }
 
     pub(crate) fn validate_type(&self, variables: &[Variable], session: &Session) -> Result<(), Invalid> {
-        let scope = Scope { system: self, kinds: variables.iter().map(|variable| Some(variable.kind)).list() };
+        let scope =
+            Scope { system: self, kinds: variables.iter().map(|variable| Some(variable.kind)).collect::<Vec<_>>() };
         require(variables.len() <= limits::PARAMETERS, "too many variables")
             .and_then(|()| scope.session(session, 0))
             .map_err(|fault| Invalid(format!("the type has {fault}")))
@@ -44,7 +44,7 @@ impl System {
             require(equation.patterns.len() == definition.parameters.len(), "the wrong number of patterns")?;
             let columns = || equation.patterns.iter().zip(&definition.parameters);
             require(columns().all(|(pattern, &kind)| fits(pattern, kind)), "a pattern that its parameter cannot take")?;
-            let kinds = columns().map(|(pattern, &kind)| pattern.binds().then_some(kind)).list();
+            let kinds: Vec<_> = columns().map(|(pattern, &kind)| pattern.binds().then_some(kind)).collect();
             Scope { system: self, kinds }.session(&equation.body, 0)?;
         }
         require(definition.overlap().is_none(), "equations that overlap")
@@ -61,8 +61,8 @@ impl Definition {
             Some(Pattern::Whole(top) | Pattern::Top(top)) if self.has_one_index() => top.as_slice(),
             _ => &[],
         };
-        let mut order: Vec<usize> = (0..self.equations.len()).list();
-        sort_by_key(&mut order, |&at| key(at));
+        let mut order: Vec<usize> = (0..self.equations.len()).collect::<Vec<_>>();
+        order.sort_by_key(|&at| key(at));
         order.iter().enumerate().find_map(|(rank, &a)| {
             let mut near = order[rank + 1..].iter().take_while(|&&b| key(b).starts_with(key(a)));
             let &b = near.find(|&&b| patterns(a).iter().zip(patterns(b)).all(|(a, b)| a.overlaps(b)))?;
@@ -101,8 +101,8 @@ impl Scope<'_> {
             Node::Message(_, Payload::Session(inner)) | Node::Dual(inner) => self.session(inner, depth + 1),
             Node::Sequence(parts) => parts.iter().try_for_each(|part| self.session(part, depth + 1)),
             Node::Choice(_, branches) => {
-                let mut labels: Vec<_> = branches.iter().map(|(label, _)| label).list();
-                sort(&mut labels);
+                let mut labels: Vec<_> = branches.iter().map(|(label, _)| label).collect::<Vec<_>>();
+                labels.sort();
                 require(!labels.is_empty(), "an empty choice")?;
                 require(labels.windows(2).all(|pair| pair[0] != pair[1]), "a label twice in one choice")?;
                 branches.iter().try_for_each(|(_, branch)| self.session(branch, depth + 1))

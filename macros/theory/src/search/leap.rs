@@ -1,7 +1,8 @@
 //! Following a path that is too long to take edge by edge.
 
+use rustc_hash::FxHashMap;
+
 use super::word::{Part, Word, Words};
-use crate::collections::HashMap;
 use crate::machine::{Machine, StateId, Term};
 
 /// Deeper words are taken apart in a loop, which bounds the recursion.
@@ -12,7 +13,7 @@ pub(super) struct Leaper<'a> {
     pub words: &'a mut Words,
     pub limit: u64,
     /// How far a word takes a state before an argument surfaces, and the term there.
-    pub known: HashMap<(Word, StateId), (u128, Term)>,
+    pub known: FxHashMap<(Word, StateId), (u128, Term)>,
 }
 
 impl Leaper<'_> {

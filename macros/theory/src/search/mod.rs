@@ -11,10 +11,11 @@ mod word;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 pub(crate) use replay::replay;
 use word::{Word, Words};
 
-use crate::collections::{HashMap, HashSet};
 use crate::machine::{Machine, Settled, StateId, Term};
 use crate::partition::Partition;
 
@@ -49,14 +50,14 @@ struct Summary {
     /// For each pair with these heads: its summary, its arguments, and its path there.
     callers: Vec<(usize, Vec<Term>, Word)>,
     joined: Partition,
-    visited: HashSet<Term>,
+    visited: FxHashSet<Term>,
 }
 
 struct Search<'a> {
     machine: &'a mut Machine,
     words: Words,
     summaries: Vec<Summary>,
-    by_heads: HashMap<(StateId, StateId), usize>,
+    by_heads: FxHashMap<(StateId, StateId), usize>,
     goals: Vec<(usize, Term, Term, Word)>,
     queue: BinaryHeap<Reverse<(u128, usize)>>,
     target: Target,
@@ -136,7 +137,7 @@ impl Search<'_> {
 
     fn call(&mut self, owner: usize, left: Term, right: Term, word: Word) {
         let (Some(f), Some(g)) = (self.machine.terms.state(left), self.machine.terms.state(right)) else { return };
-        let callee = *self.by_heads.get_or_insert((f, g), self.summaries.len());
+        let callee = *self.by_heads.entry((f, g)).or_insert(self.summaries.len());
         if callee == self.summaries.len() {
             let way_in = Some(self.rooted(owner, word));
             self.summaries.push(Summary { way_in, ..Summary::default() });

@@ -2,7 +2,6 @@
 
 use super::Path;
 use super::leap::Leaper;
-use crate::collections::Listed;
 use crate::machine::{Machine, Shape, Term};
 use crate::{Trace, Variable};
 
@@ -52,6 +51,7 @@ pub(crate) fn replay(
     }
     let is_in_payload = words.any(word, |shape, child| matches!(machine.shape(shape), Shape::Message(_)) && child == 0);
     let picked = variables.iter().zip(picks).filter(|(variable, _)| variable.kind.is_index());
-    trace.values = picked.map(|(variable, tops)| (variable.name.clone(), machine.value(variable.kind, &tops))).list();
+    trace.values =
+        picked.map(|(variable, tops)| (variable.name.clone(), machine.value(variable.kind, &tops))).collect::<Vec<_>>();
     Some(Walk { trace, ends: ends.map(|end| machine.settle(end, limit).map_or(end, |(end, _)| end)), is_in_payload })
 }
