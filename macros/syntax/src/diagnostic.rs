@@ -21,6 +21,10 @@ pub enum Code {
     NotDual,
     /// A false `equiv` claim.
     NotEquivalent,
+    /// A false `subtype` claim.
+    NotSubtype,
+    /// A false `compatible` claim.
+    NotCompatible,
     /// A false negated claim, or a definition above its `class`.
     Assertion,
     /// Neither proved nor refuted within the fuel.
@@ -65,6 +69,8 @@ impl Code {
             Self::IllFormed => "ill-formed",
             Self::NotDual => "not-dual",
             Self::NotEquivalent => "not-equivalent",
+            Self::NotSubtype => "not-subtype",
+            Self::NotCompatible => "not-compatible",
             Self::Assertion => "assertion",
             Self::Unknown => "unknown",
             Self::Limit => "limit",

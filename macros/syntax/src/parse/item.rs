@@ -104,8 +104,12 @@ impl<'a> Item<'a> {
             Relation::Dual
         } else if cursor.eat_word("equiv") {
             Relation::Equivalent
+        } else if cursor.eat_word("subtype") {
+            Relation::Subtype
+        } else if cursor.eat_word("compatible") {
+            Relation::Compatible
         } else {
-            return Err(cursor.expected("`dual(A, B)` or `equiv(A, B)`"));
+            return Err(cursor.expected("`dual(A, B)`, `equiv(A, B)`, `subtype(A, B)` or `compatible(A, B)`"));
         };
         let mut inner = cursor.eat_group(Delimiter::Parenthesis).ok_or_else(|| cursor.expected("`(A, B)`"))?;
         let context = Context { variables: &names, ..context };

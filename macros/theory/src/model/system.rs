@@ -88,6 +88,10 @@ pub enum Relation {
     Equivalent,
     /// Each is equivalent to the other's dual.
     Dual,
+    /// An endpoint of the first can be used as one of the second.
+    Subtype,
+    /// The first's dual is a subtype of the second, so the two can talk to each other.
+    Compatible,
 }
 
 impl Claim {
@@ -105,6 +109,8 @@ impl Relation {
         match self {
             Self::Equivalent => "equivalent",
             Self::Dual => "dual",
+            Self::Subtype => "subtype",
+            Self::Compatible => "compatible",
         }
     }
 }
