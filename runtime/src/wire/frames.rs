@@ -4,7 +4,7 @@
 
 use std::io;
 
-use super::greeting;
+use super::handshake::greeting;
 use crate::{Error, Result};
 
 pub(super) const HEADER: usize = 5;

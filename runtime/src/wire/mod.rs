@@ -32,12 +32,10 @@
 
 mod alarm;
 mod blocking;
-mod budget;
-mod codecs;
 mod frames;
-mod greeting;
+mod handshake;
+mod payload;
 mod remote;
-mod shape;
 mod signal;
 mod socket;
 mod stream;
@@ -49,8 +47,7 @@ use std::net::TcpStream;
 use std::time::Duration;
 
 use blocking::Blocking;
-use codecs::Wire;
-use greeting::Greeting;
+use payload::{Bounds, Codecs, Wire};
 pub(crate) use remote::Remote;
 use stream::Stream;
 
@@ -61,8 +58,8 @@ use crate::{Chan, Result};
 /// What generated code needs.
 #[doc(hidden)]
 pub mod private {
-    pub use super::codecs::{Codecs, Serialisable, Wire};
-    pub use super::shape::{Expr, Handle, Pattern, Row, Shapes};
+    pub use super::handshake::shape::{Expr, Handle, Pattern, Row, Shapes};
+    pub use super::payload::{Codecs, Serialisable, Wire};
 }
 
 /// Opens a session over TCP, with Nagle's algorithm off. A read time-out on the socket becomes the session's.
@@ -143,8 +140,7 @@ pub struct Options<Indices = ()> {
 
 #[derive(Clone, Copy, Debug)]
 struct Limits {
-    frame: usize,
-    depth: usize,
+    bounds: Bounds,
     timeout: Option<Duration>,
 }
 
@@ -157,7 +153,7 @@ impl Default for Options {
 impl Options {
     /// Frames of up to 16 MiB, payloads nested up to 256 deep, and no time-out.
     pub fn new() -> Self {
-        Self { limits: Limits { frame: 16 << 20, depth: 256, timeout: None }, indices: () }
+        Self { limits: Limits { bounds: Bounds::default(), timeout: None }, indices: () }
     }
 
     /// Starts at these values of the protocol's `Dyn` and `DynStack` indices, as [`channel_at`](crate::channel_at) does.
@@ -169,13 +165,13 @@ impl Options {
 impl<Indices> Options<Indices> {
     /// The most bytes that one payload may take, coming or going. It also bounds the memory that one may decode to.
     pub fn max_frame(mut self, bytes: usize) -> Self {
-        self.limits.frame = bytes.min(u32::MAX as usize);
+        self.limits.bounds.frame = bytes.min(u32::MAX as usize);
         self
     }
 
     /// How deeply a payload that is received may be nested. Decoding recurses, so this bounds its use of the stack.
     pub fn max_depth(mut self, levels: usize) -> Self {
-        self.limits.depth = levels;
+        self.limits.bounds.depth = levels;
         self
     }
 
@@ -193,7 +189,7 @@ impl<Indices> Options<Indices> {
     /// As for [`tcp`].
     pub fn tcp<P: Wire + Start<Seed = Indices>>(mut self, stream: TcpStream) -> Result<Chan<P>> {
         self.limits.timeout = self.limits.timeout.or(stream.read_timeout()?);
-        let stream = Blocking::socket(stream, self.limits.frame)?;
+        let stream = Blocking::socket(stream, self.limits.bounds.frame)?;
         self.open(stream)
     }
 
@@ -207,7 +203,7 @@ impl<Indices> Options<Indices> {
         reader: impl Read + Send + 'static,
         writer: impl Write + Send + 'static,
     ) -> Result<Chan<P>> {
-        let stream = Blocking::new(reader, Box::new(writer), self.limits.frame);
+        let stream = Blocking::new(reader, Box::new(writer), self.limits.bounds.frame);
         self.open(stream)
     }
 
@@ -217,13 +213,13 @@ impl<Indices> Options<Indices> {
         self,
         stream: impl tokio::io::AsyncRead + tokio::io::AsyncWrite + Send + 'static,
     ) -> tokio_stream::Opening<P> {
-        let stream = tokio_stream::TokioStream::new(Box::pin(stream), self.limits.frame);
+        let stream = tokio_stream::TokioStream::new(Box::pin(stream), self.limits.bounds.frame);
         tokio_stream::Opening::new(self.prepare(stream))
     }
 
     fn prepare<P: Wire + Start<Seed = Indices>>(self, stream: impl Stream + 'static) -> (Remote, P) {
         let state = P::start(self.indices);
-        (Remote::new(Box::new(stream), Greeting::of(&state), codecs::of::<P>(), self.limits), state)
+        (Remote::new(Box::new(stream), &state, Codecs::of::<P>(), self.limits), state)
     }
 
     fn open<P: Wire + Start<Seed = Indices>>(self, stream: Blocking) -> Result<Chan<P>> {

@@ -6,15 +6,15 @@ use std::time::Instant;
 
 use super::Limits;
 use super::alarm::Alarm;
-use super::codecs::Codecs;
 use super::frames::{self, Frame, KEPT_BUFFER};
-use super::greeting::Greeting;
+use super::handshake::{Handshake, Heard};
+use super::payload::{Codecs, Wire};
 use super::stream::Stream;
 use crate::{Error, Result};
 
 pub(crate) struct Remote {
     stream: Box<dyn Stream>,
-    greeting: Greeting,
+    handshake: Handshake,
     codecs: Arc<Codecs>,
     limits: Limits,
     /// The frame that is being sent. Between steps it is empty.
@@ -24,8 +24,10 @@ pub(crate) struct Remote {
 }
 
 impl Remote {
-    pub(super) fn new(stream: Box<dyn Stream>, greeting: Greeting, codecs: Arc<Codecs>, limits: Limits) -> Self {
-        Self { stream, greeting, codecs, limits, outgoing: greeting.bytes(), alarm: None }
+    pub(super) fn new(stream: Box<dyn Stream>, state: &impl Wire, codecs: Arc<Codecs>, limits: Limits) -> Self {
+        let mut outgoing = Vec::new();
+        let handshake = Handshake::new(state, "postcard", &mut outgoing);
+        Self { stream, handshake, codecs, limits, outgoing, alarm: None }
     }
 
     pub(super) fn shake_hands(&mut self) -> Result<()> {
@@ -37,10 +39,16 @@ impl Remote {
     }
 
     pub(super) fn check_greeting(&mut self) -> Result<()> {
-        let greeting = self.greeting;
-        self.take(
-            |frame, _, _| if let Frame::Greeting(bytes) = frame { greeting.check(bytes) } else { Err(Error::Stranger) },
-        )
+        let bytes =
+            self.take(
+                |frame, _, _| {
+                    if let Frame::Greeting(bytes) = frame { Ok(bytes.to_vec()) } else { Err(Error::Stranger) }
+                },
+            )?;
+        match self.handshake.hear(&bytes, &mut Vec::new())? {
+            Heard::All(length) if length == bytes.len() => Ok(()),
+            _ => Err(Error::Stranger),
+        }
     }
 
     pub fn stream(&self) -> &dyn Stream {
@@ -54,7 +62,7 @@ impl Remote {
 
     #[inline(never)]
     pub fn put_value<T: 'static>(&mut self, value: T) -> Result<()> {
-        frames::write_payload(&mut self.outgoing, self.limits.frame, |out| self.codecs.encode(&value, out))
+        frames::write_payload(&mut self.outgoing, self.limits.bounds.frame, |out| self.codecs.encode(&value, out))
     }
 
     pub fn flush(&mut self) -> Result<()> {
@@ -81,7 +89,11 @@ impl Remote {
     #[inline(never)]
     pub fn take_value<T: 'static>(&mut self) -> Result<T> {
         self.take(|frame, codecs, limits| match frame {
-            Frame::Payload(bytes) => codecs.decode(bytes, limits),
+            Frame::Payload(bytes) => {
+                let mut slot = None::<T>;
+                codecs.decode(std::any::TypeId::of::<T>(), bytes, &limits.bounds, &mut slot)?;
+                slot.ok_or(Error::Disconnected)
+            }
             _ => Err(Error::LABEL_FOR_PAYLOAD),
         })
     }

@@ -1,21 +1,20 @@
 //! What a `#[session(wire)]` definition needs: its payload types, and a table of its equations for the handshake.
 
+mod payloads;
+mod table;
+
 use std::collections::BTreeMap;
 
-use proc_macro2::{Literal, TokenStream};
+use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
-use rustc_hash::FxHashSet;
-use session_shades_syntax::naming;
-use session_shades_theory::{Direction, Kind, Pattern, Var, View};
+use session_shades_theory::{Kind, Var};
 
+use self::payloads::payloads;
+use self::table::{expression, table_entry};
 use super::names::generic;
-use super::scope::{Scope, generics, spellings};
+use super::scope::{Scope, generics};
 use super::{Context, Output};
-use crate::plan::{Body, State, StateId, Ty};
-
-/// A Rust type with more parts than this is taken to grow without bound, as `Vec<T>` does in a recursion.
-const LARGEST_PAYLOAD: usize = 64;
-const MOST_INSTANCES: usize = 100_000;
+use crate::plan::{StateId, Ty};
 
 pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
     let plan = &context.plan;
@@ -95,94 +94,4 @@ fn implementation(context: &Context<'_>, id: StateId, rows: &BTreeMap<StateId, u
             }
         }
     })
-}
-
-/// Every Rust type that `root` can have as a payload, in terms of its own parameters; `None` if there is no end to them.
-fn payloads<'a>(context: &Context<'a>, scope: &Scope<'_>, root: StateId) -> Option<Vec<Ty<'a>>> {
-    let plan = &context.plan;
-    let (mut found, mut seen) = (BTreeMap::new(), FxHashSet::default());
-    let mut pending = vec![(root, Vec::from_iter((0..plan[root].parameters.len()).map(|at| Ty::Var(Var(at)))))];
-    while let Some((id, values)) = pending.pop() {
-        let given = |ty: &Ty<'a>| {
-            Some(ty.substituted(&|var| values[var.0].clone())).filter(|ty| ty.all().len() <= LARGEST_PAYLOAD)
-        };
-        for part in plan[id].equations.iter().flat_map(|equation| equation.body.types()).flat_map(Ty::all) {
-            match part {
-                Ty::Message(_, false, parts) => {
-                    let payload = given(&parts[0])?;
-                    found.entry(scope.ty(&payload).to_string()).or_insert(payload);
-                }
-                Ty::State(callee, arguments) => {
-                    let value = |(argument, kind): (_, &Kind)| {
-                        if *kind == Kind::Data { given(argument) } else { Some(Ty::End) }
-                    };
-                    let values: Vec<Ty<'a>> =
-                        arguments.iter().zip(&plan[*callee].parameters).map(value).collect::<Option<_>>()?;
-                    if seen.insert((*callee, Vec::from_iter(values.iter().map(|value| scope.ty(value).to_string())))) {
-                        pending.push((*callee, values));
-                    }
-                }
-                _ => {}
-            }
-        }
-        (seen.len() <= MOST_INSTANCES).then_some(())?;
-    }
-    Some(found.into_values().collect::<Vec<_>>())
-}
-
-fn table_entry(state: &State<'_>, rows: &BTreeMap<StateId, usize>) -> TokenStream {
-    let pattern = |pattern: &Pattern| match (pattern, !pattern.binds()) {
-        (Pattern::Any, _) => quote!(__Pattern::Any),
-        (Pattern::Exactly(count) | Pattern::AtLeast(count), is_whole) => quote!(__Pattern::Count(#count, #is_whole)),
-        (Pattern::Whole(top) | Pattern::Top(top), is_whole) => {
-            let symbols = spellings(top);
-            quote!(__Pattern::Stack(#symbols, #is_whole))
-        }
-        _ => unreachable!("the theory crate is of this version"),
-    };
-    let equations = state.equations.iter().map(|equation| {
-        let patterns = equation.patterns.iter().map(pattern);
-        let body = match &equation.body {
-            Body::Next(next) => expression(next, rows),
-            Body::Choice(view, branches) => {
-                let sorted = BTreeMap::from_iter(
-                    branches.iter().map(|b| (naming::label_hash(&b.label), expression(&b.next, rows))),
-                );
-                let (selects, hashes, nexts) = (*view == View::Select, sorted.keys(), sorted.values());
-                quote!(__Expr::Choice(#selects, &[#((#hashes, #nexts)),*]))
-            }
-        };
-        quote!((&[#(#patterns),*], #body))
-    });
-    quote!(&[#(#equations),*])
-}
-
-fn expression(ty: &Ty<'_>, rows: &BTreeMap<StateId, usize>) -> TokenStream {
-    let base = ty.variable().map(|var| Literal::usize_unsuffixed(var.0));
-    let optional =
-        base.as_ref().map_or(quote!(::core::option::Option::None), |base| quote!(::core::option::Option::Some(#base)));
-    match ty {
-        Ty::End | Ty::Rust(..) => quote!(__Expr::End),
-        Ty::Var(_) => quote!(__Expr::Var(#base)),
-        Ty::Message(direction, _, parts) => {
-            let (sends, next) = (*direction == Direction::Send, expression(&parts[1], rows));
-            quote!(__Expr::Message(#sends, &#next))
-        }
-        Ty::Dual(inner) => {
-            let inner = expression(inner, rows);
-            quote!(__Expr::Dual(&#inner))
-        }
-        Ty::State(id, arguments) => {
-            let (row, arguments) = (rows[id], arguments.iter().map(|argument| expression(argument, rows)));
-            quote!(__Expr::Call(#row, &[#(#arguments),*]))
-        }
-        Ty::Counter(counter) => {
-            let offset = counter.offset;
-            quote!(__Expr::Count(#optional, #offset))
-        }
-        Ty::Stack(stack) => {
-            let symbols = spellings(&stack.top);
-            quote!(__Expr::Stack(#optional, #symbols))
-        }
-    }
 }

@@ -4,15 +4,15 @@ use std::any::TypeId;
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 
-use super::codecs::Wire;
 use super::shape::{LEVELS, Shapes};
 use crate::link::lock;
+use crate::wire::payload::Wire;
 use crate::{Error, Result};
 
 const MAGIC: [u8; 6] = *b"SHADES";
 const VERSION: u16 = 1;
 const START: usize = MAGIC.len() + 2;
-pub(super) const LENGTH: usize = START + 4 * LEVELS;
+pub(crate) const LENGTH: usize = START + 4 * LEVELS;
 
 /// A hash of each of the first levels of a protocol's tree, and of its dual's. 0 is a level that is not known.
 #[derive(Clone, Copy)]
@@ -22,7 +22,7 @@ pub(super) struct Greeting {
 }
 
 /// Refuses a greeting as soon as its first bytes are wrong.
-pub(super) fn check_start(bytes: &[u8]) -> Result<()> {
+pub(crate) fn check_start(bytes: &[u8]) -> Result<()> {
     if bytes.iter().zip(MAGIC).any(|(&byte, wanted)| byte != wanted) {
         return Err(Error::Stranger);
     }

@@ -8,7 +8,7 @@ use std::fmt;
 
 use serde::de::{self, DeserializeSeed, Deserializer, EnumAccess, MapAccess, SeqAccess, VariantAccess, Visitor};
 
-use super::Limits;
+use super::Bounds;
 
 /// An empty `String` is one byte in a frame and 24 in memory.
 const BYTES_PER_BYTE: usize = 32;
@@ -22,9 +22,9 @@ pub struct Budget {
 }
 
 impl Budget {
-    pub(super) fn new(frame: usize, limits: &Limits) -> Self {
-        let bytes = frame.saturating_mul(BYTES_PER_BYTE).saturating_add(limits.frame);
-        Self { levels: limits.depth.into(), bytes: bytes.into(), exceeded: None.into() }
+    pub(super) fn new(frame: usize, bounds: &Bounds) -> Self {
+        let bytes = frame.saturating_mul(BYTES_PER_BYTE).saturating_add(bounds.frame);
+        Self { levels: bounds.depth.into(), bytes: bytes.into(), exceeded: None.into() }
     }
 
     /// Why decoding was stopped, if it was. Postcard's errors keep no message.

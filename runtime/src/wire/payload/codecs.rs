@@ -7,10 +7,10 @@ use std::sync::{Arc, Mutex};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::Limits;
+use super::Bounds;
 use super::budget::Budget;
-use super::shape::{Expr, Handle, Shapes};
 use crate::link::lock;
+use crate::wire::handshake::shape::{Expr, Handle, Shapes};
 use crate::{Dual, End, Error, Input, Output, Result};
 
 /// A state that a session over the wire can start in.
@@ -68,23 +68,24 @@ pub struct Codecs(BTreeMap<TypeId, Codec>);
 
 #[derive(Debug)]
 struct Codec {
+    name: &'static str,
     encode: fn(&dyn Any, &mut Vec<u8>) -> postcard::Result<()>,
     /// Fills in an `Option` of the type.
     decode: fn(&[u8], &Budget, &mut dyn Any) -> postcard::Result<usize>,
 }
 
-pub(super) fn of<P: Wire>() -> Arc<Codecs> {
-    static KNOWN: Mutex<BTreeMap<TypeId, Arc<Codecs>>> = Mutex::new(BTreeMap::new());
-    let mut known = lock(&KNOWN);
-    let codecs = known.entry(TypeId::of::<P>()).or_insert_with(|| {
-        let mut codecs = Codecs::default();
-        P::payloads(&mut codecs);
-        Arc::new(codecs)
-    });
-    codecs.clone()
-}
-
 impl Codecs {
+    pub(in crate::wire) fn of<P: Wire>() -> Arc<Codecs> {
+        static KNOWN: Mutex<BTreeMap<TypeId, Arc<Codecs>>> = Mutex::new(BTreeMap::new());
+        let mut known = lock(&KNOWN);
+        let codecs = known.entry(TypeId::of::<P>()).or_insert_with(|| {
+            let mut codecs = Codecs::default();
+            P::payloads(&mut codecs);
+            Arc::new(codecs)
+        });
+        codecs.clone()
+    }
+
     /// Adds a payload type.
     pub fn add<T: Serialisable>(&mut self) {
         let encode =
@@ -94,29 +95,29 @@ impl Codecs {
             slot.downcast_mut::<Option<T>>().map(|slot| slot.insert(value));
             Ok(left)
         };
-        self.0.insert(TypeId::of::<T>(), Codec { encode, decode });
+        self.0.insert(TypeId::of::<T>(), Codec { name: type_name::<T>(), encode, decode });
     }
 
     /// Only a false `assume` leads to a type that is not here.
-    fn find<T: 'static>(&self, error: fn(String) -> Error) -> Result<&Codec> {
-        self.0
-            .get(&TypeId::of::<T>())
-            .ok_or_else(|| error(format!("`{}` is no payload of the protocol that was opened", type_name::<T>())))
+    fn find(&self, id: TypeId, error: fn(String) -> Error) -> Result<&Codec> {
+        self.0.get(&id).ok_or_else(|| error("its type is no payload of the protocol that was opened".to_owned()))
     }
 
-    pub(super) fn encode<T: 'static>(&self, value: &T, out: &mut Vec<u8>) -> Result<()> {
-        (self.find::<T>(Error::Encode)?.encode)(value, out)
-            .map_err(|error| Error::Encode(format!("`{}`: {error}", type_name::<T>())))
+    /// Appends the value's bytes.
+    pub(in crate::wire) fn encode(&self, value: &dyn Any, out: &mut Vec<u8>) -> Result<()> {
+        let codec = self.find(value.type_id(), Error::Encode)?;
+        (codec.encode)(value, out).map_err(|error| Error::Encode(format!("`{}`: {error}", codec.name)))
     }
 
-    pub(super) fn decode<T: 'static>(&self, bytes: &[u8], limits: &Limits) -> Result<T> {
-        let (budget, mut slot) = (Budget::new(bytes.len(), limits), None::<T>);
-        let reason = match ((self.find::<T>(Error::Decode)?.decode)(bytes, &budget, &mut slot), slot) {
-            (Ok(0), Some(value)) => return Ok(value),
-            (Ok(left), _) => format!("{left} bytes are left over"),
-            (Err(error), _) => budget.exceeded().map_or_else(|| error.to_string(), str::to_owned),
+    /// Fills `slot`, which is an `Option` of the type `id`.
+    pub(in crate::wire) fn decode(&self, id: TypeId, bytes: &[u8], bounds: &Bounds, slot: &mut dyn Any) -> Result<()> {
+        let (codec, budget) = (self.find(id, Error::Decode)?, Budget::new(bytes.len(), bounds));
+        let reason = match (codec.decode)(bytes, &budget, slot) {
+            Ok(0) => return Ok(()),
+            Ok(left) => format!("{left} bytes are left over"),
+            Err(error) => budget.exceeded().map_or_else(|| error.to_string(), str::to_owned),
         };
-        Err(Error::Decode(format!("`{}`: {reason}", type_name::<T>())))
+        Err(Error::Decode(format!("`{}`: {reason}", codec.name)))
     }
 }
 
