@@ -14,6 +14,12 @@ pub enum Edge {
     Payload(Direction),
     /// `!c` or `?c`: past a message.
     Continue(Direction),
+    /// `!3` or `?3`: past a count, with this value.
+    #[doc(hidden)]
+    Count(Direction, u64),
+    /// `P` or `dual P`: past a part that is a variable.
+    #[doc(hidden)]
+    Part(String),
 }
 
 /// What a type does at one node of its tree.
@@ -71,6 +77,14 @@ impl Trace {
             .then(|| self.steps.iter().map(|(edge, _)| edge.clone()).collect::<Vec<_>>())
     }
 
+    /// The same path in other words: `retell` changes the listed edges, which each have their payload.
+    #[doc(hidden)]
+    pub fn retell(&mut self, retell: impl FnOnce(&mut Vec<(Edge, Option<String>)>)) {
+        self.len -= self.steps.len() as u128;
+        retell(&mut self.steps);
+        self.len = self.len.saturating_add(self.steps.len() as u128);
+    }
+
     /// The name of each counter or stack variable, with the value at which this path exists.
     pub fn values(&self) -> &[(String, String)] {
         &self.values
@@ -83,6 +97,8 @@ impl fmt::Display for Edge {
             Self::Choice(view, label) => write!(f, "{view}{label}"),
             Self::Payload(direction) => write!(f, "{direction}d"),
             Self::Continue(direction) => write!(f, "{direction}c"),
+            Self::Count(direction, value) => write!(f, "{direction}{value}"),
+            Self::Part(name) => f.write_str(name),
         }
     }
 }

@@ -86,6 +86,7 @@ fn calls(session: &Session, returns: &Returns) -> Vec<Call> {
     let mut pending = vec![(session, After::default())];
     while let Some((session, mut after)) = pending.pop() {
         match &session.node {
+            Node::Part(_) | Node::Count(_) => unreachable!("notation has been refused"),
             Node::End | Node::Skip | Node::Var(_) | Node::Message(_, Payload::Data(_)) => {}
             Node::Message(_, Payload::Session(inner)) => pending.push((inner, After::default())),
             Node::Dual(inner) => pending.push((inner, after)),
@@ -133,7 +134,7 @@ fn is_open_index(argument: &Argument) -> bool {
     match argument {
         Argument::Counter(counter) => counter.base.is_some(),
         Argument::Stack(stack) => stack.rest.is_some(),
-        Argument::Session(_) | Argument::Data(_) => false,
+        _ => false,
     }
 }
 

@@ -6,7 +6,7 @@ use super::namer::Namer;
 use super::{Equations, Error, MAIN, bare_name};
 use crate::constructions::unplaced;
 use crate::{Argument, Data, Decider, DefId, Definition, Equation, Kind, Node, Pattern, Payload, Piece, Session};
-use crate::{System, Unknown, Var};
+use crate::{Count, Counter, Sum, System, Unknown, Var};
 
 /// Arguments that are needed both ways round are written twice, at each level of their nesting.
 const MOST_NODES: usize = 2_000_000;
@@ -21,7 +21,15 @@ impl Decider<'_> {
     /// If the type is known not to be well formed.
     pub fn dual(&self, session: &Session) -> Result<Equations, Error> {
         self.tree(session)?;
-        let source = self.system();
+        self.system().dual_equations(session)
+    }
+}
+
+impl System {
+    /// [`Decider::dual`] without its checks, so that the equations may have counts and parts.
+    #[doc(hidden)]
+    pub fn dual_equations(&self, session: &Session) -> Result<Equations, Error> {
+        let source = self;
         let mut flipper = Flipper::new(source);
         let (body, mut definitions) = loop {
             flipper = Flipper { needs: flipper.needs, ..Flipper::new(source) };
@@ -74,9 +82,9 @@ impl<'a> Flipper<'a> {
 
     fn parameters(&mut self, copy: Version) -> &mut Vec<(Var, bool)> {
         let kinds = self.source[copy.0].parameters.iter().enumerate();
-        self.needs
-            .entry(copy)
-            .or_insert_with(|| kinds.map(|(at, &kind)| (Var(at), copy.1 && kind == Kind::Session)).collect())
+        self.needs.entry(copy).or_insert_with(|| {
+            kinds.map(|(at, &kind)| (Var(at), copy.1 && matches!(kind, Kind::Session | Kind::Part))).collect()
+        })
     }
 
     fn definition(&mut self, copy: Version) -> Definition {
@@ -87,6 +95,7 @@ impl<'a> Flipper<'a> {
         let equation = |(equation, body): (&Equation, Session)| {
             let mut namer = Namer::default();
             equation.variables.iter().for_each(|name| _ = namer.keep(name));
+            let counts = equation.variables.iter().skip(original.parameters.len()).cloned();
             let name = |(at, &(var, _)): (usize, &(Var, bool))| match equation.variables.get(var.0) {
                 Some(name) if at == var.0 => name.clone(),
                 name => namer.fresh(&format!("{}Other", name.map_or("", String::as_str))),
@@ -94,7 +103,7 @@ impl<'a> Flipper<'a> {
             let patterns: Vec<Pattern> = parameters.iter().map(|(var, _)| equation.patterns[var.0].clone()).collect();
             Equation {
                 patterns,
-                variables: parameters.iter().enumerate().map(name).collect(),
+                variables: parameters.iter().enumerate().map(name).chain(counts).collect(),
                 body,
                 site: equation.site,
             }
@@ -113,6 +122,14 @@ impl<'a> Flipper<'a> {
             Node::End | Node::Skip => session.node.clone(),
             Node::Dual(inner) => return self.session(inner, !flipped, owner),
             Node::Var(var) => Node::Var(owner.map_or(*var, |owner| self.variable(owner, *var, flipped))),
+            Node::Part(var) => Node::Part(owner.map_or(*var, |owner| self.variable(owner, *var, flipped))),
+            Node::Count(count) => Node::Count(Box::new(Count {
+                direction: if flipped { count.direction.flipped() } else { count.direction },
+                var: self.counter(owner, count.var),
+                name: count.name.clone(),
+                width: count.width,
+                then: self.session(&count.then, flipped, owner),
+            })),
             Node::Sequence(parts) => {
                 Node::Sequence(parts.iter().map(|part| self.session(part, flipped, owner)).collect())
             }
@@ -137,7 +154,15 @@ impl<'a> Flipper<'a> {
                 let argument = |(var, flipped): (Var, bool)| match &arguments[var.0] {
                     Argument::Session(inner) => Argument::Session(self.session(inner, flipped, owner)),
                     Argument::Data(data) => Argument::Data(self.data(data)),
-                    index => index.clone(),
+                    Argument::Continued(inner) => Argument::Continued(self.session(inner, flipped, owner)),
+                    &Argument::Counter(Counter { base, offset }) => {
+                        Argument::Counter(Counter { base: base.map(|var| self.counter(owner, var)), offset })
+                    }
+                    Argument::Sum(Sum { terms, offset }) => {
+                        let terms = terms.iter().map(|&var| self.counter(owner, var)).collect();
+                        Argument::Sum(Sum { terms, offset: *offset })
+                    }
+                    Argument::Stack(stack) => Argument::Stack(stack.clone()),
                 };
                 Node::Call(number, parameters.map(argument).collect())
             }
@@ -155,6 +180,13 @@ impl<'a> Flipper<'a> {
         let added = Var(parameters.len() - 1);
         self.is_stable = false;
         added
+    }
+
+    /// The counters that counts bind come after the parameters, of which a copy may have more.
+    fn counter(&mut self, owner: Option<Version>, var: Var) -> Var {
+        let Some(owner) = owner else { return var };
+        let beyond = var.0.checked_sub(self.source[owner.0].parameters.len());
+        beyond.map_or(var, |beyond| Var(self.parameters(owner).len() + beyond))
     }
 
     fn data(&mut self, data: &Data) -> Data {

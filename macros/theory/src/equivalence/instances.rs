@@ -26,7 +26,7 @@ pub(super) fn candidates(machine: &Machine, system: &System, variable: &Variable
             let tops = [Vec::new()].into_iter().chain(machine.symbols.iter().map(|symbol| vec![symbol.clone()]));
             tops.map(|top| Argument::Stack(Stack { top, rest: None })).collect::<Vec<_>>()
         }
-        Kind::Session => {
+        Kind::Session | Kind::Part => {
             let plain = system.iter().filter(|(_, definition)| definition.parameters.is_empty());
             let nodes = [Node::End].into_iter().chain(plain.map(|(id, _)| Node::Call(id, Vec::new())));
             nodes.take(MOST_INSTANCES).map(|node| Argument::Session(node.into())).collect::<Vec<_>>()
@@ -58,6 +58,7 @@ pub(super) fn instantiated(session: &Session, values: &[Argument]) -> Session {
     let argument = |argument: &Argument| match argument {
         Argument::Session(inner) => Argument::Session(instantiated(inner, values)),
         Argument::Data(inner) => Argument::Data(data(inner)),
+        Argument::Sum(_) | Argument::Continued(_) => unreachable!("notation has been refused"),
         Argument::Counter(counter) => match counter.base.map(|var| &values[var.0]) {
             Some(Argument::Counter(value)) => {
                 Argument::Counter(Counter { base: None, offset: counter.offset + value.offset })
@@ -72,6 +73,7 @@ pub(super) fn instantiated(session: &Session, values: &[Argument]) -> Session {
         },
     };
     let node = match &session.node {
+        Node::Part(_) | Node::Count(_) => unreachable!("notation has been refused"),
         Node::End | Node::Skip => session.node.clone(),
         Node::Var(var) => match &values[var.0] {
             Argument::Session(value) => Node::Sequence(vec![value.clone(), Node::End.into()]),

@@ -79,6 +79,7 @@ impl<'a> Lowering<'a> {
                 Kind::Session => values.extend([false, true].map(|flipped| {
                     self.constant(Shape::Opaque { variable: position, flipped }, origin(variable.name.clone()))
                 })),
+                Kind::Part => unreachable!("notation has been refused"),
                 Kind::Data if self.spells_out() => {}
                 Kind::Data => {
                     let spelling = format!("${}", variable.name);
@@ -185,6 +186,7 @@ impl<'a> Lowering<'a> {
     fn session(&mut self, scope: &mut Scope<'_>, session: &Session, flipped: bool, next: Option<Term>) -> Term {
         let site = session.site;
         match &session.node {
+            Node::Part(_) | Node::Count(_) => unreachable!("notation has been refused"),
             Node::End => self.or_end(scope, None, site),
             Node::Skip => self.or_end(scope, next, site),
             Node::Dual(inner) => self.session(scope, inner, !flipped, next),
@@ -222,6 +224,7 @@ impl<'a> Lowering<'a> {
                 let (mut values, mut spellings) = (Vec::new(), Vec::new());
                 for argument in arguments {
                     match argument {
+                        Argument::Sum(_) | Argument::Continued(_) => unreachable!("notation has been refused"),
                         Argument::Data(data) if self.spells_out() => spellings.push(self.spell(scope, data)),
                         Argument::Data(data) => values.push(self.data(scope, data, site)),
                         Argument::Session(inner) => {

@@ -1,5 +1,6 @@
 //! Systems of equations, as every other module sees them.
 
+mod count;
 mod index;
 mod names;
 mod print;
@@ -8,6 +9,7 @@ mod session;
 mod system;
 mod validate;
 
+pub use count::{Count, Sum, Unsigned};
 pub use index::{Counter, Pattern, Stack};
 pub use names::{DefId, Label, Site, Symbol, Var};
 #[doc(hidden)]

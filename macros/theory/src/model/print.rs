@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::{Argument, Counter, Data, DefId, Direction, Equation, Node, Pattern, Payload, Piece, Session, Stack};
-use super::{Symbol, System, Var, View};
+use super::{Count, Sum, Symbol, System, Var, View};
 
 impl System {
     /// A type in source notation. `variables` names its variables.
@@ -68,14 +68,17 @@ impl Printer<'_> {
         match &session.node {
             Node::End => f.write_str("end"),
             Node::Skip => f.write_str("skip"),
-            Node::Var(var) => f.write_str(self.name(*var)),
+            Node::Var(var) | Node::Part(var) => f.write_str(self.name(*var)),
+            Node::Count(count) => self.count(f, count),
             Node::Message(direction, Payload::Data(data)) => {
                 write!(f, "{direction}")?;
                 self.data(f, data)
             }
             Node::Message(direction, Payload::Session(inner)) => {
                 write!(f, "{direction}")?;
-                self.bracketed(f, inner, !matches!(inner.node, Node::End | Node::Skip | Node::Var(_) | Node::Call(..)))
+                let is_name =
+                    matches!(inner.node, Node::End | Node::Skip | Node::Var(_) | Node::Part(_) | Node::Call(..));
+                self.bracketed(f, inner, !is_name)
             }
             Node::Choice(view, branches) => {
                 write!(f, "{view}{{ ")?;
@@ -88,13 +91,25 @@ impl Printer<'_> {
             Node::Sequence(parts) => self.sequence(f, parts),
             Node::Dual(inner) => {
                 f.write_str("dual ")?;
-                self.bracketed(f, inner, matches!(inner.node, Node::Sequence(_) | Node::Message(..)))
+                self.bracketed(f, inner, matches!(inner.node, Node::Sequence(_) | Node::Message(..) | Node::Count(_)))
             }
             Node::Call(definition, arguments) => {
                 f.write_str(&self.system[*definition].name)?;
                 applied(f, arguments, |f, argument| self.argument(f, argument))
             }
         }
+    }
+
+    fn count(&self, f: &mut Formatter<'_>, Count { direction, var, name, width, then }: &Count) -> fmt::Result {
+        write!(f, "{direction}({name}: {})", width.name())?;
+        if then.node == Node::Skip {
+            return Ok(());
+        }
+        let mut variables = self.variables.to_vec();
+        variables.resize(variables.len().max(var.0 + 1), String::new());
+        variables[var.0].clone_from(name);
+        f.write_str(".")?;
+        Printer { system: self.system, variables: &variables }.bracketed(f, then, has_semicolon(then))
     }
 
     fn sequence(&self, f: &mut Formatter<'_>, parts: &[Session]) -> fmt::Result {
@@ -117,7 +132,11 @@ impl Printer<'_> {
         match argument {
             Argument::Counter(counter) => self.counter(f, *counter),
             Argument::Stack(Stack { top, rest }) => self.stack(f, top, *rest),
-            Argument::Session(session) => self.session(f, session),
+            Argument::Session(session) | Argument::Continued(session) => self.session(f, session),
+            Argument::Sum(Sum { terms, offset }) => {
+                f.write_str(&terms.iter().map(|&var| self.name(var)).collect::<Vec<_>>().join(" + "))?;
+                if *offset == 0 { Ok(()) } else { write!(f, " + {offset}") }
+            }
             Argument::Data(data) => self.data(f, data),
         }
     }
@@ -162,6 +181,13 @@ impl Printer<'_> {
     fn name(&self, var: Var) -> &str {
         self.variables.get(var.0).map_or("_", String::as_str)
     }
+}
+
+/// Whether a type is shown as several steps.
+fn has_semicolon(session: &Session) -> bool {
+    let Node::Sequence(parts) = &session.node else { return false };
+    let Some((last, before)) = parts.split_last() else { return false };
+    before.iter().any(|part| !matches!(part.node, Node::Message(..))) || has_semicolon(last)
 }
 
 /// `<a, b>`, or nothing if there are no items.

@@ -1,6 +1,6 @@
 //! Which types can finish by `skip`.
 
-use super::{DefId, Node, Session, System};
+use super::{Argument, DefId, Node, Session, System};
 
 /// Which definitions of a system can finish by `skip`, and so go on with whatever follows them.
 ///
@@ -55,15 +55,19 @@ impl Returns {
     fn probe(&self, session: &Session, blocked_by: &mut impl FnMut(DefId)) -> bool {
         match &session.node {
             Node::End | Node::Var(_) => false,
-            Node::Skip | Node::Message(..) => true,
+            Node::Skip | Node::Message(..) | Node::Part(_) => true,
+            Node::Count(count) => self.probe(&count.then, blocked_by),
             Node::Choice(_, branches) => branches.iter().any(|(_, branch)| self.probe(branch, blocked_by)),
             Node::Sequence(parts) => parts.iter().all(|part| self.probe(part, blocked_by)),
             Node::Dual(inner) => self.probe(inner, blocked_by),
-            Node::Call(id, _) => {
+            Node::Call(id, arguments) => {
                 if !self.0[id.0] {
                     blocked_by(*id);
                 }
                 self.0[id.0]
+                    || arguments
+                        .iter()
+                        .any(|a| matches!(a, Argument::Continued(inner) if self.probe(inner, blocked_by)))
             }
         }
     }

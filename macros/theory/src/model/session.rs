@@ -1,6 +1,6 @@
 //! Session types.
 
-use super::{Counter, DefId, Label, Site, Stack, Var};
+use super::{Count, Counter, DefId, Label, Site, Stack, Sum, Var};
 
 /// A session type, and where it was written.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -12,6 +12,9 @@ pub struct Session {
 }
 
 /// The constructs of the language.
+//
+// The hidden variants, here and in `Argument` and `Kind`, are notation. The syntax crate expands it to the others
+// before it asks a `Decider`, which refuses it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Node {
@@ -31,6 +34,12 @@ pub enum Node {
     Call(DefId, Vec<Argument>),
     /// A session parameter. Its value is closed, so it never goes on with what follows.
     Var(Var),
+    /// A parameter that is a part: its value goes on with what follows.
+    #[doc(hidden)]
+    Part(Var),
+    /// A message that binds a counter.
+    #[doc(hidden)]
+    Count(Box<Count>),
 }
 
 /// Which way a message goes.
@@ -87,6 +96,12 @@ pub enum Argument {
     Session(Session),
     /// A Rust type.
     Data(Data),
+    /// A sum of counters.
+    #[doc(hidden)]
+    Sum(Sum),
+    /// A session that goes on with what follows the call, for a parameter that the definition can only finish with.
+    #[doc(hidden)]
+    Continued(Session),
 }
 
 impl From<Node> for Session {
@@ -100,18 +115,39 @@ impl Session {
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Session)) {
         visit(self);
         match &self.node {
-            Node::End | Node::Skip | Node::Var(_) | Node::Message(_, Payload::Data(_)) => {}
+            Node::End | Node::Skip | Node::Var(_) | Node::Part(_) | Node::Message(_, Payload::Data(_)) => {}
+            Node::Count(count) => count.then.walk(visit),
             Node::Message(_, Payload::Session(inner)) | Node::Dual(inner) => inner.walk(visit),
             Node::Choice(_, branches) => branches.iter().for_each(|(_, branch)| branch.walk(visit)),
             Node::Sequence(parts) => parts.iter().for_each(|part| part.walk(visit)),
             Node::Call(_, arguments) => {
                 for argument in arguments {
-                    if let Argument::Session(inner) = argument {
+                    if let Argument::Session(inner) | Argument::Continued(inner) = argument {
                         inner.walk(visit);
                     }
                 }
             }
         }
+    }
+
+    /// The same, for a `visit` that changes them. It sees each type after all that are inside it.
+    #[doc(hidden)]
+    pub fn walk_mut(&mut self, visit: &mut impl FnMut(&mut Session)) {
+        match &mut self.node {
+            Node::End | Node::Skip | Node::Var(_) | Node::Part(_) | Node::Message(_, Payload::Data(_)) => {}
+            Node::Count(count) => count.then.walk_mut(visit),
+            Node::Message(_, Payload::Session(inner)) | Node::Dual(inner) => inner.walk_mut(visit),
+            Node::Choice(_, branches) => branches.iter_mut().for_each(|(_, branch)| branch.walk_mut(visit)),
+            Node::Sequence(parts) => parts.iter_mut().for_each(|part| part.walk_mut(visit)),
+            Node::Call(_, arguments) => {
+                for argument in arguments {
+                    if let Argument::Session(inner) | Argument::Continued(inner) = argument {
+                        inner.walk_mut(visit);
+                    }
+                }
+            }
+        }
+        visit(self);
     }
 }
 

@@ -56,6 +56,9 @@ pub enum Kind {
     Session,
     /// Rust types.
     Data,
+    /// Session types that go on with what follows them.
+    #[doc(hidden)]
+    Part,
 }
 
 /// That two types are related, for every value of some variables.

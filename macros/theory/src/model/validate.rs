@@ -17,6 +17,8 @@ impl fmt::Display for Invalid {
 
 impl std::error::Error for Invalid {}
 
+const NOTATION: &str = "a part or a count that has not been expanded";
+
 type Checked = Result<(), &'static str>;
 
 fn require(holds: bool, otherwise: &'static str) -> Checked {
@@ -34,12 +36,14 @@ impl System {
         let scope =
             Scope { system: self, kinds: variables.iter().map(|variable| Some(variable.kind)).collect::<Vec<_>>() };
         require(variables.len() <= limits::PARAMETERS, "too many variables")
+            .and(require(variables.iter().all(|variable| variable.kind != Kind::Part), NOTATION))
             .and_then(|()| scope.session(session, 0))
             .map_err(|fault| Invalid(format!("the type has {fault}")))
     }
 
     fn validate_definition(&self, definition: &Definition) -> Checked {
         require(definition.parameters.len() <= limits::PARAMETERS, "too many parameters")?;
+        require(!definition.parameters.contains(&Kind::Part), NOTATION)?;
         for equation in &definition.equations {
             require(equation.patterns.len() == definition.parameters.len(), "the wrong number of patterns")?;
             let columns = || equation.patterns.iter().zip(&definition.parameters);
@@ -96,6 +100,7 @@ impl Scope<'_> {
         require(depth <= 2 * limits::NESTING + 2, "too deep a nesting")?;
         match &session.node {
             Node::End | Node::Skip => Ok(()),
+            Node::Part(_) | Node::Count(_) => Err(NOTATION),
             Node::Var(var) => self.var(Some(*var), Kind::Session),
             Node::Message(_, Payload::Data(data)) => self.data(data),
             Node::Message(_, Payload::Session(inner)) | Node::Dual(inner) => self.session(inner, depth + 1),
