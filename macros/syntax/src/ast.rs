@@ -1,6 +1,7 @@
 //! What was written, before names and kinds are settled.
 
 use proc_macro2::{Ident, Span, TokenStream};
+use rustc_hash::FxHashSet;
 use session_shades_theory::{Class, Direction, Relation, Var, View};
 
 use crate::{Place, RustType};
@@ -25,12 +26,19 @@ pub(crate) struct Equation {
 
 #[derive(Default)]
 pub(crate) struct Attributes {
-    pub docs: Vec<TokenStream>,
-    /// Those that are not ours, which go on the generated type.
-    pub others: Vec<TokenStream>,
+    pub carried: Carried,
     pub class: Option<(Class, Span)>,
     pub assume_contractive: bool,
     pub wire: Option<Span>,
+    pub dialect: Option<Span>,
+}
+
+/// The attributes that are not ours, which go on the generated type or variant.
+#[derive(Default)]
+pub(crate) struct Carried {
+    pub docs: Vec<TokenStream>,
+    /// Each with a text that it shares with those that repeat it.
+    pub others: Vec<(String, TokenStream)>,
 }
 
 pub(crate) struct Claim {
@@ -72,7 +80,7 @@ pub(crate) enum Form {
 }
 
 pub(crate) struct Branch {
-    pub docs: Vec<TokenStream>,
+    pub attributes: Carried,
     pub label: Name,
     pub body: Session,
 }
@@ -97,7 +105,28 @@ impl Name {
     }
 }
 
+impl Carried {
+    /// All but the doc comments, from each place where one name is written, without repeats.
+    pub fn merged<'a>(places: impl IntoIterator<Item = &'a Self>) -> Vec<TokenStream> {
+        let (mut seen, all) = (FxHashSet::default(), places.into_iter().flat_map(|carried| &carried.others));
+        all.filter(|(key, _)| seen.insert(key)).map(|(_, tokens)| tokens.clone()).collect()
+    }
+}
+
 impl Session {
+    /// The Rust types that are payloads in it.
+    pub fn payloads(&self) -> Vec<RustType> {
+        let mut found = Vec::new();
+        self.walk(&mut |session| {
+            if let Form::Message(_, payload) = &session.form
+                && let Value::Rust(rust) = &payload.value
+            {
+                found.push(rust.clone());
+            }
+        });
+        found
+    }
+
     /// Calls `visit` on this type and on every type written inside it.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Session)) {
         visit(self);

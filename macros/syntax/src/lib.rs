@@ -27,3 +27,4 @@ pub use diagnostic::{Code, Diagnostic, Place};
 pub use parse::{Parsed, parse};
 pub use program::{Assertion, Declaration, LabelUse, Program};
 pub use rust_type::RustType;
+pub use session_shades_theory::Decider;

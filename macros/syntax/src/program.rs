@@ -27,7 +27,11 @@ pub struct Program {
     pub symbols: BTreeMap<Symbol, Ident>,
     /// The Rust types of the message or call at a site, in the order written. A parameter alone is not listed.
     pub rust_types: FxHashMap<Site, Vec<RustType>>,
+    /// The payloads of refused definitions, which no generated step shows to rustc.
+    pub stray_payloads: Vec<RustType>,
     pub(crate) places: Vec<Place>,
+    /// The definitions in claims that have a mistake, and so are not among the assertions.
+    pub(crate) unjudged: Vec<DefId>,
 }
 
 /// The source side of a definition.
@@ -46,10 +50,14 @@ pub struct Declaration {
     pub mentions: Vec<DefId>,
     /// Where `wire` was asked for.
     pub wire: Option<Span>,
+    /// Where `dialect` was asked for.
+    pub dialect: Option<Span>,
     /// Its class, once it has been checked.
     pub class: Option<Class>,
     /// It has a mistake, or mentions a definition that has.
     pub is_refused: bool,
+    /// The Rust types that are payloads in it.
+    pub(crate) payloads: Vec<RustType>,
     pub(crate) bound: Option<(Class, Span)>,
     /// It is taken to be contractive if that cannot be decided.
     pub assume_contractive: bool,
@@ -61,6 +69,8 @@ pub struct LabelUse {
     pub span: Span,
     /// Its doc comments, as attributes.
     pub docs: Vec<TokenStream>,
+    /// Its other attributes, from wherever it is written.
+    pub attributes: Vec<TokenStream>,
 }
 
 /// An `assert` or an `assume`.

@@ -2,6 +2,10 @@
 
 /// A line of help that names the candidate nearest to `name`, or nothing if none is near.
 pub(crate) fn help<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
+    nearest(name, candidates).map(|near| format!("\nhelp: did you mean `{near}`?")).unwrap_or_default()
+}
+
+pub(crate) fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let wanted: Vec<char> = name.to_lowercase().chars().collect::<Vec<_>>();
     let most = (wanted.len() / 3).clamp(1, 4);
     let near = candidates
@@ -9,10 +13,7 @@ pub(crate) fn help<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>
         .filter(|candidate| candidate.len().abs_diff(name.len()) <= 2 * most && name.len() <= 200);
     let scored =
         near.map(|candidate| (distance(&wanted, &candidate.to_lowercase().chars().collect::<Vec<_>>()), candidate));
-    match scored.filter(|&(distance, _)| distance <= most && distance < wanted.len()).min() {
-        Some((_, candidate)) => format!("\nhelp: did you mean `{candidate}`?"),
-        None => String::new(),
-    }
+    scored.filter(|&(distance, _)| distance <= most && distance < wanted.len()).min().map(|(_, candidate)| candidate)
 }
 
 /// The fewest insertions, deletions, replacements and swaps of neighbours that turn `a` into `b`.

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 use session_shades_theory::{Class, Decider, DefId, EquationId, Formation, Node, Payload, Unguarded};
 
 use super::explain::{self, clipped};
-use crate::{Code, Diagnostic, Program};
+use crate::{Code, Declaration, Diagnostic, Program, RustType};
 
 /// Each mistake, with the definitions that it refuses.
 pub(super) type Findings = Vec<(Vec<DefId>, Diagnostic)>;
@@ -71,17 +71,21 @@ pub(super) fn formation(program: &Program, decider: &Decider<'_>) -> Findings {
 
 /// Refuses the Rust types that rustc would, several times over and in terms of generated code.
 pub(super) fn rust_types(program: &Program) -> Findings {
-    let (mut found, wired) = (Findings::new(), FxHashSet::from_iter(on_the_wire(program)));
+    let (mut found, wired) =
+        (Findings::new(), FxHashSet::from_iter(reached_from(program, |declaration| declaration.wire.is_some())));
     for (id, definition) in program.system.iter() {
+        let declaration = &program.declarations[id.0];
+        let mut written: Vec<&RustType> = declaration.payloads.iter().filter(|_| declaration.is_refused).collect();
         for equation in &definition.equations {
-            equation.body.walk(&mut |session| {
-                for rust in program.rust_types.get(&session.site).map_or(&[][..], Vec::as_slice) {
-                    if let Some(fault) = rust.immovable(wired.contains(&id)) {
-                        let message = format!("a payload is moved to the peer, but this type {fault}");
-                        found.push((vec![id], Diagnostic::new(Code::Kind, rust.place(), message)));
-                    }
-                }
-            });
+            equation
+                .body
+                .walk(&mut |session| written.extend(program.rust_types.get(&session.site).into_iter().flatten()));
+        }
+        for rust in written {
+            if let Some(fault) = rust.immovable(wired.contains(&id)) {
+                let message = format!("a payload is moved to the peer, but this type {fault}");
+                found.push((vec![id], Diagnostic::new(Code::Kind, rust.place(), message)));
+            }
         }
     }
     found
@@ -103,14 +107,17 @@ pub(super) fn classes(program: &Program, classes: &[Class]) -> Vec<Diagnostic> {
     exceeding.collect::<Vec<_>>()
 }
 
-/// Refuses each endpoint that a `wire` definition could have as a payload.
+/// Refuses each endpoint that a `wire` or `dialect` definition could have as a payload.
 pub(super) fn wire(program: &Program) -> Vec<Diagnostic> {
     let mut found = Vec::new();
-    for equation in on_the_wire(program).into_iter().flat_map(|id| &program.system[id].equations) {
+    let wired = FxHashSet::from_iter(reached_from(program, |declaration| declaration.wire.is_some()));
+    let remote = reached_from(program, |declaration| declaration.wire.or(declaration.dialect).is_some());
+    for (id, equation) in remote.into_iter().flat_map(|id| program.system[id].equations.iter().map(move |e| (id, e))) {
+        let option = if wired.contains(&id) { "wire" } else { "dialect" };
         equation.body.walk(&mut |session| {
             if let Node::Message(_, Payload::Session(_)) = session.node {
-                let message = "an endpoint cannot travel over the wire, and a `#[session(wire)]` definition reaches this one\n\
-                               help: send data instead, such as `()` or an address to connect to";
+                let message = format!("an endpoint cannot travel over the wire, and a `#[session({option})]` definition reaches this one\n\
+                               help: send data instead, such as `()` or an address to connect to");
                 found.push(Diagnostic::new(Code::Kind, program.place(session.site), message));
             }
         });
@@ -118,6 +125,6 @@ pub(super) fn wire(program: &Program) -> Vec<Diagnostic> {
     found
 }
 
-fn on_the_wire(program: &Program) -> Vec<DefId> {
-    program.reachable(program.system.iter().map(|(id, _)| id).filter(|id| program.declarations[id.0].wire.is_some()))
+fn reached_from(program: &Program, is_root: impl Fn(&Declaration) -> bool) -> Vec<DefId> {
+    program.reachable(program.system.iter().map(|(id, _)| id).filter(|id| is_root(&program.declarations[id.0])))
 }

@@ -1,10 +1,13 @@
 //! Verdicts in the user's own notation.
 
+use std::collections::BTreeSet;
+
 use session_shades_theory::{
-    Action, Claim, DEFAULT_FUEL, Difference, Direction, Fault, Label, Relation, Session, Trace, Unknown, View,
+    Action, Claim, DEFAULT_FUEL, Definition, Difference, Direction, Fault, Label, Pattern, Relation, Session, Symbol,
+    Trace, Unknown, View,
 };
 
-use crate::{Code, Diagnostic, Place, Program};
+use crate::{Code, Diagnostic, Place, Program, suggest};
 
 /// At most `most` characters of `text`, so that a message stays short however long its parts are.
 pub fn clipped(text: impl ToString, most: usize) -> String {
@@ -92,8 +95,9 @@ pub fn describe_fault(program: &Program, subject: &str, place: Place, fault: &Fa
     let at = whereabouts(&fault.trace);
     let diagnostic = match &fault.missing {
         Some(call) => {
+            let near = fault.definition.map(|id| misspelt_symbol(&program.system[id], call)).unwrap_or_default();
             let message = format!(
-                "{subject} reaches `{call}`, which has no equation\nit gets there {at}\nhelp: add `type {call} = ..;`"
+                "{subject} reaches `{call}`, which has no equation\nit gets there {at}{near}\nhelp: add `type {call} = ..;`"
             );
             Diagnostic::new(Code::IllFormed, place, message)
                 .with(program.place(fault.site), "the other equations start here")
@@ -105,6 +109,21 @@ pub fn describe_fault(program: &Program, subject: &str, place: Place, fault: &Fa
         ),
     };
     Diagnostic { trace: listed(&fault.trace), ..diagnostic }
+}
+
+/// A line of help, if a missing call has a stack symbol that no pattern has, and some pattern has one like it.
+fn misspelt_symbol(definition: &Definition, call: &str) -> String {
+    let patterns = definition.equations.iter().flat_map(|equation| &equation.patterns);
+    let stacks =
+        patterns.filter_map(|p| if let Pattern::Whole(top) | Pattern::Top(top) = p { Some(top) } else { None });
+    let matched: BTreeSet<&str> = stacks.flatten().map(Symbol::as_str).collect();
+    let found = call.split('[').skip(1).flat_map(|stack| stack.split(']').next().unwrap_or_default().split(", "));
+    let mut pairs = found.filter(|symbol| !matched.contains(symbol) && !symbol.starts_with(".."));
+    let pair = pairs.find_map(|symbol| Some((symbol, suggest::nearest(symbol, matched.iter().copied())?)));
+    pair.map(|(symbol, near)| {
+        format!("\nhelp: there is a pattern for `{near}`; is `{symbol}` meant to be the same symbol?")
+    })
+    .unwrap_or_default()
 }
 
 /// What was tried, and how to go on. `question` follows "could not decide whether".

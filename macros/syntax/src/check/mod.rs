@@ -25,7 +25,14 @@ impl Program {
     pub fn check(&mut self, spellings: Spellings) {
         if let Err(diagnostic) = self.try_check(spellings) {
             self.diagnostics.push(diagnostic);
-            self.refuse((0..self.declarations.len()).map(DefId).collect::<Vec<_>>());
+            self.refuse((0..self.declarations.len()).map(DefId).collect());
+        }
+        if spellings == Spellings::AskRustc {
+            // Their stand-ins keep rustc from finding fault with each `connect` and `cast` that the claim was for.
+            self.refuse(self.unjudged.clone());
+            let refused = self.declarations.iter().filter(|declaration| declaration.is_refused);
+            let payloads = refused.flat_map(|declaration| &declaration.payloads);
+            self.stray_payloads = payloads.filter(|rust| rust.immovable(false).is_none()).cloned().collect();
         }
     }
 

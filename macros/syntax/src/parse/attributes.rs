@@ -6,7 +6,7 @@ use proc_macro2::{Delimiter, TokenStream};
 use session_shades_theory::Class;
 
 use super::cursor::{Cursor, Parse};
-use crate::ast::Attributes;
+use crate::ast::{Attributes, Carried};
 use crate::token::{self, Token};
 use crate::{Code, Diagnostic, Place, limits, suggest};
 
@@ -25,6 +25,7 @@ struct DefinitionOptions {
     class: Option<SpannedValue<String>>,
     assume_contractive: Flag,
     wire: Flag,
+    dialect: Flag,
 }
 
 /// `#[name ..]`, or `name ..` within a `cfg_attr`.
@@ -34,7 +35,7 @@ pub(super) struct Attribute<'a> {
 }
 
 impl<'a> Attribute<'a> {
-    /// The attributes at the cursor, or `None` if a `cfg` among them is off. Those that are on are left out.
+    /// The attributes at the cursor, with each `cfg` and `cfg_attr` settled; or `None` if a `cfg` is off.
     pub fn outer(cursor: &mut Cursor<'a>, configuration: Configuration<'_>) -> Parse<Option<Vec<Self>>> {
         let (mut attributes, mut is_on) = (Vec::new(), true);
         while let [hash, next, ..] = cursor.rest
@@ -44,25 +45,27 @@ impl<'a> Attribute<'a> {
                 let message = "expected an attribute, `#[..]`\nhelp: `#![session(..)]` goes before the first item";
                 return Err(Diagnostic::new(Code::Syntax, Place::of(&cursor.rest[..2]), message));
             };
-            match inside {
-                [name, group] if name.is_word("cfg") => {
-                    is_on &= configuration(token::stream_of(group.group(Delimiter::Parenthesis).unwrap_or_default()));
-                    cursor.take(2);
-                }
-                // Rustc evaluates any other `cfg_attr`, on the generated type.
-                [name, group] if name.is_word("cfg_attr") && has_options(group) => {
-                    let mut parts = comma_separated(group);
-                    if configuration(token::stream_of(parts.next().unwrap_or_default())) {
-                        for part in parts {
-                            attributes.push(Self { whole: part, inside: part });
-                        }
-                    }
-                    cursor.take(2);
-                }
-                _ => attributes.push(Self { whole: cursor.take(2), inside }),
-            }
+            is_on &= Self { whole: cursor.take(2), inside }.settle(configuration, &mut attributes);
         }
         Ok(is_on.then_some(attributes))
+    }
+
+    /// Adds the attributes that this one comes to, and says whether it leaves its owner on.
+    fn settle(self, configuration: Configuration<'_>, attributes: &mut Vec<Self>) -> bool {
+        match self.inside {
+            [name, group] if name.is_word("cfg") => {
+                configuration(token::stream_of(group.group(Delimiter::Parenthesis).unwrap_or_default()))
+            }
+            [name, group] if name.is_word("cfg_attr") => {
+                let mut parts = comma_separated(group);
+                !configuration(token::stream_of(parts.next().unwrap_or_default()))
+                    || parts.all(|part| Self { whole: part, inside: part }.settle(configuration, attributes))
+            }
+            _ => {
+                attributes.push(self);
+                true
+            }
+        }
     }
 
     /// `#![..]`, if there is one at the cursor.
@@ -113,14 +116,14 @@ impl<'a> Attribute<'a> {
 
     pub fn apply_to_definition(&self, attributes: &mut Attributes) -> Parse<()> {
         if !self.is("session") {
-            let list = if self.is("doc") { &mut attributes.docs } else { &mut attributes.others };
-            list.push(self.tokens());
+            self.carry(&mut attributes.carried);
             return Ok(());
         }
         let options: DefinitionOptions =
-            self.options("a definition takes `class = \"recursive\"`, `assume_contractive` and `wire`")?;
+            self.options("a definition takes `class = \"recursive\"`, `assume_contractive`, `wire` and `dialect`")?;
         attributes.assume_contractive |= options.assume_contractive.is_present();
         attributes.wire = attributes.wire.or(options.wire.is_present().then(|| options.wire.span()));
+        attributes.dialect = attributes.dialect.or(options.dialect.is_present().then(|| options.dialect.span()));
         if let Some(name) = options.class {
             let names = Class::ALL.iter().map(|class| class.name());
             let Some(&class) = Class::ALL.iter().find(|class| class.name() == *name) else {
@@ -133,24 +136,32 @@ impl<'a> Attribute<'a> {
         Ok(())
     }
 
-    /// The doc comments among `attributes`, which may have nothing else.
-    pub fn only_docs(attributes: &[Self], owner: &str) -> Parse<Vec<TokenStream>> {
-        let doc = |attribute: &Self| match attribute.is("doc") {
-            true => Ok(attribute.tokens()),
-            false => {
-                let message = format!("{owner} takes only doc comments and `#[cfg(..)]`");
-                Err(Diagnostic::new(Code::Syntax, Place::of(attribute.whole), message))
-            }
-        };
-        attributes.iter().map(doc).collect()
+    pub fn apply_to_label(&self, carried: &mut Carried) -> Parse<()> {
+        if self.is("session") {
+            let message = "a label takes no `session(..)`\nhelp: put it on the definition";
+            return Err(Diagnostic::new(Code::Syntax, Place::of(self.whole), message));
+        }
+        self.carry(carried);
+        Ok(())
+    }
+
+    fn carry(&self, carried: &mut Carried) {
+        if self.is("doc") && self.inside.get(1).is_some_and(|token| token.is('=')) {
+            return carried.docs.push(self.tokens());
+        }
+        // Rustc refuses a second `deprecated`, whatever its note.
+        let key = if self.is("deprecated") { &self.inside[..1] } else { self.inside };
+        carried.others.push((token::stream_of(key).to_string(), self.tokens()));
+    }
+
+    /// Refuses all but doc comments.
+    pub fn only_docs(attributes: &[Self], owner: &str) -> Parse<()> {
+        let Some(other) = attributes.iter().find(|attribute| !attribute.is("doc")) else { return Ok(()) };
+        let message = format!("{owner} takes only doc comments and `#[cfg(..)]`");
+        Err(Diagnostic::new(Code::Syntax, Place::of(other.whole), message))
     }
 }
 
 fn comma_separated(group: &Token) -> impl Iterator<Item = &[Token]> {
     group.group(Delimiter::Parenthesis).unwrap_or_default().split(|token| token.is(',')).filter(|part| !part.is_empty())
-}
-
-/// Whether the list of a `cfg_attr` has `session(..)` after its predicate.
-fn has_options(group: &Token) -> bool {
-    comma_separated(group).skip(1).any(|part| part[0].is_word("session"))
 }

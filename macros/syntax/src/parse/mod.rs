@@ -4,6 +4,7 @@ mod attributes;
 mod cursor;
 mod index;
 mod item;
+mod label;
 mod session;
 
 use attributes::{Attribute, InvocationOptions};
@@ -23,6 +24,8 @@ pub struct Parsed {
     pub(crate) options: InvocationOptions,
     pub(crate) equations: Vec<Equation>,
     pub(crate) claims: Vec<Claim>,
+    /// The identifiers in what may have been meant as claims, but could not be read.
+    pub(crate) unread: Vec<String>,
     pub(crate) diagnostics: Vec<Diagnostic>,
 }
 
@@ -41,7 +44,10 @@ pub fn parse(stream: TokenStream, is_on: &dyn Fn(TokenStream) -> bool) -> Parsed
     for tokens in split(cursor.rest) {
         match Item::begin(tokens, is_on) {
             Ok(item) => items.extend(item),
-            Err(diagnostic) => parsed.diagnostics.push(diagnostic),
+            Err(diagnostic) => {
+                parsed.diagnostics.push(diagnostic);
+                parsed.note_unread(tokens);
+            }
         }
     }
     let names = items.iter().filter_map(|item| item.definition.as_ref());
@@ -52,13 +58,25 @@ pub fn parse(stream: TokenStream, is_on: &dyn Fn(TokenStream) -> bool) -> Parsed
         let is_ended = item.tokens[item.tokens.len() - 1].is(';');
         let result = match item.definition.clone() {
             Some((visibility, name)) => item.equation(visibility, name, context, &mut parsed),
-            None => item.claim(context).map(|claim| parsed.claims.push(claim)),
+            None => {
+                let tokens = item.tokens;
+                item.claim(context).map(|claim| parsed.claims.push(claim)).inspect_err(|_| parsed.note_unread(tokens))
+            }
         };
         let unended =
             (!is_ended).then(|| Diagnostic::new(Code::Syntax, end, "expected `;` after this, to end the item"));
         parsed.diagnostics.extend(result.err().or(unended));
     }
     parsed
+}
+
+impl Parsed {
+    fn note_unread(&mut self, tokens: &[Token]) {
+        for token in tokens {
+            self.unread.extend(token.ident().map(|name| name.trim_start_matches("r#").to_owned()));
+            self.note_unread(token.group(Delimiter::Parenthesis).unwrap_or_default());
+        }
+    }
 }
 
 /// Cuts before each item, so that a mistake in one leaves the others whole.

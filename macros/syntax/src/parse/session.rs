@@ -7,7 +7,8 @@ use session_shades_theory::{Direction, Var, View};
 use super::attributes::{Attribute, Configuration};
 use super::cursor::{Cursor, Parse};
 use super::index::index;
-use crate::ast::{Argument, Branch, Form, Name, Session, Value};
+use super::label::label;
+use crate::ast::{Argument, Branch, Carried, Form, Name, Session, Value};
 use crate::token::{self, Token};
 use crate::{Code, Diagnostic, Place, RustType, limits, suggest};
 
@@ -60,9 +61,9 @@ impl Context<'_> {
         } else if cursor.eat('?') {
             Form::Message(Direction::Receive, Box::new(self.payload(cursor)?))
         } else if cursor.eat('+') {
-            Form::Choice(View::Select, self.branches(cursor)?)
+            Form::Choice(View::Select, self.branches(cursor, View::Select)?)
         } else if cursor.eat('&') {
-            Form::Choice(View::Offer, self.branches(cursor)?)
+            Form::Choice(View::Offer, self.branches(cursor, View::Offer)?)
         } else if cursor.eat_word("end") {
             Form::End
         } else if cursor.eat_word("skip") {
@@ -96,20 +97,18 @@ impl Context<'_> {
         Ok(Session { place: cursor.place_since(start), form })
     }
 
-    fn branches(self, outer: &mut Cursor<'_>) -> Parse<Vec<Branch>> {
+    fn branches(self, outer: &mut Cursor<'_>, view: View) -> Parse<Vec<Branch>> {
         let braces = outer.span();
         let mut cursor = outer.eat_group(Delimiter::Brace).ok_or_else(|| outer.expected("`{ label: session, .. }`"))?;
         let mut branches = Vec::new();
         while !cursor.rest.is_empty() {
             let attributes = Attribute::outer(&mut cursor, self.configuration)?;
-            if cursor.peek().is_some_and(|token| token.is_word("_")) {
-                return Err(cursor.expected_with_help("a label", "a choice lists all its labels, and has no default"));
-            }
-            let label = cursor.name("a label")?;
-            cursor.expect(':', "`:` and what follows this label")?;
+            let label = label(&mut cursor, view)?;
             let body = self.session(&mut cursor)?;
-            if let Some(attributes) = attributes {
-                branches.push(Branch { docs: Attribute::only_docs(&attributes, "a label")?, label, body });
+            if let Some(written) = attributes {
+                let mut attributes = Carried::default();
+                written.iter().try_for_each(|attribute| attribute.apply_to_label(&mut attributes))?;
+                branches.push(Branch { attributes, label, body });
             }
             if !cursor.eat(',') {
                 cursor.expect_end("`,` between branches, or `}`")?;

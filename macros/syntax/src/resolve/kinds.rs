@@ -5,7 +5,7 @@
 use session_shades_theory::{DefId, Kind, Var};
 
 use super::{Names, Owner, Resolver};
-use crate::ast::{Argument, Form, Index, Session, Value};
+use crate::ast::{Argument, Form, Index, Name, Session, Value};
 use crate::{Code, Diagnostic, Place, suggest};
 
 /// A parameter of a definition or a variable of a claim, numbered across the invocation.
@@ -123,11 +123,15 @@ impl<'a> Inference<'a> {
     }
 
     /// The kind of each slot, and each conflict with the item that it refuses.
-    pub fn solve(mut self, names: &Names<'_>) -> (Vec<Kind>, Vec<(Owner, Diagnostic)>) {
+    pub fn solve(
+        mut self,
+        variables: impl Fn(Owner) -> Vec<&'a str>,
+        names: &Names<'a>,
+    ) -> (Vec<Kind>, Vec<(Owner, Diagnostic)>) {
         let mut facts = std::mem::take(&mut self.facts);
         facts.sort_by_key(|&(round, ..)| round);
         let conflicts = facts.into_iter().filter_map(|(_, owner, place, slot, evidence)| {
-            self.weigh(place, slot, &evidence, names).map(|diagnostic| (owner, diagnostic))
+            self.weigh(place, slot, &evidence, &|| variables(owner), names).map(|diagnostic| (owner, diagnostic))
         });
         let conflicts: Vec<_> = conflicts.collect();
         let kinds = (0..self.slots.len()).map(|slot| self.known(Slot(slot)).map_or(Kind::Data, |(kind, _)| kind));
@@ -147,7 +151,14 @@ impl<'a> Inference<'a> {
         self.slots[root.0].kind
     }
 
-    fn weigh(&mut self, place: Place, slot: Slot, evidence: &Evidence<'_>, names: &Names<'_>) -> Option<Diagnostic> {
+    fn weigh(
+        &mut self,
+        place: Place,
+        slot: Slot,
+        evidence: &Evidence<'_>,
+        variables: &dyn Fn() -> Vec<&'a str>,
+        names: &Names<'a>,
+    ) -> Option<Diagnostic> {
         let (root, known) = (self.root(slot), self.known(slot));
         let found = match *evidence {
             Evidence::Is(kind) | Evidence::Argument(_, kind) => Some((kind, place)),
@@ -176,11 +187,13 @@ impl<'a> Inference<'a> {
                     .is_some_and(|name| name.starts_with(char::is_uppercase) && !COMMON.contains(&name)) =>
             {
                 let name = rust.bare_name().unwrap_or_default();
-                let help = match is_index {
+                let sessions = names.keys().copied().chain(["end"]).filter(|_| !is_index);
+                let near = suggest::help(name, variables().into_iter().chain(sessions));
+                let help = match is_index && near.is_empty() {
                     true => format!(
                         "\nhelp: bind it by `for<{name}>` in a claim, or in a pattern, as `{name} + 1` and `[A, ..{name}]` do"
                     ),
-                    false => suggest::help(name, names.keys().copied().chain(["end"])),
+                    false => near,
                 };
                 (Code::Undefined, format!("`{name}` is not defined here, and {subject} is {wanted}{help}"))
             }
@@ -230,7 +243,20 @@ impl Resolver<'_> {
             let first = firsts[self.groups.len() + position];
             claim.sides.iter().for_each(|side| inference.session(Owner::Claim(position), first, side, callee));
         }
-        let (kinds, conflicts) = inference.solve(&self.names);
+        let (kinds, conflicts) = inference.solve(
+            |owner| {
+                let variables: Vec<&Name> = match owner {
+                    Owner::Claim(position) => self.claims[position].variables.iter().collect(),
+                    Owner::Definition(id) => self.groups[id.0]
+                        .iter()
+                        .flat_map(|e| &e.patterns)
+                        .flat_map(|pattern| &pattern.variable)
+                        .collect(),
+                };
+                variables.into_iter().map(|name| name.text.as_str()).collect()
+            },
+            &self.names,
+        );
         // A second conflict in one item is most often the first one over again.
         for (owner, conflict) in conflicts {
             if !self.refused.contains(&owner) {

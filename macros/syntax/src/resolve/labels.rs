@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 use session_shades_theory::Label;
 
-use crate::ast::{Form, Name, Session};
+use crate::ast::{Branch, Carried, Form, Name, Session};
 use crate::{Code, Diagnostic, LabelUse, naming};
 
 /// The labels of one definition or claim.
 #[derive(Default)]
 pub(super) struct Labels<'a> {
-    pub uses: BTreeMap<Label, LabelUse>,
+    places: BTreeMap<Label, Vec<&'a Branch>>,
     by_variant: FxHashMap<String, &'a Name>,
 }
 
@@ -46,12 +46,19 @@ impl<'a> Labels<'a> {
                 clashes.extend(clash.map(|(first, message)| {
                     Diagnostic::new(Code::Duplicate, name.span(), message).with(first.span(), "the other is here")
                 }));
-                let label_use = self.uses.entry(label).or_insert(LabelUse { span: name.span(), docs: Vec::new() });
-                if label_use.docs.is_empty() {
-                    label_use.docs.clone_from(&branch.docs);
-                }
+                self.places.entry(label).or_default().push(branch);
             }
         });
         clashes
+    }
+
+    pub fn uses(self) -> BTreeMap<Label, LabelUse> {
+        let merged = |places: Vec<&Branch>| {
+            let carried = || places.iter().map(|branch| &branch.attributes);
+            let docs =
+                carried().map(|carried| &carried.docs).find(|docs| !docs.is_empty()).cloned().unwrap_or_default();
+            LabelUse { span: places[0].label.span(), docs, attributes: Carried::merged(carried()) }
+        };
+        self.places.into_iter().map(|(label, places)| (label, merged(places))).collect()
     }
 }

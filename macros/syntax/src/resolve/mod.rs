@@ -44,11 +44,26 @@ impl Parsed {
         resolver.convert(&firsts, &kinds);
         resolver.check_definitions();
         resolver.check_closed_arguments();
+        resolver.note_unjudged(&self.unread);
         resolver.program
     }
 }
 
 impl Resolver<'_> {
+    /// Notes the definitions in the claims that will not be judged.
+    fn note_unjudged(&mut self, unread: &[String]) {
+        let mut names: Vec<&str> = unread.iter().map(String::as_str).collect();
+        let refused = self.claims.iter().enumerate().filter(|(at, _)| self.refused.contains(&Owner::Claim(*at)));
+        for side in refused.flat_map(|(_, claim)| &claim.sides) {
+            side.walk(&mut |session| {
+                if let ast::Form::Call(name, _) = &session.form {
+                    names.push(&name.text);
+                }
+            });
+        }
+        self.program.unjudged = names.into_iter().filter_map(|name| self.names.get(name).copied()).collect();
+    }
+
     fn refuse(&mut self, owner: Owner, diagnostic: Diagnostic) {
         self.refused.insert(owner);
         self.program.diagnostics.push(diagnostic);

@@ -4,7 +4,7 @@ use session_shades_theory::DefId;
 
 use super::labels::Labels;
 use super::{Owner, Resolver};
-use crate::ast::{self, Form};
+use crate::ast::{self, Carried, Form, Name};
 use crate::{Code, Declaration, Diagnostic, naming, suggest};
 
 /// Looking for a near name costs time for each definition, so it is done for the first few mistakes only.
@@ -37,17 +37,26 @@ impl<'a> Resolver<'a> {
     /// Makes each definition's declaration, and checks the names and labels in every item.
     pub(super) fn declare(&mut self) {
         for (id, group) in self.groups.clone().into_iter().enumerate() {
-            let labels = self.check_names(Owner::Definition(DefId(id)), group.iter().filter_map(|e| e.body.as_ref()));
+            let mut labels = Labels::default();
+            for equation in &group {
+                let variables =
+                    equation.patterns.iter().filter_map(|pattern| pattern.variable.as_ref()).collect::<Vec<_>>();
+                if let Some(body) = &equation.body {
+                    self.check_names(Owner::Definition(DefId(id)), body, &variables, &mut labels);
+                }
+            }
             let attributes = || group.iter().map(|equation| &equation.attributes);
             let widest = group.iter().map(|equation| &equation.visibility).max_by_key(|v| Declaration::width(v));
             self.program.declarations.push(Declaration {
                 ident: group[0].name.ident.clone(),
                 visibility: widest.cloned().unwrap_or(syn::Visibility::Inherited),
-                docs: attributes().flat_map(|attributes| attributes.docs.clone()).collect::<Vec<_>>(),
-                attributes: attributes().flat_map(|attributes| attributes.others.clone()).collect::<Vec<_>>(),
-                labels: labels.uses,
+                docs: attributes().flat_map(|attributes| attributes.carried.docs.clone()).collect::<Vec<_>>(),
+                attributes: Carried::merged(attributes().map(|attributes| &attributes.carried)),
+                labels: labels.uses(),
+                payloads: group.iter().flat_map(|equation| &equation.body).flat_map(ast::Session::payloads).collect(),
                 mentions: Vec::new(),
                 wire: attributes().find_map(|attributes| attributes.wire),
+                dialect: attributes().find_map(|attributes| attributes.dialect),
                 class: None,
                 is_refused: false,
                 bound: attributes().find_map(|attributes| attributes.class),
@@ -55,29 +64,33 @@ impl<'a> Resolver<'a> {
             });
         }
         for (position, claim) in self.claims.iter().enumerate() {
-            claim.sides.iter().for_each(|side| _ = self.check_names(Owner::Claim(position), [side].into_iter()));
+            for side in &claim.sides {
+                let variables: Vec<_> = claim.variables.iter().collect();
+                self.check_names(Owner::Claim(position), side, &variables, &mut Labels::default());
+            }
         }
     }
 
-    fn check_names(&mut self, owner: Owner, sessions: impl Iterator<Item = &'a ast::Session>) -> Labels<'a> {
-        let mut labels = Labels::default();
-        for session in sessions {
-            labels.add(session).into_iter().for_each(|clash| self.refuse(owner, clash));
-            session.walk(&mut |session| {
-                if let Form::Call(name, arguments) = &session.form {
-                    self.check_call(owner, session, name, arguments.len());
-                }
-            });
-        }
-        labels
+    fn check_names(&mut self, owner: Owner, session: &'a ast::Session, variables: &[&Name], labels: &mut Labels<'a>) {
+        labels.add(session).into_iter().for_each(|clash| self.refuse(owner, clash));
+        session.walk(&mut |session| {
+            if let Form::Call(name, arguments) = &session.form {
+                self.check_call(owner, session, name, arguments.len(), variables);
+            }
+        });
     }
 
-    fn check_call(&mut self, owner: Owner, call: &ast::Session, name: &'a ast::Name, given: usize) {
+    fn check_call(&mut self, owner: Owner, call: &ast::Session, name: &'a Name, given: usize, variables: &[&Name]) {
         let text = name.text.as_str();
         let Some(first) = self.names.get(text).map(|id| self.groups[id.0][0]) else {
             self.refused.insert(owner);
             if self.undefined.insert(text) {
-                let candidates = self.names.keys().copied().chain(["end", "skip"]);
+                let candidates = self
+                    .names
+                    .keys()
+                    .copied()
+                    .chain(variables.iter().map(|name| name.text.as_str()))
+                    .chain(["end", "skip"]);
                 let near = suggest::help(text, candidates.filter(|_| self.undefined.len() <= MOST_SUGGESTIONS));
                 let help = match (text, owner) {
                     ("Dual", _) => "\nhelp: within the macro, write `dual A`".to_owned(),

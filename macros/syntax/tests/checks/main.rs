@@ -1,8 +1,10 @@
 //! From text to diagnostics, without rustc.
 
+mod attributes;
 mod cases;
 mod claims;
 mod classes;
+mod cures;
 mod fuzz;
 mod language;
 mod limits;
