@@ -51,6 +51,12 @@ impl<'a> Scope<'a> {
         self.largest_static.is_none_or(|largest| length > largest)
     }
 
+    /// Text by which to compare types: it has the user's tokens in place of their aliases.
+    #[allow(dead_code)]
+    pub fn spelling(&self, ty: &Ty<'_>) -> String {
+        self.ty(ty).to_string()
+    }
+
     pub fn ty(&self, ty: &Ty<'_>) -> TokenStream {
         let rt = &self.runtime;
         let base = |otherwise: TokenStream| ty.variable().map_or(otherwise, |var| self.types[var.0].clone());
