@@ -1,6 +1,5 @@
 //! Whether two claims could both apply to one pair of Rust types, which rustc would refuse.
 
-use proc_macro2::TokenStream;
 use rustc_hash::FxHashMap;
 use session_shades_theory::Var;
 
@@ -32,7 +31,7 @@ impl Shape {
             Ty::Message(direction, is_session, _) => Self::Applied(format!("{direction}{is_session}"), parts()),
             Ty::Dual(_) => Self::Applied("dual".to_owned(), parts()),
             Ty::State(id, _) => Self::Applied(id.0.to_string(), parts()),
-            Ty::Rust(..) => match TokenStream::to_string(&scope.ty(ty)).replace(' ', "") {
+            Ty::Rust(..) => match scope.spelling(ty).replace(' ', "") {
                 text if ty.variables().is_empty() => Self::Applied(text, Vec::new()),
                 text => Self::Starting(text.split("__V").next().unwrap_or_default().to_owned()),
             },
