@@ -8,7 +8,7 @@ use crate::equivalence::{self, Question};
 use crate::formation::{self, Effort};
 use crate::machine::{Lowering, Machine, RustTypes, Term};
 use crate::{Apartness, Argument, Claim, Class, Data, DefId, EquationId, Formation, Invalid, Kind, Node, Piece};
-use crate::{Relation, Returns, Session, System, Unguarded, Unknown, Var, Variable, Verdict, class, grammar};
+use crate::{Returns, Session, System, Unguarded, Unknown, Var, Variable, Verdict, class, grammar, subtyping};
 
 /// The fuel of a new [`Decider`].
 pub const DEFAULT_FUEL: u64 = 2_000_000;
@@ -146,7 +146,7 @@ impl<'a> Decider<'a> {
     /// If the claim does not fit the system.
     #[doc(hidden)]
     pub fn decide_identifying(&self, claim: &Claim, same: &[(String, String)]) -> Result<Verdict, Invalid> {
-        Ok(self.question(claim, same)?.map_or(Verdict::Unknown(Unknown::TooLarge), |q| equivalence::decide(&q)))
+        Ok(self.question(claim, same)?.map_or(Verdict::Unknown(Unknown::TooLarge), |question| answer(&question)))
     }
 
     /// Whether a claim fails for every value of its variables.
@@ -168,7 +168,7 @@ impl<'a> Decider<'a> {
         let effort = Effort { fuel: self.effort.fuel / 32, ..self.effort };
         Ok(equivalence::apartness(&question, self.system, spellings_decide, |instance| {
             match self.question(instance, &[]) {
-                Ok(Some(question)) => equivalence::decide(&Question { effort, ..question }),
+                Ok(Some(question)) => answer(&Question { effort, ..question }),
                 _ => Verdict::Unknown(Unknown::TooLarge),
             }
         }))
@@ -202,8 +202,7 @@ impl<'a> Decider<'a> {
         self.system.validate_type(variables, left)?;
         self.system.validate_type(variables, right)?;
         let lowered = self.lower(same, |lowering| {
-            let open =
-                [lowering.root(variables, left, false), lowering.root(variables, right, *relation == Relation::Dual)];
+            let open = [lowering.root(variables, left, false), lowering.root(variables, right, relation.flips())];
             (open, lowering.machine.for_every_value(variables, open))
         });
         let effort = self.effort;
@@ -233,4 +232,8 @@ impl<'a> Decider<'a> {
             .unzip();
         (variables, Node::Call(id, arguments).into())
     }
+}
+
+fn answer(question: &Question<'_>) -> Verdict {
+    if question.claim.relation.is_exact() { equivalence::decide(question) } else { subtyping::decide(question) }
 }

@@ -90,6 +90,8 @@ pub enum Unknown {
     NoTrace,
     /// The types use two unbounded memories at once, for which no procedure is complete.
     NoProcedure,
+    /// Subtyping, which is undecidable from context-free types up, was neither proved nor refuted.
+    Subtyping,
     /// The types were not shown to be well formed.
     Formation,
     /// The Rust types in the payloads grow without bound.
@@ -112,6 +114,10 @@ impl fmt::Display for Unknown {
             Self::NoProcedure => {
                 "with two counters or stacks at once no procedure is complete; the types do not move in lockstep, \
                  and a search found no difference before the fuel ran out"
+            }
+            Self::Subtyping => {
+                "for subtyping from context-free types up no procedure is complete; the types do not move in step, \
+                 and a search found no misfit before the fuel ran out"
             }
             Self::Formation => {
                 "with two counters or stacks at once no procedure is complete; an approximation of their values \

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::namer::Namer;
 use crate::equivalence::{Evidence, Lemma, Spot};
 use crate::machine::{Head, Machine, Rule, Shape, StateId, Term, Top};
+use crate::subtyping::Proof;
 use crate::{Certificate, System};
 
 /// A term is cut short after about this many characters.
@@ -22,16 +23,22 @@ impl Certificate {
     /// it, and takes what follows it as a parameter. In a claim of duality the right side's states are flipped.
     pub fn describe(&self, system: &System) -> String {
         let (machine, roots, evidence) = &*self.0;
+        let sign = match evidence {
+            Evidence::Subtyping(Proof::Trimmed(trimmed)) => return trimmed.describe(machine, system),
+            Evidence::Subtyping(_) => "<:",
+            _ => "=",
+        };
         let namer = Namer::for_machine(machine);
         let mut text = Describer {
             system,
+            sign,
             machine: machine.clone(),
             namer,
             names: FxHashMap::default(),
             pending: VecDeque::new(),
         };
         let mut out =
-            format!("To show:\n  {} = {}\n", text.term(roots[0], LONGEST_TERM), text.term(roots[1], LONGEST_TERM));
+            format!("To show:\n  {} {sign} {}\n", text.term(roots[0], LONGEST_TERM), text.term(roots[1], LONGEST_TERM));
         out += "Each of these holds for one more step if all of them hold, so all of them hold:\n";
         match evidence {
             Evidence::Lemmas(proof) => {
@@ -56,6 +63,9 @@ impl Certificate {
                     invariant.conditions.iter().for_each(|&pair| out += &text.line("    provided ", pair));
                 }
             }
+            Evidence::Subtyping(proof) => {
+                proof.lines(&mut text.machine).into_iter().for_each(|(start, pair)| out += &text.line(start, pair));
+            }
         }
         out += "where each x stands for any value, and:\n";
         while let Some(state) = text.pending.pop_front() {
@@ -67,6 +77,8 @@ impl Certificate {
 
 struct Describer<'a> {
     system: &'a System,
+    /// What stands between the two sides of a line.
+    sign: &'static str,
     machine: Machine,
     namer: Namer,
     names: FxHashMap<StateId, String>,
@@ -77,7 +89,11 @@ impl Describer<'_> {
     /// Nothing, if the two sides read the same.
     fn line(&mut self, start: &str, pair: [Term; 2]) -> String {
         let [left, right] = pair.map(|term| self.term(term, LONGEST_TERM));
-        if left == right && !left.contains('…') { String::new() } else { format!("{start}{left} = {right}\n") }
+        if left == right && !left.contains('…') {
+            String::new()
+        } else {
+            format!("{start}{left} {} {right}\n", self.sign)
+        }
     }
 
     fn term(&mut self, mut term: Term, room: usize) -> String {

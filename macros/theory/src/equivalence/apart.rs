@@ -8,7 +8,7 @@ use super::Question;
 use super::instances::{MOST_INSTANCES, candidates, instantiated};
 use super::invariant::Pair;
 use crate::machine::{Machine, Settled, Shape, Term};
-use crate::{Apartness, Argument, Claim, System, Unknown, Verdict};
+use crate::{Apartness, Argument, Claim, Relation, System, Unknown, Verdict};
 
 /// How many times the values of the index variables are split into cases.
 const MOST_SPLITS: usize = 6;
@@ -20,12 +20,13 @@ pub(crate) fn apartness(
     spellings_decide: bool,
     decide: impl Fn(&Claim) -> Verdict,
 ) -> Apartness {
-    let mut roots = question.open;
+    let relation = question.claim.relation;
+    let mut roots = relation.ordered(question.open);
     let mut machine = question.machine.pruned(&mut roots);
     let limit = machine.terms.work() + question.effort.fuel / 2;
     let values = machine.terms.vars(0..question.claim.variables.len());
     let spellings_decide = spellings_decide && question.is_spelt_out;
-    if (Cases { machine: &mut machine, roots, spellings_decide, limit }).differ(&values, MOST_SPLITS) {
+    if (Cases { machine: &mut machine, relation, roots, spellings_decide, limit }).differ(&values, MOST_SPLITS) {
         return Apartness::Apart;
     }
     let variables = &question.claim.variables;
@@ -40,9 +41,9 @@ pub(crate) fn apartness(
             values[digit].clone()
         };
         let values: Vec<Argument> = candidates.iter().map(pick).collect::<Vec<_>>();
-        let Claim { relation, left, right, .. } = question.claim;
+        let Claim { left, right, .. } = question.claim;
         let [left, right] = [left, right].map(|side| instantiated(side, &values));
-        if let Verdict::Holds(_) = decide(&Claim { variables: Vec::new(), relation: *relation, left, right }) {
+        if let Verdict::Holds(_) = decide(&Claim { variables: Vec::new(), relation, left, right }) {
             let named = variables.iter().zip(&values).map(|(v, value)| (v.name.clone(), system.show_argument(value)));
             return Apartness::Together(named.collect::<Vec<_>>());
         }
@@ -52,6 +53,7 @@ pub(crate) fn apartness(
 
 struct Cases<'a> {
     machine: &'a mut Machine,
+    relation: Relation,
     roots: Pair,
     spellings_decide: bool,
     limit: u64,
@@ -69,9 +71,8 @@ impl Cases<'_> {
             }
             match (self.machine.settle(left, limit), self.machine.settle(right, limit)) {
                 (Some((left, Settled::Step(a))), Some((right, Settled::Step(b)))) => {
-                    if a == b {
-                        let pairs = self.machine.children(left).into_iter().zip(self.machine.children(right));
-                        pending.extend(pairs.map(Pair::from).filter(|&pair| pair[0] != pair[1] && seen.insert(pair)));
+                    if let Some(pairs) = self.relation.successors(self.machine, [left, right]) {
+                        pending.extend(pairs.into_iter().filter(|&pair| pair[0] != pair[1] && seen.insert(pair)));
                     } else if self.always_differ(self.machine.shape(a), self.machine.shape(b)) {
                         return true;
                     }

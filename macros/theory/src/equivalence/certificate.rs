@@ -4,7 +4,7 @@ use super::check::{self, Proof};
 use super::forgetful::{self, Classes};
 use super::invariant::{self, Invariant, Pair};
 use crate::machine::Machine;
-use crate::{Unknown, Verdict};
+use crate::{Unknown, Verdict, subtyping};
 
 /// A proof that a claim holds, which a checker apart from the prover has verified.
 #[derive(Clone, Debug)]
@@ -15,16 +15,18 @@ pub(crate) enum Evidence {
     Lemmas(Proof),
     Classes(Classes),
     Invariants(Vec<Invariant>),
+    Subtyping(subtyping::Proof),
 }
 
 impl Certificate {
     /// The one way to a yes. `fuel` is what the prover had, which is enough to check its proof.
-    pub(super) fn checked(mut machine: Machine, roots: Pair, evidence: Evidence, fuel: u64) -> Verdict {
+    pub(crate) fn checked(mut machine: Machine, roots: Pair, evidence: Evidence, fuel: u64) -> Verdict {
         let limit = machine.terms.work() + fuel;
         let is_sound = match &evidence {
             Evidence::Lemmas(proof) => check::check(&mut machine, proof, roots),
             Evidence::Classes(classes) => forgetful::check(&machine, classes, roots),
             Evidence::Invariants(invariants) => invariant::check(&mut machine, invariants, roots, limit),
+            Evidence::Subtyping(proof) => proof.check(&mut machine, roots, limit),
         };
         if is_sound {
             Verdict::Holds(Self(Box::new((machine, roots, evidence))))
@@ -41,6 +43,7 @@ impl Certificate {
             }
             Evidence::Classes(classes) => classes.len(),
             Evidence::Invariants(invariants) => invariants.len(),
+            Evidence::Subtyping(proof) => proof.size(),
         }
     }
 }

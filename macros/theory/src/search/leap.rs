@@ -28,10 +28,7 @@ impl Leaper<'_> {
             let Some(state) = self.machine.terms.state(term) else { break };
             match self.words.part(word) {
                 Part::Empty => {}
-                Part::Edge(shape, child) => {
-                    (self.machine.shown(term) == Some(shape)).then_some(())?;
-                    (taken, term) = (taken + 1, self.machine.child(term, child)?);
-                }
+                Part::Edge(shape, child) => (taken, term) = (taken + 1, self.machine.along(term, shape, child)?),
                 Part::Both(a, b) if depth + self.words.depth(word) > DEEPEST || self.has_indices(state) => {
                     pending.extend([b, a]);
                 }

@@ -14,7 +14,7 @@ use std::collections::BinaryHeap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use replay::replay;
-use word::{Word, Words};
+pub(crate) use word::{Part, Word, Words};
 
 use crate::machine::{Machine, Settled, StateId, Term};
 use crate::partition::Partition;
@@ -28,8 +28,8 @@ pub(crate) enum Target {
 }
 
 pub(crate) struct Path {
-    words: Words,
-    word: Word,
+    pub words: Words,
+    pub word: Word,
 }
 
 pub(crate) enum Outcome {

@@ -28,8 +28,8 @@ pub(crate) fn replay(
     for (shape, child) in words.edges(word).take(Trace::LISTED) {
         for end in &mut ends {
             *end = machine.settle(*end, limit)?.0;
-            (machine.shown(*end) == Some(shape)).then_some(())?;
         }
+        let next = [machine.along(ends[0], shape, child)?, machine.along(ends[1], shape, child)?];
         match machine.shape(shape).clone() {
             Shape::Pick { variable, tops } => picks[variable].extend(child.checked_sub(1).map(|at| tops[at])),
             Shape::Data(_) => {
@@ -38,7 +38,7 @@ pub(crate) fn replay(
             }
             shape => trace.steps.push((shape.edge(child)?, machine.payload(ends[0], limit))),
         }
-        ends = [machine.child(ends[0], child)?, machine.child(ends[1], child)?];
+        ends = next;
         taken += 1;
     }
     let rest = words.after(rest, taken);
