@@ -58,7 +58,7 @@ use crate::{Chan, Result};
 /// What generated code needs.
 #[doc(hidden)]
 pub mod private {
-    pub use super::handshake::shape::{Expr, Handle, Pattern, Row, Shapes};
+    pub use super::handshake::generated::*;
     pub use super::payload::{Codecs, Serialisable, Wire};
 }
 

@@ -10,7 +10,6 @@ use quote::{quote, quote_spanned};
 use session_shades_theory::{Kind, Var};
 
 use self::payloads::payloads;
-use self::table::{expression, table_entry};
 use super::names::generic;
 use super::scope::{Scope, generics};
 use super::{Context, Output};
@@ -28,27 +27,15 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
     if wired.is_empty() {
         return;
     }
-    let (mut order, mut rows) =
-        (Vec::from_iter(wired.keys().copied()), BTreeMap::from_iter(wired.keys().copied().zip(0..)));
-    let mut next = 0;
-    while let Some(&id) = order.get(next) {
-        for mentioned in plan[id].equations.iter().flat_map(|equation| equation.body.types()).flat_map(states_in) {
-            if *rows.entry(mentioned).or_insert(order.len()) == order.len() {
-                order.push(mentioned);
-            }
-        }
-        next += 1;
-    }
-    let table = order.iter().map(|&id| table_entry(&plan[id], &rows));
+    let table = table::expand(context, wired.keys().copied().collect());
     let implementations = wired.into_iter().map(|(id, span)| {
-        implementation(context, id, &rows).unwrap_or_else(|| {
+        implementation(context, id).unwrap_or_else(|| {
             quote_spanned!(span=> ::core::compile_error!("[kind] the Rust types in this definition's payloads grow without bound, so the wire cannot list them");)
         })
     });
     output.implementations.extend(quote! {
         __rt::if_wire! {
-            use __rt::wire::{Expr as __Expr, Pattern as __Pattern};
-            static __TABLE: &[&[__rt::wire::Row]] = &[#(#table),*];
+            #table
             #(#implementations)*
         }
     });
@@ -58,10 +45,10 @@ fn states_in<'a>(ty: &'a Ty<'_>) -> impl Iterator<Item = StateId> + 'a {
     ty.all().into_iter().filter_map(|part| if let Ty::State(id, _) = part { Some(*id) } else { None })
 }
 
-fn implementation(context: &Context<'_>, id: StateId, rows: &BTreeMap<StateId, usize>) -> Option<TokenStream> {
+fn implementation(context: &Context<'_>, id: StateId) -> Option<TokenStream> {
     let state = &context.plan[id];
     let (scope, own) = (Scope::generic(context, &state.parameters), state.generic(id));
-    let (mut bounds, mut additions, mut values) = (TokenStream::new(), TokenStream::new(), Vec::new());
+    let (mut bounds, mut additions) = (TokenStream::new(), TokenStream::new());
     for payload in payloads(context, &scope, id)? {
         let ty = scope.ty(&payload);
         bounds.extend((!payload.variables().is_empty()).then(|| quote!(#ty: __rt::wire::Serialisable,)));
@@ -69,29 +56,21 @@ fn implementation(context: &Context<'_>, id: StateId, rows: &BTreeMap<StateId, u
     }
     for (position, kind) in state.parameters.iter().enumerate() {
         let ty = generic(Var(position));
-        let value = (0..position).fold(quote!(self.__parameters), |list, _| quote!((#list.1)));
-        let (bound, value) = match kind {
-            Kind::Counter => (quote!(__rt::Counter), quote!(__shapes.count(__rt::Counter::count(&#value.0)))),
-            Kind::Stack => {
-                (quote!(__rt::Stack + __rt::Value), quote!(__shapes.stack(__rt::Value::duplicate(&#value.0))))
-            }
-            Kind::Session => (quote!(__rt::wire::Wire), quote!(__rt::wire::Wire::describe(&#value.0, __shapes))),
-            Kind::Data => (quote!(), quote!(__shapes.count(0))),
+        let bound = match kind {
+            Kind::Counter => quote!(__rt::Counter),
+            Kind::Stack => quote!(__rt::Stack + __rt::Value),
+            Kind::Session => quote!(__rt::wire::Wire),
+            Kind::Data => quote!(),
             _ => unreachable!("the theory crate is of this version"),
         };
         bounds.extend(quote!(#ty: 'static + #bound,));
         additions.extend((*kind == Kind::Session).then(|| quote!(<#ty as __rt::wire::Wire>::payloads(__codecs);)));
-        values.push(value);
     }
-    let (generics, call, own) = (generics(&[&own]), expression(&own, rows), scope.ty(&own));
+    let (generics, own) = (generics(&[&own]), scope.ty(&own));
     Some(quote! {
         #[diagnostic::do_not_recommend]
         impl<#(#generics),*> __rt::wire::Wire for #own where #bounds {
             fn payloads(__codecs: &mut __rt::wire::Codecs) { #additions }
-            fn describe(&self, __shapes: &mut __rt::wire::Shapes) -> __rt::wire::Handle {
-                let __values = [#(#values),*];
-                __shapes.session(__TABLE, &#call, &__values)
-            }
         }
     })
 }

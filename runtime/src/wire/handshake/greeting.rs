@@ -4,9 +4,8 @@ use std::any::TypeId;
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 
-use super::shape::{LEVELS, Shapes};
+use super::shape::{Described, LEVELS, Shapes};
 use crate::link::lock;
-use crate::wire::payload::Wire;
 use crate::{Error, Result};
 
 const MAGIC: [u8; 6] = *b"SHADES";
@@ -35,7 +34,7 @@ pub(crate) fn check_start(bytes: &[u8]) -> Result<()> {
 }
 
 impl Greeting {
-    pub fn of<P: Wire>(state: &P) -> Self {
+    pub fn of<P: Described>(state: &P) -> Self {
         static KNOWN: Mutex<BTreeMap<TypeId, Greeting>> = Mutex::new(BTreeMap::new());
         let work_out = || {
             let mut shapes = Shapes::default();

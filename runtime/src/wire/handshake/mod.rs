@@ -1,11 +1,16 @@
 //! What two peers say before a session starts. It does no I/O: whoever drives it writes what it says while reading.
 
 pub(super) mod greeting;
-pub(super) mod shape;
+mod shape;
+
+/// What generated code needs.
+pub(super) mod generated {
+    pub use super::shape::{Described, Expr, Handle, Pattern, Row, Shapes};
+}
 
 use greeting::Greeting;
+pub(super) use shape::Described;
 
-use super::payload::Wire;
 use crate::Result;
 
 /// One side of a handshake.
@@ -26,7 +31,7 @@ pub(super) enum Heard {
 
 impl Handshake {
     /// Appends to `out` what this side says first. `format` is the name of its payloads' format.
-    pub fn new<P: Wire>(state: &P, _format: &'static str, out: &mut Vec<u8>) -> Self {
+    pub fn new<P: Described>(state: &P, _format: &'static str, out: &mut Vec<u8>) -> Self {
         let greeting = Greeting::of(state);
         out.extend(greeting.bytes());
         Self { greeting }

@@ -2,6 +2,8 @@
 //!
 //! Payload types are left out, as two programs may spell one type differently.
 
+use crate::{Dual, End, Input, Output};
+
 /// How many levels a handshake compares.
 pub(super) const LEVELS: usize = 16;
 /// How many nodes of each, from the left.
@@ -193,4 +195,33 @@ impl Shapes {
         }
         hashes
     }
+}
+
+/// A state that can say what its steps are.
+pub trait Described: 'static {
+    /// Adds the state to `shapes`.
+    fn describe(&self, shapes: &mut Shapes) -> Handle;
+}
+
+impl Described for End {
+    fn describe(&self, shapes: &mut Shapes) -> Handle {
+        shapes.session(&[], &Expr::End, &[])
+    }
+}
+
+macro_rules! one_more_step {
+    ($([$($payload:ident)?] $type:ty, $field:tt => $expr:expr;)*) => {$(
+        impl<$($payload: 'static,)? K: Described> Described for $type {
+            fn describe(&self, shapes: &mut Shapes) -> Handle {
+                let next = self.$field.describe(shapes);
+                shapes.session(&[], &$expr, &[next])
+            }
+        }
+    )*};
+}
+
+one_more_step! {
+    [] Dual<K>, 0 => Expr::Dual(&Expr::Var(0));
+    [T] Output<T, K>, 1 => Expr::Message(true, &Expr::Var(0));
+    [T] Input<T, K>, 1 => Expr::Message(false, &Expr::Var(0));
 }

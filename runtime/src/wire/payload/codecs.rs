@@ -10,7 +10,7 @@ use serde::de::DeserializeOwned;
 use super::Bounds;
 use super::budget::Budget;
 use crate::link::lock;
-use crate::wire::handshake::shape::{Expr, Handle, Shapes};
+use crate::wire::handshake::Described;
 use crate::{Dual, End, Error, Input, Output, Result};
 
 /// A state that a session over the wire can start in.
@@ -19,12 +19,9 @@ use crate::{Dual, End, Error, Input, Output, Result};
     note = "put `#[session(wire)]` on its definition, and on each that it is applied to",
     note = "every payload, those given as type arguments too, needs `serde::Serialize` and `serde::Deserialize`"
 )]
-pub trait Wire: 'static {
+pub trait Wire: Described {
     /// Adds each payload type that the protocol can come to.
     fn payloads(codecs: &mut Codecs);
-
-    /// The state, for the handshake.
-    fn describe(&self, shapes: &mut Shapes) -> Handle;
 }
 
 /// A payload for the wire.
@@ -124,31 +121,22 @@ impl Codecs {
 #[diagnostic::do_not_recommend]
 impl Wire for End {
     fn payloads(_: &mut Codecs) {}
-
-    fn describe(&self, shapes: &mut Shapes) -> Handle {
-        shapes.session(&[], &Expr::End, &[])
-    }
 }
 
 macro_rules! one_more_step {
-    ($([$($payload:ident)?] $type:ty, $field:tt => $expr:expr;)*) => {$(
+    ($([$($payload:ident)?] $type:ty;)*) => {$(
         #[diagnostic::do_not_recommend]
         impl<$($payload: Serialisable,)? K: Wire> Wire for $type {
             fn payloads(codecs: &mut Codecs) {
                 $(codecs.add::<$payload>();)?
                 K::payloads(codecs);
             }
-
-            fn describe(&self, shapes: &mut Shapes) -> Handle {
-                let next = self.$field.describe(shapes);
-                shapes.session(&[], &$expr, &[next])
-            }
         }
     )*};
 }
 
 one_more_step! {
-    [] Dual<K>, 0 => Expr::Dual(&Expr::Var(0));
-    [T] Output<T, K>, 1 => Expr::Message(true, &Expr::Var(0));
-    [T] Input<T, K>, 1 => Expr::Message(false, &Expr::Var(0));
+    [] Dual<K>;
+    [T] Output<T, K>;
+    [T] Input<T, K>;
 }
