@@ -100,18 +100,30 @@ pub enum Verb {
         shades equiv --dual paper.session Loop '?end.dual Loop'")]
     Equiv {
         #[command(flatten)]
-        input: Input,
-        /// The first type
-        a: String,
-        /// The second type
-        b: String,
+        sides: Sides,
         /// Decide whether they are dual instead
         #[arg(long)]
         dual: bool,
-        /// The most work to do, in place of the file's `fuel`
-        #[arg(long)]
-        fuel: Option<u64>,
     },
+    /// Decides whether an endpoint of the first type can be used as one of the second
+    #[command(after_help = "Example:\n  shades subtype calc.session OldServer NewServer")]
+    Subtype(Sides),
+    /// Decides whether two types can talk to each other: each offers all that the other may select
+    #[command(after_help = "Example:\n  shades compatible calc.session Server Client")]
+    Compatible(Sides),
+}
+
+#[derive(Args)]
+pub struct Sides {
+    #[command(flatten)]
+    pub input: Input,
+    /// The first type
+    pub a: String,
+    /// The second type
+    pub b: String,
+    /// The most work to do, in place of the file's `fuel`
+    #[arg(long)]
+    pub fuel: Option<u64>,
 }
 
 #[derive(Args)]

@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{ToTokens, quote};
 use rustc_hash::FxHashMap;
-use session_shades_theory::{Kind, Relation};
+use session_shades_theory::{Claim, Kind, Relation};
 
 use super::names::{generic, local};
 use super::overlap::Shape;
@@ -13,31 +13,71 @@ use super::scope::{Scope, generics};
 use super::{Context, Output};
 use crate::plan::Ty;
 
+/// Which side of a state an implementation is for: the one that its equations describe, or its peer.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Side {
+    Same,
+    Flipped,
+}
+
+/// That some sides of `from` are subtypes of `to`.
+struct Conversion<'p, 'a> {
+    kinds: Vec<Kind>,
+    from: &'p Ty<'a>,
+    to: &'p Ty<'a>,
+    sides: Vec<Side>,
+    /// Each is a subtype of the other side of `to`, not of the same.
+    between: Side,
+}
+
 pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
     let mut candidates = Vec::new();
     for (assertion, sides) in context.plan.program.assertions.iter().zip(&context.plan.claims) {
-        let Some([left, right]) = sides.as_ref().filter(|_| !assertion.is_negated) else { continue };
-        let ((left, is_left_dual), (right, is_right_dual)) = (left.core(), right.core());
-        if !can_implement([left, right]) {
-            continue;
-        }
-        let kinds: Vec<Kind> = assertion.claim.variables.iter().map(|variable| variable.kind).collect::<Vec<_>>();
-        let is_flipped = (assertion.claim.relation == Relation::Dual) ^ is_left_dual ^ is_right_dual;
-        for (from, to) in [(left, right), (right, left)] {
-            let scope = Scope::generic(context, &kinds);
-            let shape = Shape::Applied(String::new(), vec![Shape::of(&scope, from), Shape::of(&scope, to)]);
-            let heads = [from, to].map(|ty| if let Ty::State(id, _) = ty { Some(*id) } else { None });
-            candidates.push(((heads, is_flipped), shape, fits(&scope, &kinds, from, to, is_flipped)));
+        let Some(sides) = sides.as_ref().filter(|_| !assertion.is_negated) else { continue };
+        for conversion in conversions(&assertion.claim, sides) {
+            let scope = Scope::generic(context, &conversion.kinds);
+            let shapes = [conversion.from, conversion.to].map(|ty| Shape::of(&scope, ty));
+            candidates.push((Shape::Applied(String::new(), shapes.into()), conversion));
         }
     }
-    candidates.sort_by_key(|(_, shape, _)| shape.size());
+    candidates.sort_by_key(|(shape, _)| shape.size());
     let mut kept: FxHashMap<_, Vec<Shape>> = FxHashMap::default();
-    for (key, shape, implementation) in candidates {
-        let alike = kept.entry(key).or_default();
-        if !alike.iter().any(|other| other.overlaps(&shape)) {
-            alike.push(shape);
-            output.implementations.extend(implementation);
-        }
+    for (shape, mut conversion) in candidates {
+        let heads = [conversion.from, conversion.to].map(|ty| if let Ty::State(id, _) = ty { Some(*id) } else { None });
+        conversion.sides.retain(|&side| {
+            let alike = kept.entry((heads, conversion.between, side)).or_default();
+            let is_new = !alike.iter().any(|other| other.overlaps(&shape));
+            alike.extend(is_new.then(|| shape.clone()));
+            is_new
+        });
+        output.implementations.extend(fits(context, &conversion));
+    }
+}
+
+/// What a claim allows. Where `A` is a subtype of `B`, the dual of `B` is one of the dual of `A`.
+fn conversions<'p, 'a>(claim: &Claim, [left, right]: &'p [Ty<'a>; 2]) -> Vec<Conversion<'p, 'a>> {
+    let ((left, is_left_dual), (right, is_right_dual)) = (left.core(), right.core());
+    if !can_implement([left, right]) {
+        return Vec::new();
+    }
+    let is_subtype_flipped = is_left_dual ^ matches!(claim.relation, Relation::Dual | Relation::Compatible);
+    let side = |is_flipped| if is_flipped { Side::Flipped } else { Side::Same };
+    let conversion = |(from, to, is_flipped)| Conversion {
+        kinds: claim.variables.iter().map(|variable| variable.kind).collect(),
+        from,
+        to,
+        sides: match claim.relation {
+            Relation::Equivalent | Relation::Dual => vec![Side::Same, Side::Flipped],
+            _ => vec![side(is_flipped)],
+        },
+        between: side(is_subtype_flipped ^ is_right_dual),
+    };
+    [(left, right, is_subtype_flipped), (right, left, !is_right_dual)].map(conversion).into()
+}
+
+impl ToTokens for Side {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        tokens.extend(if *self == Self::Flipped { quote!(__rt::Flipped) } else { quote!(__rt::Same) });
     }
 }
 
@@ -48,18 +88,24 @@ fn can_implement(sides: [&Ty<'_>; 2]) -> bool {
         && !sides.iter().any(|side| matches!(side, Ty::Var(_)) || side.all().into_iter().any(is_vague))
 }
 
-fn fits(scope: &Scope<'_>, kinds: &[Kind], from: &Ty<'_>, to: &Ty<'_>, is_flipped: bool) -> TokenStream {
+fn fits(context: &Context<'_>, conversion: &Conversion<'_, '_>) -> TokenStream {
+    let &Conversion { ref kinds, from, to, ref sides, between } = conversion;
+    let (side, any_side) = match sides[..] {
+        [] => return TokenStream::new(),
+        [side] => (side.into_token_stream(), None),
+        _ => (quote!(__W), Some(quote!(__W))),
+    };
+    let scope = Scope::generic(context, kinds);
     // A variable that `from` lacks, or has twice, must be one whose type is its value: there is no way to fail here.
     let (given, repeated) = (BTreeSet::from_iter(from.variables()), scope.repeated(&[from]));
     let lacking = to.variables().into_iter().filter(|var| kinds[var.0] != Kind::Data && !given.contains(var));
     let fixed = BTreeSet::from_iter(lacking.chain(repeated));
     let (types, locals): (Vec<_>, Vec<_>) = fixed.into_iter().map(|var| (generic(var), local(var))).unzip();
-    let side = if is_flipped { quote!(__rt::Flipped) } else { quote!(__rt::Same) };
     let (generics, statements, bounds, value) =
         (generics(&[from, to]), scope.take_apart(from, quote!(self)), scope.bounds(to), scope.value(to));
     let (from, to) = (scope.ty(from), scope.ty(to));
     quote! {
-        impl<#(#generics),*> __rt::Fits<#to, #side> for #from where #bounds #(#types: __rt::Start<Seed: __rt::NoSeed>,)* {
+        impl<#(#generics,)* #any_side> __rt::Fits<#to, #between, #side> for #from where #bounds #(#types: __rt::Start<Seed: __rt::NoSeed>,)* {
             fn convert(self) -> #to {
                 #statements
                 #(let #locals = __rt::fixed::<#types>();)*

@@ -9,10 +9,9 @@ use super::{Context, Output};
 
 pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
     let program = context.plan.program;
-    let (partings, mut others): (Vec<&Diagnostic>, Vec<_>) = program
-        .diagnostics
-        .iter()
-        .partition(|diagnostic| matches!(diagnostic.code, Code::NotDual | Code::NotEquivalent));
+    let (partings, mut others): (Vec<&Diagnostic>, Vec<_>) = program.diagnostics.iter().partition(|diagnostic| {
+        matches!(diagnostic.code, Code::NotDual | Code::NotEquivalent | Code::NotSubtype | Code::NotCompatible)
+    });
     others.sort_by_key(|diagnostic| diagnostic.place.first.unwrap().line());
     let mut errors = others.into_iter().map(compile_error);
     if program.declarations.iter().any(|declaration| declaration.is_refused) {

@@ -3,7 +3,7 @@
 use super::Chan;
 use crate::End;
 use crate::link::Link;
-use crate::types::fits::DualTo;
+use crate::types::fits::ConnectsTo;
 use crate::types::side::{Peer, Side, Sided};
 use crate::types::start::{NoSeed, Start};
 use crate::types::value::Value;
@@ -84,7 +84,7 @@ pub fn channel_at<P: Protocol>(indices: P::Seed) -> (Chan<P>, Chan<P::Peer>) {
     pair(indices, P::into_peer, None)
 }
 
-/// A new session between two protocols that are asserted to be dual, in either order.
+/// A new session between two protocols that are asserted to be dual or compatible, in either order.
 ///
 /// ```
 /// # use session_shades::{connect, session_types};
@@ -95,8 +95,8 @@ pub fn channel_at<P: Protocol>(indices: P::Seed) -> (Chan<P>, Chan<P::Peer>) {
 /// }
 /// let (client, server) = connect::<Client, Server>();
 /// ```
-pub fn connect<A: Protocol<Seed: NoSeed> + DualTo<B>, B>() -> (Chan<A>, Chan<B>) {
-    pair(NoSeed::NONE, A::dual, None)
+pub fn connect<A: Protocol<Seed: NoSeed> + ConnectsTo<B>, B>() -> (Chan<A>, Chan<B>) {
+    pair(NoSeed::NONE, A::peer_state, None)
 }
 
 /// As [`connect`], with a value for each `Dyn` or `DynStack` in `A`. The claim gives those of `B`.
@@ -112,8 +112,8 @@ pub fn connect<A: Protocol<Seed: NoSeed> + DualTo<B>, B>() -> (Chan<A>, Chan<B>)
 /// }
 /// let (giver, taker) = connect_at::<Give<Dyn>, Take<Dyn>>(500);
 /// ```
-pub fn connect_at<A: Protocol + DualTo<B>, B>(indices: A::Seed) -> (Chan<A>, Chan<B>) {
-    pair(indices, A::dual, None)
+pub fn connect_at<A: Protocol + ConnectsTo<B>, B>(indices: A::Seed) -> (Chan<A>, Chan<B>) {
+    pair(indices, A::peer_state, None)
 }
 
 impl Chan<End> {

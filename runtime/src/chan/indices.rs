@@ -3,7 +3,7 @@
 use super::Chan;
 use crate::Result;
 use crate::types::choice::Cases;
-use crate::types::fits::EquivalentTo;
+use crate::types::fits::CastsTo;
 use crate::types::index::Widen;
 use crate::types::side::Same;
 use crate::types::unfold::{Land, Step};
@@ -63,7 +63,7 @@ impl<P> Chan<P> {
         self.state.case(self.link)
     }
 
-    /// The same endpoint as a protocol that is asserted to be equivalent, in either order.
+    /// The same endpoint as a protocol that is asserted to be equivalent, in either order, or to be its supertype.
     ///
     /// ```
     /// # use session_shades::{Chan, channel, session_types};
@@ -77,9 +77,9 @@ impl<P> Chan<P> {
     /// ```
     pub fn cast<B>(self) -> Chan<B>
     where
-        P: EquivalentTo<B>,
+        P: CastsTo<B>,
     {
-        Chan::new(self.link, self.state.equivalent())
+        Chan::new(self.link, self.state.cast_state())
     }
 
     /// The same endpoint after its silent equations, where the type shows which those are.

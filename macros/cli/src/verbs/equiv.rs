@@ -1,4 +1,4 @@
-//! `shades equiv`.
+//! `shades equiv`, `subtype` and `compatible`.
 
 use std::io::Write;
 
@@ -6,13 +6,15 @@ use session_shades_syntax::{describe_fault, describe_parting};
 use session_shades_theory::{Relation, Verdict};
 
 use super::Outcome;
+use crate::arguments::Sides;
 use crate::failure::{Failure, Status};
 use crate::query::Query;
 
-pub fn equiv(mut query: Query, dual: bool, fuel: Option<u64>, out: &mut dyn Write) -> Outcome {
-    query.claim.relation = if dual { Relation::Dual } else { Relation::Equivalent };
-    query.program.fuel = fuel.or(query.program.fuel);
-    let (Query { program, claim, .. }, relation) = (&query, query.claim.relation.adjective());
+pub fn compare(sides: &Sides, relation: Relation, out: &mut dyn Write) -> Outcome {
+    let mut query = Query::new(&sides.input, &[&sides.a, &sides.b])?;
+    query.claim.relation = relation;
+    query.program.fuel = sides.fuel.or(query.program.fuel);
+    let (Query { program, claim, .. }, relation) = (&query, relation.adjective());
     match query.decider()?.decide(claim).map_err(|error| Failure::Refused(error.to_string()))? {
         Verdict::Holds(certificate) => {
             write!(out, "{relation}\n\n{}", certificate.describe(&program.system))?;

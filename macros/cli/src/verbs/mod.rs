@@ -8,6 +8,7 @@ mod unfold;
 
 use std::io::Write;
 
+use session_shades_theory::Relation;
 use session_shades_theory::constructions::Target as TheoryTarget;
 
 use crate::arguments::{Subject, Target, Verb};
@@ -34,6 +35,9 @@ pub fn run(verb: Verb, out: &mut dyn Write) -> Outcome {
             translate::convert(&query(subject)?, TheoryTarget::Nested, out)
         }
         Verb::Dual { subject } => translate::dual(&query(subject)?, out),
-        Verb::Equiv { input, a, b, dual, fuel } => equiv::equiv(Query::new(&input, &[&a, &b])?, dual, fuel, out),
+        Verb::Equiv { sides, dual: false } => equiv::compare(&sides, Relation::Equivalent, out),
+        Verb::Equiv { sides, dual: true } => equiv::compare(&sides, Relation::Dual, out),
+        Verb::Subtype(sides) => equiv::compare(&sides, Relation::Subtype, out),
+        Verb::Compatible(sides) => equiv::compare(&sides, Relation::Compatible, out),
     }
 }

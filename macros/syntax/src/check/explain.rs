@@ -7,6 +7,7 @@ use session_shades_theory::{
     Trace, Unknown, View,
 };
 
+use super::claims::misfit;
 use crate::{Code, Diagnostic, Place, Program, suggest};
 
 /// At most `most` characters of `text`, so that a message stays short however long its parts are.
@@ -21,8 +22,11 @@ pub(super) fn show(program: &Program, claim: &Claim, side: &Session) -> String {
 
 /// "`A` and `B` are dual", with `verb` for "are".
 pub(super) fn sentence(program: &Program, claim: &Claim, verb: &str) -> String {
-    let relation = claim.relation.adjective();
-    format!("`{}` and `{}` {verb} {relation}", show(program, claim, &claim.left), show(program, claim, &claim.right))
+    let [left, right] = [&claim.left, &claim.right].map(|side| show(program, claim, side));
+    match claim.relation {
+        Relation::Subtype => format!("`{left}` {} a subtype of `{right}`", verb.replace("are", "is")),
+        relation => format!("`{left}` and `{right}` {verb} {}", relation.adjective()),
+    }
 }
 
 pub(super) fn bindings(values: &[(String, String)]) -> String {
@@ -53,7 +57,7 @@ fn does(action: &Action) -> String {
 
 fn cure(claim: &Claim, difference: &Difference) -> String {
     let is_in_payload = listed(&difference.trace).is_some_and(|edges| edges.iter().any(|e| e == "!d" || e == "?d"));
-    let must_flip = claim.relation == Relation::Dual && !is_in_payload;
+    let must_flip = matches!(claim.relation, Relation::Dual | Relation::Compatible) && !is_in_payload;
     let only = |labels: &[Label], others: &[Label]| {
         let extra: Vec<String> =
             labels.iter().filter(|l| others.binary_search(l).is_err()).map(|l| format!("`{l}`")).collect::<Vec<_>>();
@@ -85,8 +89,10 @@ pub fn describe_parting(program: &Program, claim: &Claim, place: Place, differen
         (program.place(seen.site), format!("`{}` {}", show(program, claim, side), does(&seen.action)))
     });
     let (headline, at) = (sentence(program, claim, "are not"), whereabouts(&difference.trace));
-    let message = format!("{headline}\nthey part {at}\n  {}\n  {}\nhelp: {}", left.1, right.1, cure(claim, difference));
+    let cure = misfit::unoffered(program, claim, difference).unwrap_or_else(|| cure(claim, difference));
+    let message = format!("{headline}\nthey part {at}\n  {}\n  {}\nhelp: {cure}", left.1, right.1);
     let code = if claim.relation == Relation::Dual { Code::NotDual } else { Code::NotEquivalent };
+    let code = misfit::code(claim.relation).unwrap_or(code);
     Diagnostic { code, message, place, related: vec![left, right], trace: listed(&difference.trace) }
 }
 

@@ -1,10 +1,12 @@
 //! The checks of claims.
 
+pub(super) mod misfit;
+
 use rustc_hash::FxHashSet;
-use session_shades_theory::{Action, Apartness, Decider, Fault, Invalid, Unknown, Verdict};
+use session_shades_theory::{Action, Apartness, Claim, Difference, Fault, Invalid, Relation, Unknown, Verdict};
 
 use super::{Spellings, explain};
-use crate::{Assertion, Code, Diagnostic, Program};
+use crate::{Assertion, Code, Decider, Diagnostic, Program};
 
 /// Each pair of spellings that is taken as one type costs another decision.
 const MOST_SPELLINGS: usize = 256;
@@ -63,7 +65,10 @@ impl<'a> Judge<'a> {
                 Verdict::Unknown(reason) => return Ok(self.unknown(assertion, reason)),
                 _ => return Ok(self.unknown(assertion, Unknown::Rejected)),
             };
-            let error = explain::describe_parting(self.program, claim, assertion.place, &difference);
+            let mut error = explain::describe_parting(self.program, claim, assertion.place, &difference);
+            if !assertion.is_negated {
+                error.message.extend(self.weaker_claim(claim, &difference, &same));
+            }
             let (Action::Value(left), Action::Value(right), Spellings::AskRustc) =
                 (difference.left.action, difference.right.action, self.spellings)
             else {
@@ -77,6 +82,45 @@ impl<'a> Judge<'a> {
             checks.extend((!assertion.is_negated).then(|| RustcCheck::Same(pair.clone().into(), error)));
             same.push(pair);
         }
+    }
+
+    /// Where only labels differ, a line that names the claim that would hold.
+    fn weaker_claim(&self, claim: &Claim, difference: &Difference, same: &[(String, String)]) -> Option<String> {
+        matches!((&difference.left.action, &difference.right.action), (Action::Choice(..), Action::Choice(..)))
+            .then_some(())?;
+        let (left, right) = (&claim.left, &claim.right);
+        let (relation, allows, orders) = match claim.relation {
+            Relation::Dual => (Relation::Compatible, "`connect`", vec![[left, right]]),
+            Relation::Equivalent => (Relation::Subtype, "`cast` that way", vec![[left, right], [right, left]]),
+            Relation::Subtype => (Relation::Subtype, "`cast` that way", vec![[right, left]]),
+            _ => return None,
+        };
+        let [left, right] = orders.into_iter().find(|&[left, right]| {
+            let weaker = Claim { relation, left: left.clone(), right: right.clone(), ..claim.clone() };
+            self.may_hold(&weaker, same.to_vec())
+        })?;
+        let (word, [left, right]) =
+            (relation.adjective(), [left, right].map(|side| explain::show(self.program, claim, side)));
+        Some(format!("\nhelp: `{word}({left}, {right})` holds, and asserting that allows {allows}"))
+    }
+
+    /// Whether a claim holds, but for Rust types that differ only in their paths.
+    fn may_hold(&self, claim: &Claim, mut same: Vec<(String, String)>) -> bool {
+        while same.len() < MOST_SPELLINGS {
+            let difference = match self.decider.decide_identifying(claim, &same) {
+                Ok(Verdict::Fails(difference)) if self.spellings == Spellings::AskRustc => difference,
+                verdict => return matches!(verdict, Ok(Verdict::Holds(_))),
+            };
+            match (difference.left.action, difference.right.action) {
+                (Action::Value(a), Action::Value(b))
+                    if a.ends_with(&format!("::{b}")) || b.ends_with(&format!("::{a}")) =>
+                {
+                    same.push((a, b));
+                }
+                _ => return false,
+            }
+        }
+        false
     }
 
     fn for_no_value(&mut self, assertion: &Assertion) -> Result<Option<Diagnostic>, Invalid> {
@@ -93,10 +137,11 @@ impl<'a> Judge<'a> {
 
     fn holds_after_all(&self, assertion: &Assertion, when: &str) -> Diagnostic {
         let sentence = explain::sentence(self.program, &assertion.claim, "are");
+        let subject = if assertion.claim.relation == Relation::Subtype { "it is" } else { "they are" };
         Diagnostic::new(
             Code::Assertion,
             assertion.place,
-            format!("{sentence}{when}, but this claims that they are not"),
+            format!("{sentence}{when}, but this claims that {subject} not"),
         )
     }
 
