@@ -1,5 +1,6 @@
 //! What can go wrong at run time.
 
+use std::mem::discriminant;
 use std::{fmt, io};
 
 /// The result of a step.
@@ -22,7 +23,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// drop(peer);
 /// assert_eq!(c.recv().unwrap_err(), Error::Disconnected);
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Eq)]
 #[non_exhaustive]
 // With a tag of one byte, a step's result is copied from odd offsets, which stalls the processor.
 #[repr(usize)]
@@ -75,6 +76,42 @@ pub enum Error {
         /// Its message.
         message: String,
     },
+    /// A count has taken a counter past `u64::MAX`.
+    Overflow,
+    /// A `Slot` has no endpoint: an earlier call failed, panicked or was cancelled, or the endpoint was taken.
+    EmptySlot,
+    /// The peer's protocol does not fit ours. It is equal to the [`NotDual`](Self::NotDual) of its step, and says more.
+    #[non_exhaustive]
+    Incompatible {
+        /// Where they part, counting from 1.
+        step: usize,
+        /// The steps that lead there, and the label or the step that does not fit.
+        reason: String,
+    },
+    /// The peer's payloads are in another format.
+    #[non_exhaustive]
+    Format {
+        /// The name of ours.
+        ours: &'static str,
+        /// The name of the peer's.
+        theirs: Box<str>,
+    },
+    /// At `close`, the peer had sent more than was received. The two sides do not agree on the protocol or its indices.
+    Unread,
+    /// A blocking step would have waited on the only thread of a tokio runtime, and so perhaps for ever.
+    BlockingStep,
+}
+
+impl PartialEq for Error {
+    fn eq(&self, other: &Self) -> bool {
+        use Error::*;
+        match (self, other) {
+            (NotDual(a) | Incompatible { step: a, .. }, NotDual(b) | Incompatible { step: b, .. }) => a == b,
+            (Io { kind: a, .. }, Io { kind: b, .. }) if a != b => false,
+            // Each message has all of its error's other fields.
+            _ => discriminant(self) == discriminant(other) && self.to_string() == other.to_string(),
+        }
+    }
 }
 
 impl fmt::Display for Error {
@@ -99,6 +136,18 @@ impl fmt::Display for Error {
             Self::Encode(reason) => write!(f, "a payload cannot be serialised: {reason}"),
             Self::TimedOut => f.write_str("timed out waiting for the peer"),
             Self::Io { message, .. } => write!(f, "the connection failed: {message}"),
+            Self::Overflow => f.write_str("a counter is past `u64::MAX`"),
+            Self::EmptySlot => f.write_str(
+                "the slot has no endpoint: an earlier call failed, panicked or was cancelled, or it was taken",
+            ),
+            Self::Incompatible { reason, .. } => write!(f, "the peer's protocol does not fit ours: {reason}"),
+            Self::Format { ours, theirs } => {
+                write!(f, "the peer's payloads are in the format `{theirs}`, and ours in `{ours}`")
+            }
+            Self::Unread => f.write_str("the session is at its end, but the peer has sent more than was received"),
+            Self::BlockingStep => {
+                f.write_str("a blocking step cannot wait on the only thread of a tokio runtime; use its `_async` form")
+            }
         }
     }
 }
