@@ -68,7 +68,6 @@ fn implementation(context: &Context<'_>, id: StateId) -> Option<TokenStream> {
     }
     let (generics, own) = (generics(&[&own]), scope.ty(&own));
     Some(quote! {
-        #[diagnostic::do_not_recommend]
         impl<#(#generics),*> __rt::wire::Wire for #own where #bounds {
             fn payloads(__codecs: &mut __rt::wire::Codecs) { #additions }
         }

@@ -26,7 +26,7 @@ pub(super) fn payloads<'a>(context: &Context<'a>, scope: &Scope<'_>, root: State
             match part {
                 Ty::Message(_, false, parts) => {
                     let payload = given(&parts[0])?;
-                    found.entry(scope.ty(&payload).to_string()).or_insert(payload);
+                    found.entry(scope.spelling(&payload)).or_insert(payload);
                 }
                 Ty::State(callee, arguments) => {
                     let value = |(argument, kind): (_, &Kind)| {
@@ -34,7 +34,7 @@ pub(super) fn payloads<'a>(context: &Context<'a>, scope: &Scope<'_>, root: State
                     };
                     let values: Vec<Ty<'a>> =
                         arguments.iter().zip(&plan[*callee].parameters).map(value).collect::<Option<_>>()?;
-                    if seen.insert((*callee, Vec::from_iter(values.iter().map(|value| scope.ty(value).to_string())))) {
+                    if seen.insert((*callee, Vec::from_iter(values.iter().map(|value| scope.spelling(value))))) {
                         pending.push((*callee, values));
                     }
                 }
