@@ -2,6 +2,8 @@
 
 use proc_macro2::Span;
 
+use crate::marks;
+
 /// The kind of a refusal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Code {
@@ -88,6 +90,11 @@ impl Diagnostic {
     /// A refusal with one place and no trace.
     pub fn new(code: Code, place: impl Into<Place>, message: impl Into<String>) -> Self {
         Self { code, message: message.into(), place: place.into(), related: Vec::new(), trace: None }
+    }
+
+    pub(crate) fn erase_marks(&mut self) {
+        marks::erase(&mut self.message);
+        self.related.iter_mut().for_each(|(_, note)| marks::erase(note));
     }
 
     /// Adds a related place.

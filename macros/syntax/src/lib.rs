@@ -13,7 +13,9 @@
 mod ast;
 mod check;
 mod diagnostic;
+mod import;
 mod limits;
+mod marks;
 pub mod naming;
 mod parse;
 mod program;
@@ -24,7 +26,8 @@ mod token;
 
 pub use check::{RustcCheck, Spellings, clipped, describe_fault, describe_parting};
 pub use diagnostic::{Code, Diagnostic, Place};
-pub use parse::{Parsed, parse};
+pub use import::{Link, Unit};
+pub use parse::{Parsed, Use, parse};
 pub use program::{Assertion, Declaration, LabelUse, Program};
 pub use rust_type::RustType;
 pub use session_shades_theory::Decider;

@@ -4,17 +4,23 @@ use std::collections::BTreeMap;
 
 use proc_macro2::{Ident, Span, TokenStream};
 use rustc_hash::{FxHashMap, FxHashSet};
-use session_shades_theory::{Claim, Class, DefId, Equation, Label, Node, Pattern, Session, Site, Symbol, System};
+use session_shades_theory::{Argument, Data, Payload, Piece};
+use session_shades_theory::{
+    Claim, Class, DefId, Equation, EquationId, Label, Node, Pattern, Session, Site, Symbol, System,
+};
 
-use crate::{Diagnostic, Place, RustType, RustcCheck};
+use crate::parse::unraw;
+use crate::{Diagnostic, Link, Place, RustType, RustcCheck};
 
 /// The theory's view of an invocation, with all that ties it back to the source.
 #[derive(Default)]
 pub struct Program {
-    /// The definitions. A refused one is `end` here, and no other mentions it.
+    /// The definitions, the imported ones last. A refused one is `end` here, and no other mentions it.
     pub system: System,
     /// What else is known of each definition, by its position.
     pub declarations: Vec<Declaration>,
+    /// The definition that each `use` names.
+    pub imports: Vec<DefId>,
     /// The claims that mention nothing refused.
     pub assertions: Vec<Assertion>,
     /// All that has been refused so far.
@@ -23,19 +29,25 @@ pub struct Program {
     pub fuel: Option<u64>,
     /// `#![session(crate = ..)]`.
     pub runtime: Option<syn::Path>,
-    /// Each stack symbol, as it was first written.
+    /// Each stack symbol that is written in this invocation, as it was first written.
     pub symbols: BTreeMap<Symbol, Ident>,
     /// The Rust types of the message or call at a site, in the order written. A parameter alone is not listed.
     pub rust_types: FxHashMap<Site, Vec<RustType>>,
     /// The payloads of refused definitions, which no generated step shows to rustc.
     pub stray_payloads: Vec<RustType>,
-    pub(crate) places: Vec<Place>,
+    /// The source of each site. For an imported one that is the `use`, and it has its equation too.
+    pub(crate) places: Vec<(Place, Option<EquationId>)>,
+    /// How many definitions are not imported.
+    pub(crate) own: usize,
     /// The definitions in claims that have a mistake, and so are not among the assertions.
     pub(crate) unjudged: Vec<DefId>,
 }
 
 /// The source side of a definition.
+#[derive(Clone)]
 pub struct Declaration {
+    /// Where it is defined, if it is imported.
+    pub home: Option<Link>,
     /// Its name in its first equation.
     pub ident: Ident,
     /// The widest visibility of its equations.
@@ -64,6 +76,7 @@ pub struct Declaration {
 }
 
 /// A label within one definition.
+#[derive(Clone)]
 pub struct LabelUse {
     /// Where it is first written.
     pub span: Span,
@@ -90,7 +103,27 @@ pub struct Assertion {
 impl Program {
     /// The source of a site.
     pub fn place(&self, site: Site) -> Place {
-        self.places[site.0]
+        self.places[site.0].0
+    }
+
+    pub(crate) fn site(&mut self, place: Place, imported: Option<EquationId>) -> Site {
+        self.places.push((place, imported));
+        Site(self.places.len() - 1)
+    }
+
+    /// The invocation's own definition with this name.
+    pub fn find(&self, name: &str) -> Option<DefId> {
+        self.own().find(|&id| unraw(&self.system[id].name) == unraw(name))
+    }
+
+    /// The definitions that are not imported.
+    pub fn own(&self) -> impl Iterator<Item = DefId> + use<> {
+        (0..self.own).map(DefId)
+    }
+
+    /// What to say of its refused definitions in a [`Unit`](crate::Unit).
+    pub fn refused_names(&self) -> Vec<String> {
+        self.own().filter(|id| self.declarations[id.0].is_refused).map(|id| self.system[id].name.clone()).collect()
     }
 
     /// The definitions that `roots` mention, directly or not, themselves included, in order of discovery.
@@ -132,6 +165,18 @@ impl Assertion {
     }
 }
 
+/// The spellings of what [`Program::rust_types`] lists for a message or a call.
+pub(crate) fn rust_types(session: &mut Session) -> impl Iterator<Item = &mut Data> {
+    let all = match &mut session.node {
+        Node::Message(_, Payload::Data(data)) => vec![data],
+        Node::Call(_, arguments) => {
+            arguments.iter_mut().filter_map(|a| if let Argument::Data(data) = a { Some(data) } else { None }).collect()
+        }
+        _ => Vec::new(),
+    };
+    all.into_iter().filter(|data| !matches!(data.0[..], [Piece::Var(_)]))
+}
+
 pub(crate) fn calls(session: &Session) -> Vec<DefId> {
     let mut found = Vec::new();
     session.walk(&mut |inner| {
@@ -143,6 +188,26 @@ pub(crate) fn calls(session: &Session) -> Vec<DefId> {
 }
 
 impl Declaration {
+    /// One of which only the name is known.
+    pub(crate) fn refused(ident: Ident) -> Self {
+        Self {
+            home: None,
+            ident,
+            visibility: syn::Visibility::Inherited,
+            docs: Vec::new(),
+            attributes: Vec::new(),
+            labels: BTreeMap::new(),
+            mentions: Vec::new(),
+            wire: None,
+            dialect: None,
+            class: None,
+            is_refused: true,
+            payloads: Vec::new(),
+            bound: None,
+            assume_contractive: false,
+        }
+    }
+
     /// A number that is greater for a wider visibility.
     pub fn width(visibility: &syn::Visibility) -> usize {
         let syn::Visibility::Restricted(restricted) = visibility else {

@@ -1,10 +1,13 @@
 //! Rust types in payloads and arguments: their tokens for rustc, and one standard spelling for the theory.
 
+use std::fmt;
+
 use proc_macro2::{Delimiter, Group, Spacing, TokenStream, TokenTree};
+use rustc_hash::{FxHashMap, FxHashSet};
 use session_shades_theory::{Data, Piece, Var};
 
 use crate::token::{self, Token, TokenKind};
-use crate::{Code, Diagnostic, Place, limits};
+use crate::{Code, Diagnostic, Place, limits, marks};
 
 /// A Rust type as it was written, in which some identifiers are parameters.
 #[derive(Clone)]
@@ -12,7 +15,15 @@ pub struct RustType {
     tokens: Vec<Token>,
     /// The variables in scope, by position.
     variables: Vec<String>,
+    ordinal: usize,
+    unit: Option<usize>,
 }
+
+/// The types that are the same wherever they are written.
+const PRIMITIVES: [&str; 16] = [
+    "bool", "char", "f32", "f64", "i8", "i16", "i32", "i64", "i128", "isize", "u8", "u16", "u32", "u64", "u128",
+    "usize",
+];
 
 impl RustType {
     pub(crate) fn parse(mut tokens: &[Token], variables: &[String]) -> Result<Self, Diagnostic> {
@@ -37,7 +48,7 @@ impl RustType {
                 Err(Diagnostic::new(Code::Syntax, place, "write this type in full, or make it a parameter"))
             }
             Ok(_) => {
-                let parsed = Self { tokens: tokens.to_vec(), variables: variables.to_vec() };
+                let parsed = Self { tokens: tokens.to_vec(), variables: variables.to_vec(), ordinal: 0, unit: None };
                 parsed.check_parameters(tokens, false).map(|()| parsed)
             }
             Err(_) => {
@@ -94,6 +105,44 @@ impl RustType {
         self.data().0.into_iter().filter_map(variable).collect::<Vec<_>>()
     }
 
+    /// The same, each once, in the order of their first use.
+    pub fn parameters(&self) -> Vec<Var> {
+        let mut seen = FxHashSet::default();
+        self.variables().into_iter().filter(|&var| seen.insert(var)).collect()
+    }
+
+    /// Its number within its invocation. Types that are spelt alike, whatever their parameters' names, share one.
+    pub fn ordinal(&self) -> usize {
+        self.ordinal
+    }
+
+    /// The unit that it was written in, unless that is this invocation.
+    pub fn unit(&self) -> Option<usize> {
+        self.unit
+    }
+
+    /// Whether it is `u8`, `bool`, `()` or the like, and so the same in every invocation.
+    pub fn is_primitive(&self) -> bool {
+        let [only] = self.tokens.as_slice() else { return false };
+        only.ident().is_some_and(|name| PRIMITIVES.contains(&name))
+            || only.group(Delimiter::Parenthesis).is_some_and(<[Token]>::is_empty)
+    }
+
+    /// A copy with its ordinal. `known` has those of the invocation so far.
+    pub(crate) fn numbered(&self, known: &mut FxHashMap<Data, usize>) -> Self {
+        let (mut data, parameters, next) = (self.data(), self.parameters(), known.len());
+        for piece in &mut data.0 {
+            if let Piece::Var(var) = piece {
+                *var = Var(parameters.iter().take_while(|&other| other != var).count());
+            }
+        }
+        Self { ordinal: *known.entry(data).or_insert(next), ..self.clone() }
+    }
+
+    pub(crate) fn imported_from(&self, unit: usize) -> Self {
+        Self { unit: Some(unit), ..self.clone() }
+    }
+
     /// Where it was written.
     pub fn place(&self) -> Place {
         Place::of(&self.tokens)
@@ -125,7 +174,10 @@ impl RustType {
     pub(crate) fn data(&self) -> Data {
         let mut pieces = Vec::new();
         self.spell(&self.tokens, &mut pieces);
-        Data(pieces)
+        match self.unit {
+            Some(unit) if !self.is_primitive() => marks::marked(Data(pieces), unit, self.ordinal),
+            _ => Data(pieces),
+        }
     }
 
     fn variable_at(&self, tokens: &[Token], at: usize) -> Option<Var> {
@@ -167,6 +219,18 @@ impl RustType {
                 _ => push_text(pieces, &token.text()),
             }
         }
+    }
+}
+
+impl fmt::Display for RustType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut pieces = Vec::new();
+        self.spell(&self.tokens, &mut pieces);
+        pieces.iter().try_for_each(|piece| match piece {
+            Piece::Text(text) => f.write_str(text),
+            Piece::Var(var) => f.write_str(&self.variables[var.0]),
+            _ => Ok(()),
+        })
     }
 }
 

@@ -66,7 +66,12 @@ pub(super) fn formation(program: &Program, decider: &Decider<'_>) -> Findings {
         };
         Some((vec![id], diagnostic))
     };
-    decider.ill_formed_definitions().into_iter().filter_map(describe).collect::<Vec<_>>()
+    decider
+        .ill_formed_definitions()
+        .into_iter()
+        .filter(|(id, _)| id.0 < program.own)
+        .filter_map(describe)
+        .collect::<Vec<_>>()
 }
 
 /// Refuses the Rust types that rustc would, several times over and in terms of generated code.
@@ -75,7 +80,8 @@ pub(super) fn rust_types(program: &Program) -> Findings {
         (Findings::new(), FxHashSet::from_iter(reached_from(program, |declaration| declaration.wire.is_some())));
     for (id, definition) in program.system.iter() {
         let declaration = &program.declarations[id.0];
-        let mut written: Vec<&RustType> = declaration.payloads.iter().filter(|_| declaration.is_refused).collect();
+        let strays = declaration.payloads.iter().filter(|_| declaration.is_refused);
+        let mut written: Vec<&RustType> = strays.collect();
         for equation in &definition.equations {
             equation
                 .body
@@ -83,12 +89,24 @@ pub(super) fn rust_types(program: &Program) -> Findings {
         }
         for rust in written {
             if let Some(fault) = rust.immovable(wired.contains(&id)) {
+                if declaration.home.is_some() {
+                    found.push(of_imported_payload(program, id, rust, fault));
+                    continue;
+                }
                 let message = format!("a payload is moved to the peer, but this type {fault}");
                 found.push((vec![id], Diagnostic::new(Code::Kind, rust.place(), message)));
             }
         }
     }
     found
+}
+
+fn of_imported_payload(program: &Program, id: DefId, rust: &RustType, fault: &str) -> (Vec<DefId>, Diagnostic) {
+    let (name, spelling) = (&program.system[id].name, clipped(rust, 100));
+    let users = program.own().filter(|user| program.declarations[user.0].wire.is_some());
+    let users = users.filter(|&user| program.reachable([user]).contains(&id)).collect();
+    let message = format!("`{name}` has the payload `{spelling}`, which {fault}");
+    (users, Diagnostic::new(Code::Kind, program.declarations[id.0].ident.span(), message))
 }
 
 pub(super) fn classes(program: &Program, classes: &[Class]) -> Vec<Diagnostic> {
@@ -118,6 +136,7 @@ pub(super) fn wire(program: &Program) -> Vec<Diagnostic> {
             if let Node::Message(_, Payload::Session(_)) = session.node {
                 let message = format!("an endpoint cannot travel over the wire, and a `#[session({option})]` definition reaches this one\n\
                                help: send data instead, such as `()` or an address to connect to");
+                let message = message + &explain::imported(program, &[session.site]);
                 found.push(Diagnostic::new(Code::Kind, program.place(session.site), message));
             }
         });
@@ -126,5 +145,5 @@ pub(super) fn wire(program: &Program) -> Vec<Diagnostic> {
 }
 
 fn reached_from(program: &Program, is_root: impl Fn(&Declaration) -> bool) -> Vec<DefId> {
-    program.reachable(program.system.iter().map(|(id, _)| id).filter(|id| is_root(&program.declarations[id.0])))
+    program.reachable(program.own().filter(|id| is_root(&program.declarations[id.0])))
 }

@@ -3,16 +3,17 @@
 use std::collections::BTreeSet;
 
 use session_shades_theory::{
-    Action, Claim, DEFAULT_FUEL, Definition, Difference, Direction, Fault, Label, Pattern, Relation, Session, Symbol,
-    Trace, Unknown, View,
+    Action, Claim, DEFAULT_FUEL, Definition, Difference, Direction, Fault, Label, Pattern, Relation, Session, Site,
+    Symbol, Trace, Unknown, View,
 };
 
 use super::claims::misfit;
-use crate::{Code, Diagnostic, Place, Program, suggest};
+use crate::{Code, Diagnostic, Place, Program, marks, suggest};
 
 /// At most `most` characters of `text`, so that a message stays short however long its parts are.
 pub fn clipped(text: impl ToString, most: usize) -> String {
-    let text = text.to_string();
+    let mut text = text.to_string();
+    marks::erase(&mut text);
     text.char_indices().nth(most).map_or_else(|| text.clone(), |(at, _)| format!("{}…", &text[..at]))
 }
 
@@ -74,6 +75,9 @@ fn cure(claim: &Claim, difference: &Difference) -> String {
                 parts.into_iter().flatten().collect::<Vec<_>>().join(", and ")
             )
         }
+        (Action::Value(left), Action::Value(right)) if clipped(left, usize::MAX) == clipped(right, usize::MAX) => {
+            "both need the same payload, and this name is another type in each invocation".to_owned()
+        }
         (Action::Value(_), _) | (_, Action::Value(_)) => "both need the same payload".to_owned(),
         _ if must_flip => "each `!` needs a `?`, each `+` an `&`, and each `end` an `end`".to_owned(),
         _ if claim.relation == Relation::Dual => {
@@ -81,6 +85,13 @@ fn cure(claim: &Claim, difference: &Difference) -> String {
         }
         _ => "both must take the same step here".to_owned(),
     }
+}
+
+/// A line for each imported equation that has one of `sites`, as the user does not see it in the source.
+pub(super) fn imported(program: &Program, sites: &[Site]) -> String {
+    let equations: BTreeSet<_> = sites.iter().filter_map(|site| program.places[site.0].1).collect();
+    let shown = equations.into_iter().map(|id| program.system.show_equation(id.definition, &program.system[id]));
+    shown.map(|equation| format!("\nimported: `{}`", clipped(equation, 240))).collect()
 }
 
 /// A false claim: the trace, what each side does at its end, and the places of both.
@@ -91,6 +102,8 @@ pub fn describe_parting(program: &Program, claim: &Claim, place: Place, differen
     let (headline, at) = (sentence(program, claim, "are not"), whereabouts(&difference.trace));
     let cure = misfit::unoffered(program, claim, difference).unwrap_or_else(|| cure(claim, difference));
     let message = format!("{headline}\nthey part {at}\n  {}\n  {}\nhelp: {cure}", left.1, right.1);
+    let (imported, cure) = (imported(program, &[difference.left.site, difference.right.site]), cure(claim, difference));
+    let message = format!("{headline}\nthey part {at}\n  {}\n  {}{imported}\nhelp: {cure}", left.1, right.1);
     let code = if claim.relation == Relation::Dual { Code::NotDual } else { Code::NotEquivalent };
     let code = misfit::code(claim.relation).unwrap_or(code);
     Diagnostic { code, message, place, related: vec![left, right], trace: listed(&difference.trace) }
@@ -101,9 +114,11 @@ pub fn describe_fault(program: &Program, subject: &str, place: Place, fault: &Fa
     let at = whereabouts(&fault.trace);
     let diagnostic = match &fault.missing {
         Some(call) => {
+            let imported = imported(program, &[fault.site]);
+            let there = if imported.is_empty() { "" } else { " to its own invocation, or do not get there" };
             let near = fault.definition.map(|id| misspelt_symbol(&program.system[id], call)).unwrap_or_default();
             let message = format!(
-                "{subject} reaches `{call}`, which has no equation\nit gets there {at}{near}\nhelp: add `type {call} = ..;`"
+                "{subject} reaches `{call}`, which has no equation\nit gets there {at}{imported}{near}\nhelp: add `type {call} = ..;`{there}"
             );
             Diagnostic::new(Code::IllFormed, place, message)
                 .with(program.place(fault.site), "the other equations start here")

@@ -9,7 +9,7 @@ pub use explain::{clipped, describe_fault, describe_parting};
 use proc_macro2::Span;
 use session_shades_theory::{DEFAULT_FUEL, Decider, DefId};
 
-use crate::{Code, Diagnostic, Program};
+use crate::{Code, Diagnostic, Program, marks, program};
 
 /// What it means when two Rust types are spelt differently.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,6 +23,9 @@ pub enum Spellings {
 impl Program {
     /// Checks contractiveness, formation, the options of each definition, and the claims.
     pub fn check(&mut self, spellings: Spellings) {
+        if spellings == Spellings::Decide {
+            self.erase_marks();
+        }
         if let Err(diagnostic) = self.try_check(spellings) {
             self.diagnostics.push(diagnostic);
             self.refuse((0..self.declarations.len()).map(DefId).collect());
@@ -33,6 +36,22 @@ impl Program {
             let refused = self.declarations.iter().filter(|declaration| declaration.is_refused);
             let payloads = refused.flat_map(|declaration| &declaration.payloads);
             self.stray_payloads = payloads.filter(|rust| rust.immovable(false).is_none()).cloned().collect();
+        }
+        self.diagnostics.iter_mut().for_each(Diagnostic::erase_marks);
+        for check in self.assertions.iter_mut().flat_map(|assertion| &mut assertion.checks) {
+            let (spellings, error): (Vec<&mut String>, _) = match check {
+                RustcCheck::Same(pair, error) => (pair.iter_mut().collect(), error),
+                RustcCheck::NotAllSame(pairs, error) => (pairs.iter_mut().flat_map(|(a, b)| [a, b]).collect(), error),
+            };
+            spellings.into_iter().for_each(|spelling| *spelling = marks::for_rustc(spelling));
+            error.erase_marks();
+        }
+    }
+
+    /// Takes imported Rust types by their spelling, like any others.
+    fn erase_marks(&mut self) {
+        for equation in self.system.definitions[self.own..].iter_mut().flat_map(|d| &mut d.equations) {
+            equation.body.walk_mut(&mut |session| program::rust_types(session).for_each(marks::erase_within));
         }
     }
 

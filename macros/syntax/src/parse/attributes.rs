@@ -81,6 +81,11 @@ impl<'a> Attribute<'a> {
         if self.whole[0].is('#') { tokens } else { quote::quote!(#[#tokens]) }
     }
 
+    /// What is within the brackets, if it is `session(..)`.
+    pub fn ours(&self) -> Option<&'a [Token]> {
+        self.is("session").then_some(self.inside)
+    }
+
     fn is(&self, name: &str) -> bool {
         self.inside.first().is_some_and(|token| token.is_word(name))
     }

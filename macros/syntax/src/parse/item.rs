@@ -1,4 +1,4 @@
-//! One definition or claim.
+//! One definition, claim or `use`.
 
 use proc_macro2::Delimiter;
 use session_shades_theory::Relation;
@@ -6,19 +6,26 @@ use session_shades_theory::Relation;
 use super::attributes::{Attribute, Configuration};
 use super::cursor::{Cursor, Parse};
 use super::session::Context;
-use super::{Parsed, angled, index, type_name, usable};
+use super::{Parsed, Use, angled, imports, index, type_name, usable};
 use crate::ast::{Attributes, Claim, Equation, Index, Name, Pattern};
 use crate::token::{self, Token};
 use crate::{Code, Diagnostic, Place, limits, suggest};
+
+#[derive(Clone)]
+pub(super) enum Head {
+    Definition(syn::Visibility, Name),
+    Claim,
+    Use,
+}
 
 /// An item whose head has been read.
 pub(super) struct Item<'a> {
     pub tokens: &'a [Token],
     attributes: Vec<Attribute<'a>>,
-    pub definition: Option<(syn::Visibility, Name)>,
-    /// A definition whose `type` is missing or misspelt. Its name is still defined, and refused.
+    pub head: Head,
+    /// A mistake in the head, such as a misspelt `type`. The item's names are still known.
     flaw: Option<Diagnostic>,
-    /// At the name of a definition, or at the keyword of a claim. It stops before the item's `;`.
+    /// At the name of a definition, or at the keyword of another item. It stops before the item's `;`.
     cursor: Cursor<'a>,
 }
 
@@ -29,7 +36,9 @@ impl<'a> Item<'a> {
         let mut cursor = Cursor::new(&tokens[..tokens.len() - usize::from(last.is(';'))], last.span());
         let Some(attributes) = Attribute::outer(&mut cursor, configuration)? else { return Ok(None) };
         if cursor.peek().is_some_and(|token| token.is_word("assert") || token.is_word("assume")) {
-            return Ok(Some(Self { tokens, attributes, definition: None, flaw: None, cursor }));
+            return Ok(Some(Self { tokens, attributes, head: Head::Claim, flaw: None, cursor }));
+        } else if cursor.peek().is_some_and(|token| token.is_word("use")) {
+            return Ok(Some(Self { tokens, attributes, head: Head::Use, flaw: None, cursor }));
         }
         let start = cursor;
         if cursor.eat_word("pub") {
@@ -37,15 +46,23 @@ impl<'a> Item<'a> {
         }
         let visibility = syn::parse2(token::stream_of(&start.rest[..start.rest.len() - cursor.rest.len()]))
             .map_err(|_| Diagnostic::new(Code::Syntax, start.span(), "this is not a visibility"))?;
+        if cursor.peek().is_some_and(|token| token.is_word("use")) {
+            let message = "a `use` in the macro takes no visibility, as it brings no name into Rust's scope\n\
+                           help: to re-export a definition, write `pub use` outside the macro";
+            let flaw = Some(Diagnostic::new(Code::Syntax, start.span(), message));
+            return Ok(Some(Self { tokens, attributes, head: Head::Use, flaw, cursor }));
+        }
         let mut flaw = None;
         if !cursor.eat_word("type") {
-            const WANTED: &str = "`type`, `assert` or `assume`";
-            if matches!(cursor.peek().and_then(Token::ident), Some("struct" | "enum" | "use" | "impl" | "fn")) {
+            const WANTED: &str = "`type`, `use`, `assert` or `assume`";
+            if matches!(cursor.peek().and_then(Token::ident), Some("struct" | "enum" | "impl" | "fn")) {
                 return Err(cursor.expected_with_help(WANTED, "Rust items go outside the macro"));
             }
             let mut diagnostic = cursor.expected(WANTED);
-            diagnostic.message +=
-                &suggest::help(cursor.peek().and_then(Token::ident).unwrap_or_default(), ["type", "assert", "assume"]);
+            diagnostic.message += &suggest::help(
+                cursor.peek().and_then(Token::ident).unwrap_or_default(),
+                ["type", "use", "assert", "assume"],
+            );
             if !cursor.rest.iter().any(|token| token.is('=')) {
                 return Err(diagnostic);
             }
@@ -54,7 +71,7 @@ impl<'a> Item<'a> {
         }
         let name = type_name(&mut cursor.clone(), "a name for the definition")
             .map_err(|error| flaw.clone().unwrap_or(error))?;
-        Ok(Some(Self { tokens, attributes, definition: Some((visibility, name)), flaw, cursor }))
+        Ok(Some(Self { tokens, attributes, head: Head::Definition(visibility, name), flaw, cursor }))
     }
 
     pub(super) fn equation(
@@ -85,6 +102,15 @@ impl<'a> Item<'a> {
         cursor.expect_end("`;`")?;
         equation.body = Some(body);
         Ok(())
+    }
+
+    /// Adds the names that it imports, as far as they can be read.
+    pub(super) fn imports(mut self, uses: &mut Vec<Use>) -> Parse<()> {
+        self.cursor.take(1);
+        imports::tree(&mut self.cursor, &[], uses)?;
+        self.cursor.expect_end("`;`")?;
+        self.flaw.map_or(Ok(()), Err)?;
+        Attribute::only_docs(&self.attributes, "a `use`")
     }
 
     pub(super) fn claim(mut self, context: Context<'_>) -> Parse<Claim> {

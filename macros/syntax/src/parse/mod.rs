@@ -2,6 +2,8 @@
 
 mod attributes;
 mod cursor;
+mod export;
+mod imports;
 mod index;
 mod item;
 mod label;
@@ -9,7 +11,9 @@ mod session;
 
 use attributes::{Attribute, InvocationOptions};
 use cursor::{Cursor, Parse};
-use item::Item;
+pub use imports::Use;
+pub(crate) use imports::unraw;
+use item::{Head, Item};
 use proc_macro2::{Delimiter, Span, TokenStream};
 use rustc_hash::FxHashSet;
 use session::Context;
@@ -22,11 +26,13 @@ use crate::{Code, Diagnostic, limits};
 #[derive(Default)]
 pub struct Parsed {
     pub(crate) options: InvocationOptions,
+    pub(crate) uses: Vec<Use>,
     pub(crate) equations: Vec<Equation>,
     pub(crate) claims: Vec<Claim>,
     /// The identifiers in what may have been meant as claims, but could not be read.
     pub(crate) unread: Vec<String>,
     pub(crate) diagnostics: Vec<Diagnostic>,
+    source: String,
 }
 
 /// Parses the body of an invocation. `is_on` says whether a `cfg` predicate holds.
@@ -50,30 +56,71 @@ pub fn parse(stream: TokenStream, is_on: &dyn Fn(TokenStream) -> bool) -> Parsed
             }
         }
     }
-    let names = items.iter().filter_map(|item| item.definition.as_ref());
-    let defined: FxHashSet<String> = names.map(|(_, name)| name.text.clone()).collect();
+    items.iter().for_each(|item| export::write(&mut parsed.source, item.tokens, is_on));
+    let names =
+        items.iter().filter_map(|item| if let Head::Definition(_, name) = &item.head { Some(name) } else { None });
+    let mut defined: FxHashSet<String> = names.map(|name| name.text.clone()).collect();
+    let (imports, items): (Vec<_>, Vec<_>) = items.into_iter().partition(|item| matches!(item.head, Head::Use));
+    let mut uses = Vec::new();
+    for item in imports {
+        let tokens = item.tokens;
+        parsed.finish(tokens, item.imports(&mut uses));
+    }
+    parsed.keep_new(uses, &mut defined);
     let context = Context { defined: &defined, variables: &[], configuration: is_on, depth: 0 };
     for item in items {
-        let end = item.tokens[item.tokens.len() - 1].span();
-        let is_ended = item.tokens[item.tokens.len() - 1].is(';');
-        let result = match item.definition.clone() {
-            Some((visibility, name)) => item.equation(visibility, name, context, &mut parsed),
-            None => {
-                let tokens = item.tokens;
-                item.claim(context).map(|claim| parsed.claims.push(claim)).inspect_err(|_| parsed.note_unread(tokens))
-            }
+        let tokens = item.tokens;
+        let result = match item.head.clone() {
+            Head::Definition(visibility, name) => item.equation(visibility, name, context, &mut parsed),
+            _ => item.claim(context).map(|claim| parsed.claims.push(claim)).inspect_err(|_| parsed.note_unread(tokens)),
         };
-        let unended =
-            (!is_ended).then(|| Diagnostic::new(Code::Syntax, end, "expected `;` after this, to end the item"));
-        parsed.diagnostics.extend(result.err().or(unended));
+        parsed.finish(tokens, result);
     }
     parsed
 }
 
 impl Parsed {
+    /// The names that it imports.
+    pub fn uses(&self) -> &[Use] {
+        &self.uses
+    }
+
+    /// Its items as text, for a [`Unit`](crate::Unit).
+    pub fn export(&self) -> String {
+        self.source.clone()
+    }
+
+    fn finish(&mut self, item: &[Token], result: Parse<()>) {
+        let last = &item[item.len() - 1];
+        let unended = (!last.is(';'))
+            .then(|| Diagnostic::new(Code::Syntax, last.span(), "expected `;` after this, to end the item"));
+        self.diagnostics.extend(result.err().or(unended));
+    }
+
+    /// Keeps the imports that name something else than this invocation has, and adds them to `defined`.
+    fn keep_new(&mut self, uses: Vec<Use>, defined: &mut FxHashSet<String>) {
+        let mut imported = FxHashSet::default();
+        for import in uses {
+            let (name, mut segments) = (unraw(&import.name.to_string()).to_owned(), import.segments());
+            segments.retain(|segment| segment != "self");
+            let message = match &segments[..] {
+                [own] if defined.contains(own) => format!("`{own}` is defined in this invocation, and needs no `use`"),
+                _ if defined.contains(&name) || !imported.insert(name.clone()) => {
+                    format!("this invocation already has a `{name}`\nhelp: give this one another name with `as`")
+                }
+                _ => {
+                    self.uses.push(import);
+                    continue;
+                }
+            };
+            self.diagnostics.push(Diagnostic::new(Code::Duplicate, import.name.span(), message));
+        }
+        defined.extend(imported);
+    }
+
     fn note_unread(&mut self, tokens: &[Token]) {
         for token in tokens {
-            self.unread.extend(token.ident().map(|name| name.trim_start_matches("r#").to_owned()));
+            self.unread.extend(token.ident().map(|name| unraw(name).to_owned()));
             self.note_unread(token.group(Delimiter::Parenthesis).unwrap_or_default());
         }
     }
@@ -84,7 +131,8 @@ fn split(tokens: &[Token]) -> Vec<&[Token]> {
     let (mut items, mut start, mut has_body) = (Vec::new(), 0, false);
     for (at, token) in tokens.iter().enumerate() {
         let is_path = tokens.get(at + 1).is_some_and(|next| next.is(':'));
-        let is_keyword = matches!(token.ident(), Some("type" | "assert" | "assume")) && !is_path;
+        let is_keyword =
+            (matches!(token.ident(), Some("type" | "assert" | "assume")) && !is_path) || token.is_word("use");
         let is_misspelt = at > 0 && tokens[at - 1].is(';') && is_no_step(&tokens[at..]);
         if has_body && (is_keyword || is_misspelt || token.is('#') || token.is_word("pub")) {
             items.push(&tokens[start..at]);
@@ -106,7 +154,7 @@ fn is_no_step(tokens: &[Token]) -> bool {
             .is_some_and(|second| second.is('=') || second.ident().is_some_and(|word| !STARTS.contains(&word)))
 }
 
-const STARTS: [&str; 4] = ["type", "assert", "assume", "pub"];
+const STARTS: [&str; 5] = ["type", "use", "assert", "assume", "pub"];
 
 /// `<a, b>`, or nothing.
 fn angled<'a, T>(cursor: &mut Cursor<'a>, mut item: impl FnMut(&mut Cursor<'a>) -> Parse<T>) -> Parse<Vec<T>> {

@@ -10,7 +10,7 @@ use super::index::index;
 use super::label::label;
 use crate::ast::{Argument, Branch, Carried, Form, Name, Session, Value};
 use crate::token::{self, Token};
-use crate::{Code, Diagnostic, Place, RustType, limits, suggest};
+use crate::{Code, Diagnostic, Place, RustType, clipped, limits, suggest};
 
 /// What tells a session from a Rust type: the names that are defined, and the variables in scope.
 #[derive(Clone, Copy)]
@@ -74,8 +74,12 @@ impl Context<'_> {
             let name = cursor.name("a step: `!T`, `?T`, `+{ .. }`, `&{ .. }`, `end`, `skip` or a name")?;
             match cursor.rest {
                 [first, second, ..] if first.is_joint(':') && second.is(':') => {
-                    let message =
-                        "a step cannot be a path\nhelp: protocols that mention each other go in one invocation";
+                    let length = start.rest.iter().take_while(|token| token.is(':') || token.ident().is_some()).count();
+                    let path = clipped(start.rest[..length].iter().map(Token::text).collect::<String>(), 100);
+                    let message = format!(
+                        "a step cannot be a path\nhelp: write `use {path};` inside the macro, and only the last name here\n\
+                         note: protocols that each mention the other go in one invocation"
+                    );
                     return Err(Diagnostic::new(Code::Syntax, name.span(), message));
                 }
                 [colon, ..] if colon.is(':') => {

@@ -53,9 +53,11 @@ impl Resolver<'_> {
         let returns = Returns::new(&program.system);
         let (mut refused, mut found) = (Vec::new(), Vec::new());
         for (id, definition) in program.system.iter() {
-            let before = found.len();
+            let (before, is_refused) = (found.len(), program.declarations[id.0].is_refused);
             found.extend(definition.equations.iter().flat_map(|e| check(program, &returns, &e.body, &e.variables)));
-            refused.extend((found.len() > before || self.refused.contains(&Owner::Definition(id))).then_some(id));
+            refused.extend(
+                (found.len() > before || is_refused || self.refused.contains(&Owner::Definition(id))).then_some(id),
+            );
         }
         for assertion in std::mem::take(&mut program.assertions) {
             let (before, names, Claim { left, right, .. }) = (found.len(), assertion.claim.names(), &assertion.claim);

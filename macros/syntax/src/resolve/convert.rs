@@ -1,5 +1,6 @@
 //! From the syntax tree to the theory's types, once names and kinds are known to be right.
 
+use rustc_hash::FxHashMap;
 use session_shades_theory as theory;
 use theory::{Claim, Counter, Data, DefId, Definition, Kind, Label, Node, Pattern, Payload, Piece, Site, Stack};
 use theory::{Symbol, Variable};
@@ -14,6 +15,7 @@ struct Converter<'a> {
     pub names: &'a Names<'a>,
     /// The kind of each variable in scope.
     pub kinds: &'a [Kind],
+    pub ordinals: &'a mut FxHashMap<Data, usize>,
 }
 
 impl Converter<'_> {
@@ -60,7 +62,7 @@ impl Converter<'_> {
             Value::Index(Index::Counter(offset), base) => To::Counter(Counter { base: *base, offset: *offset }),
             Value::Index(Index::Stack(symbols), rest) => To::Stack(Stack { top: spelt(symbols), rest: *rest }),
             Value::Rust(rust) => {
-                self.program.rust_types.entry(owner).or_default().push(rust.clone());
+                self.program.rust_types.entry(owner).or_default().push(rust.numbered(self.ordinals));
                 To::Data(rust.data())
             }
             &Value::Var(var) => match self.kinds[var.0] {
@@ -93,16 +95,16 @@ impl Converter<'_> {
     }
 
     fn site(&mut self, place: Place) -> Site {
-        self.program.places.push(place);
-        Site(self.program.places.len() - 1)
+        self.program.site(place, None)
     }
 }
 
 impl Resolver<'_> {
     pub(super) fn convert(&mut self, firsts: &[Slot], kinds: &[Kind]) {
+        let ordinals = &mut FxHashMap::default();
         for (id, group) in self.groups.iter().enumerate() {
             let kinds = &kinds[firsts[id].0..][..group[0].patterns.len()];
-            let mut converter = Converter { program: &mut self.program, names: &self.names, kinds };
+            let mut converter = Converter { program: &mut self.program, names: &self.names, kinds, ordinals };
             // Even a refused definition's symbols get their types, so that code which names them has no error.
             for equation in group {
                 equation
@@ -126,8 +128,8 @@ impl Resolver<'_> {
         for (position, claim) in
             self.claims.iter().enumerate().filter(|(at, _)| !self.refused.contains(&Owner::Claim(*at)))
         {
-            let kinds = &kinds[firsts[self.groups.len() + position].0..][..claim.variables.len()];
-            let mut converter = Converter { program: &mut self.program, names: &self.names, kinds };
+            let kinds = &kinds[firsts[firsts.len() - self.claims.len() + position].0..][..claim.variables.len()];
+            let mut converter = Converter { program: &mut self.program, names: &self.names, kinds, ordinals };
             claim.sides.iter().for_each(|side| converter.declare_within(side));
             let [left, right] = claim.sides.each_ref().map(|side| converter.session(side));
             let variables =

@@ -4,6 +4,7 @@
 
 use session_shades_theory::{DefId, Kind, Var};
 
+use super::names::{import_help, is_rust_type};
 use super::{Names, Owner, Resolver};
 use crate::ast::{Argument, Form, Index, Name, Session, Value};
 use crate::{Code, Diagnostic, Place, suggest};
@@ -182,9 +183,7 @@ impl<'a> Inference<'a> {
                 (Code::Kind, format!("{subject} is {wanted}, but a payload is a Rust type or a session"))
             }
             Evidence::Argument(Argument { value: Value::Rust(rust), .. }, _)
-                if rust
-                    .bare_name()
-                    .is_some_and(|name| name.starts_with(char::is_uppercase) && !COMMON.contains(&name)) =>
+                if rust.bare_name().is_some_and(|name| !is_rust_type(name)) =>
             {
                 let name = rust.bare_name().unwrap_or_default();
                 let sessions = names.keys().copied().chain(["end"]).filter(|_| !is_index);
@@ -193,6 +192,7 @@ impl<'a> Inference<'a> {
                     true => format!(
                         "\nhelp: bind it by `for<{name}>` in a claim, or in a pattern, as `{name} + 1` and `[A, ..{name}]` do"
                     ),
+                    false if near.is_empty() => import_help(name),
                     false => near,
                 };
                 (Code::Undefined, format!("`{name}` is not defined here, and {subject} is {wanted}{help}"))
@@ -202,9 +202,6 @@ impl<'a> Inference<'a> {
         Some(Diagnostic::new(code, place, message).with(reason, format!("this makes it {wanted}")))
     }
 }
-
-/// Names that are surely meant as Rust types, and are no misspelt session.
-const COMMON: [&str; 5] = ["String", "Vec", "Option", "Result", "Box"];
 
 impl Resolver<'_> {
     /// The first slot of each definition and then of each claim, and the kind of each slot.
@@ -220,13 +217,22 @@ impl Resolver<'_> {
                 }
             })));
         }
+        for (definition, declaration) in self.imported.definitions.iter().zip(&self.imported.declarations) {
+            let describe = |position: usize| format!("parameter {} of `{}`", position + 1, definition.name);
+            let first = inference.declare((0..definition.parameters.len()).map(describe));
+            for (position, &kind) in definition.parameters.iter().enumerate() {
+                inference.slots[first.0 + position].kind = Some((kind, declaration.ident.span().into()));
+            }
+            firsts.push(first);
+        }
+        let definitions = firsts.len();
         for claim in self.claims {
             firsts.push(inference.declare(claim.variables.iter().map(|name| format!("the variable `{}`", name.text))));
         }
         let callee = |call: &Session| {
             let Form::Call(name, arguments) = &call.form else { return None };
             let id = self.names.get(name.text.as_str())?;
-            (self.groups[id.0][0].patterns.len() == arguments.len()).then(|| firsts[id.0])
+            (self.arity(*id)?.0 == arguments.len()).then(|| firsts[id.0])
         };
         for (id, group) in self.groups.iter().enumerate() {
             let (owner, first) = (Owner::Definition(DefId(id)), firsts[id]);
@@ -240,7 +246,7 @@ impl Resolver<'_> {
             }
         }
         for (position, claim) in self.claims.iter().enumerate() {
-            let first = firsts[self.groups.len() + position];
+            let first = firsts[definitions + position];
             claim.sides.iter().for_each(|side| inference.session(Owner::Claim(position), first, side, callee));
         }
         let (kinds, conflicts) = inference.solve(

@@ -2,6 +2,7 @@
 
 mod closed;
 mod convert;
+mod imports;
 mod kinds;
 mod labels;
 mod names;
@@ -10,7 +11,8 @@ use proc_macro2::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 use session_shades_theory::DefId;
 
-use crate::{Diagnostic, Parsed, Program, ast};
+use crate::parse::unraw;
+use crate::{Code, Diagnostic, Link, Parsed, Place, Program, Unit, Use, ast, import};
 
 type Names<'a> = FxHashMap<&'a str, DefId>;
 
@@ -25,6 +27,7 @@ struct Resolver<'a> {
     names: Names<'a>,
     /// The equations of each definition. The first that was parsed whole is at the front.
     groups: Vec<Vec<&'a ast::Equation>>,
+    imported: imports::Imported,
     claims: &'a [ast::Claim],
     refused: FxHashSet<Owner>,
     undefined: FxHashSet<&'a str>,
@@ -32,17 +35,37 @@ struct Resolver<'a> {
 }
 
 impl Parsed {
-    /// Settles names and kinds.
-    pub fn resolve(self) -> Program {
-        let (fuel, runtime, places) = (self.options.fuel, self.options.runtime, vec![Span::call_site().into()]);
+    /// Settles names and kinds, where there is nothing to import from.
+    pub fn resolve(mut self) -> Program {
+        let lost = |import: &Use| {
+            Diagnostic::new(Code::Undefined, import.name.span(), format!("`{}` cannot be imported here", import.name))
+        };
+        self.diagnostics.extend(self.uses.iter().map(lost));
+        self.resolve_among(&[], &[])
+    }
+
+    /// Settles names and kinds, given where each `use` leads. What mentions one that leads nowhere, or to a refused
+    /// definition, is refused without a diagnostic.
+    pub fn resolve_with(self, links: &[Option<Link>], units: &[Unit]) -> Program {
+        self.resolve_among(links, &import::homes(links, units))
+    }
+
+    pub(crate) fn resolve_among(self, links: &[Option<Link>], homes: &[Option<Program>]) -> Program {
+        let (fuel, runtime, places) = (self.options.fuel, self.options.runtime, vec![(Span::call_site().into(), None)]);
         let program = Program { fuel, runtime, places, diagnostics: self.diagnostics, ..Program::default() };
-        let (names, groups, refused, undefined) = Default::default();
-        let mut resolver = Resolver { names, groups, claims: &self.claims, refused, undefined, program };
+        let (names, groups, imported, refused, undefined) = Default::default();
+        let mut resolver = Resolver { names, groups, imported, claims: &self.claims, refused, undefined, program };
         resolver.group(&self.equations);
+        resolver.program.own = resolver.groups.len();
+        resolver.import(&self.uses, links, homes);
+        let imported: Vec<String> = self.uses.iter().map(|import| import.name.to_string()).collect();
+        resolver.names.extend(imported.iter().map(|name| unraw(name)).zip(resolver.program.imports.iter().copied()));
         resolver.declare();
         let (firsts, kinds) = resolver.infer_kinds();
         resolver.convert(&firsts, &kinds);
         resolver.check_definitions();
+        resolver.program.system.definitions.append(&mut resolver.imported.definitions);
+        resolver.program.declarations.append(&mut resolver.imported.declarations);
         resolver.check_closed_arguments();
         resolver.note_unjudged(&self.unread);
         resolver.program
@@ -61,7 +84,19 @@ impl Resolver<'_> {
                 }
             });
         }
-        self.program.unjudged = names.into_iter().filter_map(|name| self.names.get(name).copied()).collect();
+        let named = names.into_iter().filter_map(|name| self.names.get(name).copied());
+        self.program.unjudged = named.filter(|id| id.0 < self.groups.len()).collect();
+    }
+
+    /// How many parameters a definition has and where that is seen, unless it is too broken to tell.
+    fn arity(&self, id: DefId) -> Option<(usize, Place)> {
+        let Some(at) = id.0.checked_sub(self.groups.len()) else {
+            let first = self.groups[id.0][0];
+            return first.body.is_some().then_some((first.patterns.len(), first.place));
+        };
+        let declaration = &self.imported.declarations[at];
+        (!declaration.is_refused)
+            .then(|| (self.imported.definitions[at].parameters.len(), declaration.ident.span().into()))
     }
 
     fn refuse(&mut self, owner: Owner, diagnostic: Diagnostic) {

@@ -48,6 +48,7 @@ impl<'a> Resolver<'a> {
             let attributes = || group.iter().map(|equation| &equation.attributes);
             let widest = group.iter().map(|equation| &equation.visibility).max_by_key(|v| Declaration::width(v));
             self.program.declarations.push(Declaration {
+                home: None,
                 ident: group[0].name.ident.clone(),
                 visibility: widest.cloned().unwrap_or(syn::Visibility::Inherited),
                 docs: attributes().flat_map(|attributes| attributes.carried.docs.clone()).collect::<Vec<_>>(),
@@ -82,7 +83,7 @@ impl<'a> Resolver<'a> {
 
     fn check_call(&mut self, owner: Owner, call: &ast::Session, name: &'a Name, given: usize, variables: &[&Name]) {
         let text = name.text.as_str();
-        let Some(first) = self.names.get(text).map(|id| self.groups[id.0][0]) else {
+        let Some(&id) = self.names.get(text) else {
             self.refused.insert(owner);
             if self.undefined.insert(text) {
                 let candidates = self
@@ -95,10 +96,16 @@ impl<'a> Resolver<'a> {
                 let help = match (text, owner) {
                     ("Dual", _) => "\nhelp: within the macro, write `dual A`".to_owned(),
                     _ if !near.is_empty() => near,
-                    (_, Owner::Claim(_)) => "\nhelp: a claim goes in the invocation that defines its types".to_owned(),
-                    (_, Owner::Definition(_)) => format!(
-                        "\nhelp: define it in this invocation; or, for a Rust type, write `!{text}` or `?{text}`"
-                    ),
+                    _ if is_rust_type(text) => {
+                        format!("\nhelp: to send or receive a Rust type, write `!{text}` or `?{text}`")
+                    }
+                    (_, Owner::Claim(_)) => {
+                        format!(
+                            "{}\nnote: a claim goes in the invocation that defines or imports its types",
+                            import_help(text)
+                        )
+                    }
+                    (_, Owner::Definition(_)) => import_help(text),
                 };
                 self.refuse(
                     owner,
@@ -107,14 +114,14 @@ impl<'a> Resolver<'a> {
             }
             return;
         };
-        if first.body.is_none() {
-            self.refused.insert(owner);
-        } else if first.patterns.len() != given {
-            let message = format!("`{text}` takes {}, but is given {given}", counted(first.patterns.len(), "argument"));
-            self.refuse(
-                owner,
-                Diagnostic::new(Code::Kind, call.place, message).with(first.place, "it is defined here"),
-            );
+        match self.arity(id) {
+            None => _ = self.refused.insert(owner),
+            Some((wanted, _)) if wanted == given => {}
+            Some((wanted, place)) => {
+                let message = format!("`{text}` takes {}, but is given {given}", counted(wanted, "argument"));
+                let note = if id.0 < self.groups.len() { "it is defined here" } else { "it is imported here" };
+                self.refuse(owner, Diagnostic::new(Code::Kind, call.place, message).with(place, note));
+            }
         }
     }
 
@@ -135,7 +142,7 @@ impl<'a> Resolver<'a> {
             }
             let choice = (!self.program.declarations[id.0].labels.is_empty()).then(|| naming::choice_enum(name));
             for taken in choice.into_iter().chain(definition.has_patterns().then(|| naming::case_enum(name))) {
-                if let Some(&other) = self.names.get(taken.as_str()) {
+                if let Some(&other) = self.names.get(taken.as_str()).filter(|other| other.0 < self.groups.len()) {
                     let message = format!(
                         "`{taken}` is the name of an enum that is generated for `{name}`\nhelp: rename one of the two"
                     );
@@ -145,6 +152,15 @@ impl<'a> Resolver<'a> {
         }
         found.into_iter().for_each(|(id, diagnostic)| self.refuse(Owner::Definition(id), diagnostic));
     }
+}
+
+/// Whether a name is surely meant as a Rust type, and is no misspelt session.
+pub(super) fn is_rust_type(name: &str) -> bool {
+    !name.starts_with(char::is_uppercase) || ["String", "Vec", "Option", "Result", "Box"].contains(&name)
+}
+
+pub(super) fn import_help(name: &str) -> String {
+    format!("\nhelp: define it here; or, if another invocation does, write `use path::to::{name};` inside this one")
 }
 
 fn counted(count: usize, noun: &str) -> String {

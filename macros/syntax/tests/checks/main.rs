@@ -6,6 +6,7 @@ mod claims;
 mod classes;
 mod cures;
 mod fuzz;
+mod imports;
 mod language;
 mod limits;
 
