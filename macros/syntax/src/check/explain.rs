@@ -101,8 +101,7 @@ pub fn describe_parting(program: &Program, claim: &Claim, place: Place, differen
     });
     let (headline, at) = (sentence(program, claim, "are not"), whereabouts(&difference.trace));
     let cure = misfit::unoffered(program, claim, difference).unwrap_or_else(|| cure(claim, difference));
-    let message = format!("{headline}\nthey part {at}\n  {}\n  {}\nhelp: {cure}", left.1, right.1);
-    let (imported, cure) = (imported(program, &[difference.left.site, difference.right.site]), cure(claim, difference));
+    let imported = imported(program, &[difference.left.site, difference.right.site]);
     let message = format!("{headline}\nthey part {at}\n  {}\n  {}{imported}\nhelp: {cure}", left.1, right.1);
     let code = if claim.relation == Relation::Dual { Code::NotDual } else { Code::NotEquivalent };
     let code = misfit::code(claim.relation).unwrap_or(code);
