@@ -24,3 +24,10 @@ pub fn expand(input: TokenStream) -> TokenStream {
     program.check(Spellings::AskRustc);
     expand::program(&program, &invocation).into()
 }
+
+/// What keeps generated code from warning of the user's own deprecations. It is not public API.
+#[doc(hidden)]
+#[proc_macro_derive(Quietly, attributes(quietly))]
+pub fn quietly(item: TokenStream) -> TokenStream {
+    expand::quietly(item.into()).into()
+}

@@ -40,6 +40,8 @@
 //! | take a step | [`send`](Chan::send), [`recv`](Chan::recv), [`select`](Chan::select), [`offer`](Chan::offer), [`close`](Chan::close), each also `_async` |
 //! | loop over a counter or a stack | [`widen`](Chan::widen), [`case`](Chan::case) |
 //! | recurse over a tree | [`call`](Chan::call), [`enter`](Chan::enter) |
+//! | keep an endpoint in a struct | [`Slot`] |
+//! | write generic code | [`Protocol`], [`Sends`], [`Receives`] |
 //! | wait | [`is_ready`](Chan::is_ready), [`ready_timeout`](Chan::ready_timeout), [`ready`](Chan::ready), [`wait_any`] |
 //! | cross a network | the module `wire`, with the cargo feature `wire` or `tokio` |
 
@@ -54,11 +56,14 @@ mod types;
 pub mod wire;
 
 pub use chan::{
-    Chan, Rest, Waitable, channel, channel_at, channel_bounded, connect, connect_at, wait_any, wait_any_timeout,
+    Chan, Protocol, Receives, Rest, Sends, Slot, Waitable, channel, channel_at, channel_bounded, connect, connect_at,
+    wait_any, wait_any_timeout,
 };
 pub use error::{Error, Result};
+pub use types::bounds;
 pub use types::frame::Ret;
-pub use types::index::{Dyn, DynStack, Nil, S, Z};
+pub use types::index::{Dyn, S, Z};
+pub use types::stack::{DynStack, Nil};
 pub use types::states::{Dual, End, Input, InputChan, Output, OutputChan};
 
 /// Defines protocols by equations, checks them, and generates their types.

@@ -2,21 +2,26 @@
 
 pub use std::marker::PhantomData;
 pub use std::result::Result::{Err, Ok};
+pub use std::vec::Vec;
 
-pub use session_shades_macros::expand;
+pub use session_shades_macros::{Quietly, expand};
 
 pub use crate::__session_shades_if_wire as if_wire;
 pub use crate::link::Link;
-pub use crate::types::choice::{Absent, Arm, Branch, Cases, Choice, Label, Offer, Pick, Select, arm, endpoint};
+pub use crate::types::choice::{Absent, Arm, Branch, Choice, Equations, Label, Offer, Pick, Select, arm, endpoint};
 pub use crate::types::fits::{Compare, Different, Fits};
 pub use crate::types::frame::{ByContinuation, Frame, FrameId, Inner, Own};
-pub use crate::types::index::{Counter, S_until_widen, Stack, Symbol, Widen};
-pub use crate::types::index::{add, has_top, pop_many, predecessor, push_all, subtract, successor};
+pub use crate::types::index::{Counter, S_until_widen, add, predecessor, subtract, successor};
+pub use crate::types::noted::{Index, Noted};
 pub use crate::types::side::{Facing, Flipped, Push, Same, Wrap};
+pub use crate::types::stack::{Stack, has_top, pop_many, push_all};
 pub use crate::types::start::{NoSeed, Start, fixed};
-pub use crate::types::states::{Mention, Parts, dual, input, input_chan, output, output_chan};
+pub use crate::types::states::{Mention, Parts, dual};
+pub use crate::types::symbol::{Name, Top_until_widen, pop, push};
+pub use crate::types::turn::{put, take};
 pub use crate::types::unfold::Equation;
 pub use crate::types::value::{Definition, Value};
+pub use crate::types::widen::Widen;
 #[cfg(feature = "wire")]
 pub use crate::wire::private as wire;
 pub use crate::{Chan, Dual, Dyn, DynStack, End, Error, Input, InputChan, Nil, Output, OutputChan, Result, Ret, S, Z};
@@ -41,3 +46,22 @@ macro_rules! __session_shades_if_wire {
 /// Stands for a definition that was refused. `ERROR` is a constant that failed to compile, and rustc reports nothing
 /// more about a type with such a part.
 pub struct Refused<Parameters, const ERROR: usize>(PhantomData<Parameters>);
+
+/// `T`, for an alias that must use its parameters.
+pub type Just<T, Unused> = <(PhantomData<T>, Unused) as First>::Is;
+
+/// See [`Just`].
+pub trait First {
+    /// The first of a pair.
+    type Is: ?Sized;
+}
+
+impl<T: ?Sized, Unused> First for (PhantomData<T>, Unused) {
+    type Is = T;
+}
+
+/// `value`, whose type is `B` unless the user has a type of the same name. That is an error of its own.
+pub fn known_as<B: 'static>(value: impl std::any::Any) -> B {
+    let value: &mut dyn std::any::Any = &mut Some(value);
+    value.downcast_mut().and_then(Option::take).expect("a name is defined once")
+}

@@ -2,8 +2,13 @@
 //!
 //! `edition-2021` builds this file again. The mistakes, and the errors that they give, are in `tests/`.
 
-#![forbid(unsafe_code)]
-#![deny(warnings, missing_docs, unreachable_pub, unused_qualifications, clippy::pedantic)]
+#![no_implicit_prelude]
+#![forbid(unsafe_code, missing_docs, missing_debug_implementations, missing_copy_implementations)]
+#![forbid(unused, deprecated, nonstandard_style, unreachable_pub, unused_qualifications, unnameable_types)]
+#![forbid(non_local_definitions, private_interfaces, single_use_lifetimes, unused_lifetimes, unused_results)]
+#![deny(warnings, clippy::pedantic, clippy::nursery)]
+
+use ::renamed;
 
 renamed::session_types! {
     /// Documented, unlike the others.
@@ -17,11 +22,11 @@ renamed::session_types! {
     assert dual(Calc, Client);
 
     #[session(wire)]
-    pub type Feed<T> = +{ item: !Vec<T>.Feed<T>, done: &{ ok: end } };
+    pub type Feed<T> = +{ item: ![T; 2].Feed<T>, done: &{ ok: end } };
     pub type Sink<T> = dual Feed<T>;
-    pub type Broker = ?String.!Calc.dual Broker;
+    pub type Broker = ?char.!Calc.dual Broker;
     assert for<T> equiv(Sink<T>, dual Feed<T>);
-    assert equiv(!String, !std::string::String);
+    assert equiv(!u8, !::core::primitive::u8);
     assert !equiv(!u8, !u16);
 
     pub type Counter<N> = &{ inc: Counter<N + 1>, dump: Dump<N>, jump: Counter<N + 1000> };
@@ -43,7 +48,8 @@ renamed::session_types! {
 
     #[deprecated]
     pub type Old = +{ get_a: Old, get_b: end, get_c: end };
-    type Unused<[Cell, ..S]> = +{ a: Unused<S> };
+    pub type Api = &{ get: Api, #[deprecated = "use `get`"] fetch: Api, #[cfg_attr(all(), doc(hidden))] _debug: end };
+    type Unused<[cell, ..S]> = +{ a: &{ b: Unused<S> } };
 }
 
 /// A second invocation in the module, within a function.

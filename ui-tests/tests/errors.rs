@@ -65,6 +65,8 @@ fn one_mistake_gives_one_short_error() {
     for file in files {
         let (source, mut found) = (fs::read_to_string(&file).unwrap(), errors.remove(&file).unwrap_or_default());
         found.sort();
+        // As cargo does, where it prints errors itself.
+        found.dedup();
         let expected: Vec<(u64, &str)> =
             (1..).zip(source.lines()).filter_map(|(n, line)| Some((n, line.split_once("//~ ")?.1))).collect();
         let fits = |((line, text), (wanted_line, wanted)): (&(u64, String), &(u64, &str))| {

@@ -44,7 +44,7 @@ fn indices(state: &State<'_>) -> Vec<Ident> {
         .collect::<Vec<_>>()
 }
 
-/// `impl Cases`, whose `body` finds each parameter in its local, with the indices widened.
+/// `impl Equations`, whose `body` finds each parameter in its local, with the indices widened.
 fn implementation(
     context: &Context<'_>,
     id: StateId,
@@ -59,10 +59,9 @@ fn implementation(
     scope.largest_static = None;
     let index_bounds = scope.bounds(&own);
     quote! {
-        #[diagnostic::do_not_recommend]
-        impl<__W, #(#generics),*> __rt::Cases<__W> for #ty where #index_bounds #bounds {
+        impl<__W, #(#generics),*> __rt::Equations<__W> for #ty where #index_bounds #bounds {
             type Arms = #arms;
-            fn case(self, __link: __rt::Link) -> __rt::Result<Self::Arms> { #statements #body }
+            fn applying(self, __link: __rt::Link) -> __rt::Result<Self::Arms> { #statements #body }
         }
     }
 }
@@ -120,7 +119,9 @@ fn own_cases(context: &Context<'_>, id: StateId, settle: Option<&Ident>, items: 
             quote!(__rt::Absent)
         } else {
             bounds.extend([scope.bounds(&held), quote!(#ty: __rt::Facing<__W, #how>,)]);
-            let then = quote!(return __rt::Ok(#name::#variant(__rt::endpoint::<__W, #how, #ty>(__link, #value))););
+            let indices = scope.indices(&held);
+            let endpoint = quote!(__rt::endpoint::<__W, #how, #ty>(__link, #indices, #value));
+            let then = quote!(return __rt::Ok(#name::#variant(#endpoint)););
             tests.extend(when(equation, true, &then));
             quote!(__rt::Chan<<#ty as __rt::Facing<__W, #how>>::To>)
         };
@@ -192,7 +193,7 @@ fn by_landing(context: &Context<'_>, id: StateId, landing: StateId, settle: &Ide
     let kinds = [state.parameters.as_slice(), &target.parameters].concat();
     let mut carried = (0..state.parameters.len()).filter(|&at| !kinds[at].is_index());
     let source = |at: usize| if kinds[at].is_index() { at } else { carried.next().unwrap_or(at) };
-    let sources: Vec<usize> = (state.parameters.len()..kinds.len()).map(source).collect::<Vec<_>>();
+    let sources: Vec<usize> = (state.parameters.len()..kinds.len()).map(source).collect();
     let landed =
         Ty::State(landing, sources.iter().map(|&at| crate::plan::variable(Var(at), kinds[at])).collect::<Vec<_>>());
     let results = sources.iter().filter(|&&at| kinds[at].is_index()).map(|&at| local(Var(at)));
@@ -201,9 +202,15 @@ fn by_landing(context: &Context<'_>, id: StateId, landing: StateId, settle: &Ide
     let (ty, value) = (scope.ty(&landed), scope.value(&landed));
     let body = quote! {
         let (#(#results,)*) = #settle(#positions::#start(#(#indices),*))?;
-        <#ty as __rt::Cases<__W>>::case(#value, __link)
+        <#ty as __rt::Equations<__W>>::applying(#value, __link)
     };
-    implementation(context, id, &quote!(<#ty as __rt::Cases<__W>>::Arms), &quote!(#ty: __rt::Cases<__W>,), &body)
+    implementation(
+        context,
+        id,
+        &quote!(<#ty as __rt::Equations<__W>>::Arms),
+        &quote!(#ty: __rt::Equations<__W>,),
+        &body,
+    )
 }
 
 /// For a state without patterns whose right-hand side starts with another state.
@@ -212,11 +219,10 @@ fn forwarded(context: &Context<'_>, id: StateId, target: &Ty<'_>) -> TokenStream
     let (scope, own) = (Scope::generic(context, &state.parameters), state.generic(id));
     let (generics, own, ty, bounds) = (generics(&[&own]), scope.ty(&own), scope.ty(target), scope.bounds(target));
     quote! {
-        #[diagnostic::do_not_recommend]
-        impl<__W, #(#generics),*> __rt::Cases<__W> for #own where #bounds #ty: __rt::Cases<__W> {
-            type Arms = <#ty as __rt::Cases<__W>>::Arms;
-            fn case(self, __link: __rt::Link) -> __rt::Result<Self::Arms> {
-                __rt::Cases::<__W>::case(__rt::Equation::body(self), __link)
+        impl<__W, #(#generics),*> __rt::Equations<__W> for #own where #bounds #ty: __rt::Equations<__W> {
+            type Arms = <#ty as __rt::Equations<__W>>::Arms;
+            fn applying(self, __link: __rt::Link) -> __rt::Result<Self::Arms> {
+                __rt::Equations::<__W>::applying(__rt::Equation::body(self), __link)
             }
         }
     }

@@ -1,14 +1,15 @@
 //! The enum of each definition's labels, and the traits behind `offer` and `select`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use proc_macro2::{Ident, Literal, Span, TokenStream};
-use quote::{format_ident, quote};
+use quote::{ToTokens, format_ident, quote};
 use session_shades_syntax::naming;
 use session_shades_theory::{DefId, Label};
 
+use super::deprecation::as_generated;
 use super::scope::{Scope, generics};
-use super::{Context, Output, docs};
+use super::{Context, Output, attributes, docs, suspects};
 use crate::plan::{Body, Branch, Equation, State, StateId};
 
 pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
@@ -24,12 +25,17 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
             }
         }
     }
+    // These say which label is meant where rustc prints a type.
+    let names = BTreeSet::from_iter(texts.iter().flat_map(BTreeMap::keys).map(|label| naming::variant(label)));
+    let names = names.iter().map(|name| Ident::new(name, Span::call_site()));
+    output.implementations.extend(quote!(mod __label { #(pub enum #names {})* }));
     // A refused definition keeps its enum if its labels are known, so that imports of the variants still resolve.
     for (id, declaration) in declarations.iter().enumerate().filter(|(_, declaration)| !declaration.labels.is_empty()) {
         let mut variants = BTreeMap::new();
         for (label, written) in declaration.labels.iter() {
             let (own, next) = (&written.docs, docs::label(label, texts[id].get(&label).map_or(&[], Vec::as_slice)));
-            variants.insert(naming::variant(label), (variant(label), quote!(#(#own)* #[doc = #next])));
+            let others = attributes::all(&written.attributes);
+            variants.insert(naming::variant(label), (variant(label), quote!(#(#own)* #[doc = #next] #others)));
         }
         let doc = format!(" The labels of [`{}`]: what `offer` gives, and `select` takes.", docs::name(declaration));
         let name = context.names.choice_enum(DefId(id));
@@ -46,7 +52,7 @@ pub(super) fn enumeration(
     variants: Vec<(Ident, TokenStream)>,
 ) -> TokenStream {
     let (visibility, (variants, docs)): (_, (Vec<Ident>, Vec<_>)) =
-        (context.plan.visibilities[owner.0], variants.into_iter().unzip());
+        (as_generated(context.plan.visibilities[owner.0].to_token_stream()), variants.into_iter().unzip());
     // A parameter that is named like the enum would hide it.
     let parameters = variants
         .iter()
@@ -56,7 +62,6 @@ pub(super) fn enumeration(
         #[doc = #doc]
         #[derive(::core::fmt::Debug)]
         #[must_use = "it holds the endpoint"]
-        #[allow(dead_code, non_camel_case_types, clippy::enum_variant_names)]
         #visibility enum #name<#(#parameters),*> { #(#docs #variants(#parameters)),* }
     }
 }
@@ -82,32 +87,36 @@ fn choice(
     let mut tokens = TokenStream::new();
     for Branch { label, next, .. } in branches {
         let (hash, ty, bounds, value) = (hash(label), scope.ty(next), scope.bounds(next), scope.value(next));
-        tokens.extend(quote! {
-            impl<#(#generics),*> __rt::Branch<__rt::Label<#hash>> for #own where #bounds {
+        let variant = variant(label);
+        let code = quote! {
+            impl<#(#generics),*> __rt::Branch<__rt::Label<__label::#variant>> for #own where #bounds {
+                const HASH: ::core::primitive::u32 = #hash;
                 type Next = #ty;
                 type How = #how;
                 fn next(self) -> Self::Next { #statements #value }
             }
-        });
+        };
+        tokens.extend(suspects::gathered(context, [next], code));
     }
 
     let present: BTreeMap<&Label, Literal> =
         branches.iter().map(|branch| (&branch.label, hash(&branch.label))).collect();
-    let mut all: Vec<&Label> = context.plan.program.declarations[state.owner.0].labels.keys().collect::<Vec<_>>();
+    let mut all: Vec<&Label> = context.plan.program.declarations[state.owner.0].labels.keys().collect();
     all.sort_by_key(|label| naming::variant(label));
-    let each = |held: fn(&Literal) -> TokenStream| {
-        all.iter().map(|l| present.get(l).map_or(quote!(__rt::Absent), held)).collect::<Vec<_>>()
+    let each = |held: fn(Ident) -> TokenStream| -> Vec<TokenStream> {
+        all.iter().map(|l| if present.contains_key(l) { held(variant(l)) } else { quote!(__rt::Absent) }).collect()
     };
-    let (labels, arms) = (each(|hash| quote!(__rt::Label<#hash>)), each(|hash| quote!(__rt::Arm<Self, #hash, __W>)));
+    let labels = each(|variant| quote!(__rt::Label<__label::#variant>));
+    let arms = each(|variant| quote!(__rt::Arm<Self, __label::#variant, __W>));
     let (variants, hashes): (Vec<Ident>, Vec<&Literal>) =
         present.iter().map(|(label, hash)| (variant(label), hash)).unzip();
     tokens.extend(quote! {
-        impl<__W, #(#generics),*> __rt::Choice<__W> for #own where #(Self: __rt::Pick<__rt::Label<#hashes>, __W>,)* {
+        impl<__W, #(#generics),*> __rt::Choice<__W> for #own where #(Self: __rt::Pick<__rt::Label<__label::#variants>, __W>,)* {
             type Labels = #name<#(#labels),*>;
             type Arms = #name<#(#arms),*>;
-            fn arm(self, __hash: u32, __link: __rt::Link) -> __rt::Result<Self::Arms> {
+            fn arm(self, __hash: ::core::primitive::u32, __link: __rt::Link) -> __rt::Result<Self::Arms> {
                 __rt::Ok(match __hash {
-                    #(#hashes => #name::#variants(__rt::arm::<#hashes, __W, Self>(self, __link)),)*
+                    #(#hashes => #name::#variants(__rt::arm::<__label::#variants, __W, Self>(self, __link)),)*
                     _ => return __rt::Err(__rt::Error::UnknownLabel(__hash)),
                 })
             }

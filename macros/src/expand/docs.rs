@@ -5,6 +5,7 @@ use quote::quote;
 use session_shades_syntax::{Declaration, Program};
 use session_shades_theory::{DefId, Equation, Label};
 
+use super::attributes;
 use crate::plan::State;
 
 const MOST_LINES: usize = 64;
@@ -50,13 +51,13 @@ pub(super) fn definition(program: &Program, state: &State<'_>, claims: &[String]
     lines.extend(state.has_continuation.then(|| "- Its last parameter is what follows it.".to_owned()));
     lines.extend(claims.iter().take(MOST_LINES).cloned());
     let text = format!(" {}", lines.join("\n").replace('\n', "\n "));
-    let (docs, others) = (&declaration.docs, &declaration.attributes);
-    quote!(#(#docs)* #[doc = #text] #(#others)*)
+    let (docs, others) = (&declaration.docs, attributes::all(&declaration.attributes));
+    quote!(#(#docs)* #[doc = #text] #others)
 }
 
 /// `nexts` is what was written after the label, in each choice that has it.
 pub(super) fn label(label: &Label, nexts: &[&str]) -> String {
-    let mut nexts: Vec<String> = nexts.iter().take(MOST_LINES).map(clipped).collect::<Vec<_>>();
+    let mut nexts: Vec<String> = nexts.iter().take(MOST_LINES).map(clipped).collect();
     nexts.sort();
     nexts.dedup();
     format!("\n After `{label}` comes `{}`.", nexts.join("` or `"))

@@ -18,7 +18,7 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
         output.items.extend(errors.next().map(|error| stand_ins(context, &error)));
     }
     output.items.extend(errors);
-    output.implementations.extend(partings.into_iter().map(|diagnostic| two_sided(diagnostic, &[], None)));
+    output.implementations.extend(partings.into_iter().map(|diagnostic| two_sided(diagnostic, None)));
 }
 
 /// The headline with its code, and the other lines.
@@ -49,7 +49,7 @@ fn compile_error(diagnostic: &Diagnostic) -> TokenStream {
 /// One error that points at the claim and at both definitions. A macro's own error has one span only, so this is an
 /// unsatisfied trait bound, with the type put at one side's step and the bound at the other's.
 /// With `types` the bound holds, and there is no error, if those two are the same type.
-pub(super) fn two_sided(diagnostic: &Diagnostic, generics: &[Ident], types: Option<[TokenStream; 2]>) -> TokenStream {
+pub(super) fn two_sided(diagnostic: &Diagnostic, types: Option<[TokenStream; 2]>) -> TokenStream {
     let ([(left, _), (right, _)], claim) = (diagnostic.related.as_slice(), diagnostic.place) else {
         return compile_error(diagnostic);
     };
@@ -80,7 +80,7 @@ pub(super) fn two_sided(diagnostic: &Diagnostic, generics: &[Ident], types: Opti
             #holds
             #step
             fn #function<__S: #bound, #parameter>() {}
-            fn check<#(#generics),*>() { #function::<#used, #wanted>(); }
+            fn check() { #function::<#used, #wanted>(); }
         };
     }
 }

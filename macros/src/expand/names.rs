@@ -8,23 +8,26 @@ use rustc_hash::FxHashSet;
 use session_shades_syntax::naming;
 use session_shades_theory::{DefId, Symbol, Var};
 
-use crate::plan::{Plan, StateId};
+use crate::plan::{Plan, State, StateId};
 
 pub(super) struct Names {
     states: Vec<Ident>,
     definitions: FxHashSet<String>,
-    /// Each symbol's public name, and the name of its struct.
-    symbols: BTreeMap<Symbol, [Ident; 2]>,
+    symbols: BTreeMap<Symbol, Ident>,
 }
 
 impl Names {
     pub fn new(plan: &Plan<'_>) -> Self {
         let declarations = &plan.program.declarations;
         let mut parts = vec![0_usize; declarations.len()];
-        let state = |(id, state): (usize, &crate::plan::State<'_>)| {
+        let state = |(id, state): (usize, &State<'_>)| {
             let owner = &declarations[state.owner.0].ident;
             parts[state.owner.0] += usize::from(id >= declarations.len());
-            if id < declarations.len() { owner.clone() } else { format_ident!("__{}_{}", owner, parts[state.owner.0]) }
+            if id < declarations.len() {
+                owner.clone()
+            } else {
+                generated(format_ident!("__{}_{}", owner, parts[state.owner.0]))
+            }
         };
         let states: Vec<_> = plan.states.iter().enumerate().map(state).collect();
         let definitions =
@@ -33,7 +36,7 @@ impl Names {
             definitions.clone().flat_map(|n| [n.to_owned(), naming::choice_enum(n), naming::case_enum(n)]).collect();
         let symbol = |(symbol, ident): (&Symbol, &Ident)| {
             let public = if taken.contains(symbol.as_str()) { format_ident!("{}Symbol", ident) } else { ident.clone() };
-            (symbol.clone(), [public, format_ident!("{}_until_widen", ident)])
+            (symbol.clone(), generated(public))
         };
         Self {
             states,
@@ -42,11 +45,15 @@ impl Names {
         }
     }
 
+    pub fn is_definition(&self, name: &str) -> bool {
+        self.definitions.contains(name.trim_start_matches("r#"))
+    }
+
     pub fn state(&self, id: StateId) -> &Ident {
         &self.states[id.0]
     }
 
-    pub fn symbol(&self, symbol: &Symbol) -> &[Ident; 2] {
+    pub fn symbol(&self, symbol: &Symbol) -> &Ident {
         &self.symbols[symbol]
     }
 
@@ -62,8 +69,14 @@ impl Names {
 
     /// A definition that has an enum's name has been refused. The enum gives way, so that rustc has nothing to add.
     fn enumeration(&self, name: String, span: Span) -> Ident {
-        Ident::new(&if self.definitions.contains(&name) { format!("__{name}") } else { name }, span)
+        generated(Ident::new(&if self.definitions.contains(&name) { format!("__{name}") } else { name }, span))
     }
+}
+
+/// A name that the user did not choose, and so is not to be linted, in its place.
+fn generated(mut name: Ident) -> Ident {
+    name.set_span(name.span().resolved_at(Span::call_site()));
+    name
 }
 
 /// The type parameter for a variable.

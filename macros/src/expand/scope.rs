@@ -2,12 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use proc_macro2::{Ident, Literal, TokenStream};
+use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use session_shades_theory::{Direction, Kind, Symbol, Var};
 
 use super::names::{generic, local};
-use super::{Context, list};
+use super::{Context, list, symbols};
 use crate::plan::{LARGEST_STATIC, Ty};
 
 /// What the variables are, where some code is written.
@@ -15,8 +15,8 @@ pub(super) struct Scope<'a> {
     context: &'a Context<'a>,
     kinds: &'a [Kind],
     pub types: Vec<TokenStream>,
-    /// The path of the runtime's hidden module.
-    pub runtime: TokenStream,
+    /// Where the code is, if it is outside the anonymous `const`. There `__rt` and the aliases are not in scope.
+    pub outside: Option<Span>,
     /// A longer index is `Dyn` or `DynStack`; with `None`, all are.
     pub largest_static: Option<u64>,
 }
@@ -25,7 +25,7 @@ impl<'a> Scope<'a> {
     /// Each variable is a type parameter.
     pub fn generic(context: &'a Context<'a>, kinds: &'a [Kind]) -> Self {
         let types: Vec<_> = (0..kinds.len()).map(|position| generic(Var(position)).into_token_stream()).collect();
-        Self { context, kinds, types, runtime: quote!(__rt), largest_static: Some(LARGEST_STATIC) }
+        Self { context, kinds, types, outside: None, largest_static: Some(LARGEST_STATIC) }
     }
 
     /// Each index variable is known only at run time.
@@ -52,42 +52,42 @@ impl<'a> Scope<'a> {
     }
 
     /// Text by which to compare types: it has the user's tokens in place of their aliases.
-    #[allow(dead_code)]
     pub fn spelling(&self, ty: &Ty<'_>) -> String {
-        self.ty(ty).to_string()
+        Self { types: self.types.clone(), outside: Some(Span::call_site()), ..*self }.ty(ty).to_string()
     }
 
     pub fn ty(&self, ty: &Ty<'_>) -> TokenStream {
-        let rt = &self.runtime;
+        let rt = &if self.outside.is_some() { self.context.private.clone() } else { quote!(__rt) };
         let base = |otherwise: TokenStream| ty.variable().map_or(otherwise, |var| self.types[var.0].clone());
         match ty {
             Ty::End => quote!(#rt::End),
             Ty::Var(var) => self.types[var.0].clone(),
             Ty::Message(direction, is_session, parts) => {
-                let (name, [payload, next]) =
-                    (message(*direction, *is_session)[0].clone(), parts.each_ref().map(|p| self.ty(p)));
+                let (name, [payload, next]) = (message(*direction, *is_session), parts.each_ref().map(|p| self.ty(p)));
                 quote!(#rt::#name<#payload, #next>)
             }
             Ty::Dual(inner) => match (self.ty(inner), inner.variable()) {
                 (variable, Some(_)) => quote!(<#variable as #rt::Facing<#rt::Flipped, #rt::Push>>::To),
                 (state, None) => quote!(#rt::Dual<#state>),
             },
-            Ty::State(id, arguments) if arguments.is_empty() => self.context.names.state(*id).to_token_stream(),
             Ty::State(id, arguments) => {
-                let (name, arguments) =
-                    (self.context.names.state(*id), arguments.iter().map(|argument| self.ty(argument)));
-                quote!(#name<#(#arguments),*>)
+                let mut name = self.context.names.state(*id).clone();
+                name.set_span(self.outside.unwrap_or(name.span()));
+                let arguments = arguments.iter().map(|argument| self.ty(argument));
+                if ty.parts().is_empty() { quote!(#name) } else { quote!(#name<#(#arguments),*>) }
             }
             Ty::Counter(counter) if self.is_dynamic(counter.offset) => quote!(#rt::Dyn),
             Ty::Counter(counter) => (0..counter.offset).fold(base(quote!(#rt::Z)), |below, _| quote!(#rt::S<#below>)),
             Ty::Stack(stack) if self.is_dynamic(stack.top.len() as u64) => quote!(#rt::DynStack),
-            Ty::Stack(stack) => stack.top.iter().rev().fold(base(quote!(#rt::Nil)), |below, symbol| {
-                let name = &self.context.names.symbol(symbol)[1];
-                quote!(#name<#below>)
-            }),
-            Ty::Rust(rust, values) => rust.tokens(&|var| {
+            Ty::Stack(stack) => {
+                stack.top.iter().rev().fold(base(quote!(#rt::Nil)), |below, symbol| symbols::on_top(rt, symbol, &below))
+            }
+            Ty::Rust(rust, values) if self.outside.is_some() => rust.tokens(&|var| {
                 values.iter().find(|(own, _)| *own == var).map(|(_, value)| self.ty(value)).unwrap_or_default()
             }),
+            Ty::Rust(rust, values) => {
+                self.context.aliases.applied(rust, &Vec::from_iter(values.iter().map(|(_, value)| self.ty(value))))
+            }
         }
     }
 
@@ -124,17 +124,16 @@ impl<'a> Scope<'a> {
             Ty::Var(var) if self.kinds[var.0] != Kind::Data => base(TokenStream::new()),
             Ty::Var(_) | Ty::Rust(..) => quote!(__rt::PhantomData),
             Ty::Message(direction, is_session, parts) => {
-                let (make, arguments) =
-                    (&message(*direction, *is_session)[1], parts[usize::from(!is_session)..].iter().map(value));
-                quote!(__rt::#make(#(#arguments),*))
+                let (name, [payload, next]) = (message(*direction, *is_session), parts.each_ref().map(value));
+                quote!(__rt::#name::__new(#payload, #next))
             }
             Ty::Dual(inner) => match (value(inner), inner.variable()) {
                 (variable, Some(_)) => quote!(__rt::Facing::<__rt::Flipped, __rt::Push>::face(#variable)),
                 (state, None) => quote!(__rt::dual(#state)),
             },
-            Ty::State(id, arguments) => {
-                let (name, arguments) = (self.context.names.state(*id), list(arguments.iter().map(value)));
-                quote!(#name { __parameters: #arguments })
+            Ty::State(_, arguments) => {
+                let arguments = list(arguments.iter().map(value));
+                quote!(__rt::Definition::new(#arguments))
             }
             Ty::Counter(counter) if self.is_dynamic(counter.offset) => {
                 let (base, offset) = (base(quote!(__rt::Z)), Literal::u64_unsuffixed(counter.offset));
@@ -147,17 +146,25 @@ impl<'a> Scope<'a> {
                 let (base, symbols) = (base(quote!(__rt::Nil)), spellings(&stack.top));
                 quote!(__rt::push_all(#base, #symbols))
             }
-            Ty::Stack(stack) => stack.top.iter().rev().fold(base(quote!(__rt::Nil)), |below, symbol| {
-                let name = &self.context.names.symbol(symbol)[1];
-                quote!(#name { __parameters: (#below, ()) })
-            }),
+            Ty::Stack(stack) => stack.top.iter().fold(base(quote!(__rt::Nil)), |below, _| quote!(__rt::push(#below))),
         }
+    }
+
+    /// A slice of the run-time indices in `ty` that are locals, for `Debug`. They must all be `Dyn` or `DynStack`.
+    pub fn indices(&self, ty: &Ty<'_>) -> TokenStream {
+        let (mut locals, mut pending) = (Vec::new(), vec![ty]);
+        while let Some(part) = pending.pop() {
+            let is_index = matches!(part, Ty::Counter(_) | Ty::Stack(_)) && !part.is_big();
+            locals.extend(part.variable().filter(|_| is_index).map(local));
+            pending.extend(part.parts().into_iter().rev());
+        }
+        quote!(&[#(::core::convert::From::from(&#locals)),*])
     }
 
     /// What [`Scope::value`] needs of the variables, as `where` predicates that each end in a comma.
     pub fn bounds(&self, ty: &Ty<'_>) -> TokenStream {
         let mut bounds: Vec<(Var, TokenStream)> =
-            self.repeated(&[ty]).into_iter().map(|var| (var, quote!(__rt::Value))).collect::<Vec<_>>();
+            self.repeated(&[ty]).into_iter().map(|var| (var, quote!(__rt::Value))).collect();
         for part in ty.all() {
             bounds.extend(match part {
                 Ty::Dual(inner) => inner.variable().map(|var| (var, quote!(__rt::Facing<__rt::Flipped, __rt::Push>))),
@@ -196,7 +203,7 @@ impl<'a> Scope<'a> {
                         Ty::Counter(counter) => {
                             (0..counter.offset).fold(whole, |above, _| quote!(__rt::predecessor(#above)))
                         }
-                        Ty::Stack(stack) => stack.top.iter().fold(whole, |above, _| quote!(#above.__parameters.0)),
+                        Ty::Stack(stack) => stack.top.iter().fold(whole, |above, _| quote!(__rt::pop(#above))),
                         _ => whole,
                     };
                     (ty.variable().map(local).into_token_stream(), value)
@@ -209,15 +216,15 @@ impl<'a> Scope<'a> {
     }
 }
 
-/// The names of a message's type and of the function that makes it.
-fn message(direction: Direction, is_session: bool) -> [Ident; 2] {
-    let names = match (direction, is_session) {
-        (Direction::Send, false) => ["Output", "output"],
-        (Direction::Receive, false) => ["Input", "input"],
-        (Direction::Send, true) => ["OutputChan", "output_chan"],
-        (Direction::Receive, true) => ["InputChan", "input_chan"],
+/// The name of a message's type.
+fn message(direction: Direction, is_session: bool) -> Ident {
+    let name = match (direction, is_session) {
+        (Direction::Send, false) => "Output",
+        (Direction::Receive, false) => "Input",
+        (Direction::Send, true) => "OutputChan",
+        (Direction::Receive, true) => "InputChan",
     };
-    names.map(|name| Ident::new(name, proc_macro2::Span::call_site()))
+    Ident::new(name, Span::call_site())
 }
 
 /// A slice of the symbols' names, top last, as the runtime has them.

@@ -7,6 +7,7 @@ use quote::{format_ident, quote};
 use rustc_hash::FxHashMap;
 use session_shades_syntax::{Assertion, RustcCheck};
 
+use super::deprecation::as_generated;
 use super::errors::{call_at, two_sided, whole_text};
 use super::{Context, Output};
 use crate::invocation::Invocation;
@@ -23,21 +24,37 @@ pub(super) fn expand(context: &Context<'_>, invocation: &Invocation, output: &mu
 fn rustc_check(identifiers: &FxHashMap<String, Ident>, assertion: &Assertion, check: &RustcCheck) -> TokenStream {
     let generics: Vec<Ident> =
         assertion.claim.variables.iter().map(|variable| format_ident!("__Of{}", variable.name)).collect::<Vec<_>>();
-    let ty = |spelling: &String| respelt(spelling.parse().unwrap_or_default(), identifiers);
-    match check {
-        RustcCheck::Same(pair, error) => two_sided(error, &generics, Some(pair.each_ref().map(ty))),
-        RustcCheck::NotAllSame(pairs, error) => {
-            let (lefts, rights): (Vec<_>, Vec<_>) = pairs.iter().map(|(left, right)| (ty(left), ty(right))).unzip();
-            let text = Literal::string(&whole_text(error));
-            let panic = call_at(error.place, "panic", quote!("{}", #text));
-            quote! {
-                const _: () = {
-                    use __rt::Different as _;
-                    if #(__rt::Compare::<#lefts, #rights>::IS_SAME)&&* { #panic }
-                };
-            }
+    let ty = |spelling: &String| as_generated(respelt(spelling.parse().unwrap_or_default(), identifiers));
+    let (pairs, must_be_same, error) = match check {
+        // The better error needs an attribute that not every crate has, so it is for types that surely differ.
+        RustcCheck::Same(pair, error) if pair.iter().all(|spelling| is_standard(spelling)) => {
+            return two_sided(error, Some(pair.each_ref().map(ty)));
         }
+        RustcCheck::Same([left, right], error) => (vec![(left, right)], true, error),
+        RustcCheck::NotAllSame(pairs, error) => {
+            (pairs.iter().map(|(left, right)| (left, right)).collect(), false, error)
+        }
+    };
+    let (lefts, rights): (Vec<_>, Vec<_>) = pairs.into_iter().map(|(left, right)| (ty(left), ty(right))).unzip();
+    let text = Literal::string(&whole_text(error));
+    let (panic, not) = (call_at(error.place, "panic", quote!("{}", #text)), must_be_same.then(|| quote!(!)));
+    // Each variable is a type that is like no other.
+    quote! {
+        const _: () = {
+            use __rt::Different as _;
+            #(enum #generics {})*
+            if #not (#(__rt::Compare::<#lefts, #rights>::IS_SAME)&&*) { #panic }
+        };
     }
+}
+
+/// Whether it is made of names from the standard prelude, none of which is an alias.
+fn is_standard(spelling: &str) -> bool {
+    let is_number = |word: &str| {
+        word.strip_prefix(['u', 'i', 'f']).is_some_and(|width| width == "size" || width.parse::<u8>().is_ok())
+    };
+    let mut words = spelling.split(['<', '>', '(', ')', ',', ' ']);
+    words.all(|word| is_number(word) || ["", "bool", "char", "String", "Vec", "Option", "Box"].contains(&word))
 }
 
 /// A spelling as tokens again, in which `$T` is the claim's variable. The user's own identifiers are used, so that

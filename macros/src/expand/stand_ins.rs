@@ -1,6 +1,6 @@
 //! What is generated for a definition that was refused.
 
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
 use session_shades_theory::DefId;
 
@@ -15,8 +15,8 @@ pub(super) fn stand_ins(context: &Context<'_>, error: &TokenStream) -> TokenStre
     {
         let (visibility, name) = (plan.visibilities[id], &declaration.ident);
         let first = carrier.get_or_insert_with(|| {
-            let first = format_ident!("__{}_refused", name);
-            tokens.extend(quote!(#[allow(warnings)] const #first: ::core::primitive::usize = #error;));
+            let first = format_ident!("__{}_refused", name, span = Span::call_site());
+            tokens.extend(quote!(const #first: ::core::primitive::usize = #error;));
             first
         });
         // Its parameters may not have been read, so there are some to spare.
@@ -25,8 +25,12 @@ pub(super) fn stand_ins(context: &Context<'_>, error: &TokenStream) -> TokenStre
         let choice = declaration.labels.is_empty().then(|| names.choice_enum(DefId(id)));
         let enums = choice.into_iter().chain([names.case_enum(DefId(id))]);
         for name in enums.filter(|name| plan.program.system.find(&name.to_string()).is_none()).chain([name.clone()]) {
-            tokens.extend(quote!(#[allow(warnings)] #visibility type #name<#(#parameters = ()),*> = #private::Refused<(#(#parameters),*), #first>;));
+            tokens.extend(
+                quote!(#visibility type #name<#(#parameters = ()),*> = #private::Refused<(#(#parameters),*), #first>;),
+            );
         }
     }
-    tokens
+    // Rustc may find a second mistake in one of these.
+    let strays = plan.program.stray_payloads.iter().map(|rust| rust.tokens(&|_| quote!(())));
+    quote!(#tokens #(const _: () = { type __Stray = #strays; };)*)
 }

@@ -4,9 +4,10 @@ use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 use session_shades_theory::{Kind, Var, View};
 
+use super::deprecation::as_generated;
 use super::names::{generic, local};
 use super::scope::{Scope, generics};
-use super::{Context, Output, docs, list};
+use super::{Context, Output, docs, list, suspects};
 use crate::plan::{Body, State, StateId, Ty, variable};
 
 pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
@@ -14,16 +15,14 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
     for (id, state) in context.plan.iter() {
         let attributes = match context.plan.is_definition(id) {
             true => docs::definition(context.plan.program, state, &claims[id.0]),
-            false => quote!(#[doc(hidden)] #[allow(non_camel_case_types)]),
+            false => quote!(#[doc(hidden)]),
         };
         let item = match &state.alias {
             Some(meaning) => alias(context, id, state, meaning),
             None => structure(context, id, state),
         };
-        let visibility = context.plan.visibilities[state.owner.0];
-        output.items.extend(
-            quote!(#attributes #[allow(dead_code, deprecated, missing_debug_implementations)] #visibility #item),
-        );
+        let visibility = as_generated(context.plan.visibilities[state.owner.0].to_token_stream());
+        output.items.extend(quote!(#attributes #visibility #item));
         if state.alias.is_none() {
             output.implementations.extend([definition, equations, widen, frame].map(|part| part(context, id, state)));
         }
@@ -33,8 +32,7 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
 /// The user's names for the parameters, for the documentation, unless they are among `taken`.
 fn parameter_names(context: &Context<'_>, id: StateId, state: &State<'_>, taken: &str) -> Vec<Ident> {
     let equations = &context.plan.program.system[state.owner].equations;
-    let mut taken: Vec<String> =
-        taken.split(|c: char| !c.is_alphanumeric() && c != '_').map(str::to_owned).collect::<Vec<_>>();
+    let mut taken: Vec<String> = taken.split(|c: char| !c.is_alphanumeric() && c != '_').map(str::to_owned).collect();
     let name = |position: usize| {
         let written = equations.iter().filter_map(|equation| equation.variables.get(position)).map(String::as_str);
         let mut wishes =
@@ -55,7 +53,7 @@ fn header(context: &Context<'_>, id: StateId, state: &State<'_>, parameters: &[I
     let (name, private) = (context.names.state(id), &context.private);
     let default = state.has_continuation.then(|| quote!(= #private::End));
     // With the name's span, rustc points at the name, and not at the whole invocation, when it mentions the type.
-    quote_spanned!(name.span()=> #name<#(#parameters),* #default>)
+    quote_spanned!(name.span().resolved_at(Span::call_site())=> #name<#(#parameters),* #default>)
 }
 
 fn alias(context: &Context<'_>, id: StateId, state: &State<'_>, meaning: &Ty<'_>) -> TokenStream {
@@ -66,9 +64,9 @@ fn alias(context: &Context<'_>, id: StateId, state: &State<'_>, meaning: &Ty<'_>
         false => variable(var, state.parameters[var.0]),
     });
     let mut scope = Scope::generic(context, &state.parameters);
-    let parameters = parameter_names(context, id, state, &scope.ty(&meaning).to_string());
-    (scope.types, scope.runtime) =
-        (parameters.iter().map(ToTokens::to_token_stream).collect::<Vec<_>>(), context.private.clone());
+    let parameters = parameter_names(context, id, state, &scope.spelling(&meaning));
+    scope.types = parameters.iter().map(ToTokens::to_token_stream).collect();
+    scope.outside = Some(context.names.state(id).span());
     let (header, meaning) = (header(context, id, state, &parameters), scope.ty(&meaning));
     quote!(type #header = #meaning;)
 }
@@ -81,11 +79,22 @@ fn field(state: &State<'_>, parameters: &[Ident], runtime: &TokenStream) -> Toke
     list(parameters.iter().zip(&state.parameters).map(held))
 }
 
+/// `Login = ?Login.end` is mostly meant for a struct `Login` of the user's. Rustc then reports the name, and takes
+/// the implementations to be for that struct. They name no field, so that it finds no more faults.
+fn is_own_payload(id: StateId, state: &State<'_>) -> bool {
+    let mut parts = state.equations.iter().flat_map(|equation| equation.body.types()).flat_map(Ty::all);
+    let is_own = |ty: &Ty<'_>| matches!(ty, Ty::State(other, _) if *other == id);
+    state.parameters.is_empty() && parts.any(|part| matches!(part, Ty::Message(_, _, parts) if is_own(&parts[0])))
+}
+
 fn structure(context: &Context<'_>, id: StateId, state: &State<'_>) -> TokenStream {
     let parameters = parameter_names(context, id, state, &context.private.to_string());
     let (header, field) = (header(context, id, state, &parameters), field(state, &parameters, &context.private));
-    let field = quote!(__parameters: #field);
-    quote_spanned!(context.names.state(id).span()=> struct #header { #field })
+    let span = context.names.state(id).span().resolved_at(Span::call_site());
+    match is_own_payload(id, state) {
+        true => quote_spanned!(span=> struct #header;),
+        false => quote_spanned!(span=> struct #header { #[doc(hidden)] pub __parameters: #field }),
+    }
 }
 
 fn definition(context: &Context<'_>, id: StateId, state: &State<'_>) -> TokenStream {
@@ -101,12 +110,14 @@ fn definition(context: &Context<'_>, id: StateId, state: &State<'_>) -> TokenStr
         _ => quote!(__rt::Own),
     };
     let field = field(state, &generics, &quote!(__rt));
+    let new = if is_own_payload(id, state) { quote!(__rt::known_as(#own)) } else { quote!(Self { __parameters }) };
+    let parameters = if state.parameters.is_empty() { quote!(()) } else { quote!(self.__parameters) };
     quote! {
         impl<#(#generics),*> __rt::Definition for #own {
             type Parameters = #field;
             type Entry = #entry;
-            fn new(__parameters: #field) -> Self { Self { __parameters } }
-            fn parameters(&self) -> &#field { &self.__parameters }
+            fn new(__parameters: #field) -> Self { #new }
+            fn parameters(&self) -> &#field { &#parameters }
         }
     }
 }
@@ -128,13 +139,15 @@ fn equations(context: &Context<'_>, id: StateId, state: &State<'_>) -> TokenStre
             }
         };
         let (generics, own) = (generics(&[&own]), patterns.ty(&own));
-        tokens.extend(quote! {
+        let code = quote! {
             impl<#(#generics),*> __rt::Equation for #own where #bounds {
                 type Body = #body;
                 type How = #how;
                 fn body(self) -> Self::Body { #value }
             }
-        });
+        };
+        let next = if let Body::Next(next) = &equation.body { Some(next) } else { None };
+        tokens.extend(suspects::gathered(context, next, code));
     }
     tokens
 }
@@ -157,11 +170,23 @@ fn widen(context: &Context<'_>, id: StateId, state: &State<'_>) -> TokenStream {
         }
         None => (quote!(Self), TokenStream::new(), quote!(self)),
     };
+    let list = match state.forwards_to().filter(is_indexed) {
+        _ if has_indices(state) => {
+            let positions = (0..state.parameters.len()).filter(|&at| state.parameters[at].is_index());
+            let fields = positions.map(|at| (0..at).fold(quote!(__wide.__parameters), |list, _| quote!((#list.1))));
+            Some(quote!(#(__rt::Value::list(&#fields.0, __indices);)*))
+        }
+        target => {
+            target.map(|target| scope.ty(target)).map(|ty| quote!(<#ty as __rt::Widen>::list(__wide, __indices);))
+        }
+    };
+    let list = list.map(|body| quote!(fn list(__wide: &Self::Wide, __indices: &mut __rt::Vec<__rt::Index>) { #body }));
     let (generics, own) = (generics(&[&own]), scope.ty(&own));
     quote! {
         impl<#(#generics),*> __rt::Widen for #own where #bounds {
             type Wide = #wide;
             fn widen(self) -> Self::Wide { #value }
+            #list
         }
     }
 }

@@ -1,20 +1,22 @@
-//! A type for each stack symbol.
+//! An alias for each stack symbol.
 
 use std::collections::BTreeMap;
 
+use proc_macro2::TokenStream;
 use quote::quote;
 use session_shades_syntax::Declaration;
 use session_shades_theory::Symbol;
 
+use super::deprecation::as_generated;
 use super::{Context, Output};
 use crate::plan::Ty;
 
 pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
-    let Context { plan, names, private } = context;
+    let Context { plan, names, private, .. } = context;
     let mut visibilities: BTreeMap<Symbol, &syn::Visibility> = BTreeMap::new();
     for (id, state) in plan.iter().filter(|_| !plan.program.symbols.is_empty()) {
         let patterns: Vec<Ty<'_>> =
-            state.equations.iter().map(|equation| state.applied(id, &equation.patterns)).collect::<Vec<_>>();
+            state.equations.iter().map(|equation| state.applied(id, &equation.patterns)).collect();
         let bodies = state.equations.iter().flat_map(|equation| equation.body.types());
         for part in bodies.chain(&state.alias).chain(&patterns).flat_map(Ty::all) {
             let (Ty::Stack(stack), own) = (part, plan.visibilities[state.owner.0]) else { continue };
@@ -25,28 +27,21 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
         }
     }
     for symbol in plan.program.symbols.keys() {
-        let ([public, name], visibility, spelling) = (names.symbol(symbol), visibilities.get(symbol), symbol.as_str());
-        let doc = format!(" The stack `[{symbol}, ..S]`. Compiler messages call it `{name}`, as a hint for loops.");
-        output.items.extend(quote! {
-            #[doc = #doc]
-            #[allow(dead_code, non_camel_case_types)]
-            #visibility type #public<S = #private::Nil> = #name<S>;
-            #[doc(hidden)]
-            #[allow(dead_code, non_camel_case_types)]
-            #visibility struct #name<S> { __parameters: (S, ()) }
-        });
-        output.implementations.extend(quote! {
-            impl<__S> __rt::Definition for #name<__S> {
-                type Parameters = (__S, ());
-                type Entry = ();
-                fn new(__parameters: (__S, ())) -> Self { Self { __parameters } }
-                fn parameters(&self) -> &(__S, ()) { &self.__parameters }
-            }
-            impl<__S> __rt::Symbol for #name<__S> {
-                const NAME: &'static str = #spelling;
-                type Below = __S;
-                fn pop(self) -> __S { self.__parameters.0 }
-            }
-        });
+        let (name, visibility, ty) =
+            (names.symbol(symbol), visibilities.get(symbol), on_top(private, symbol, &quote!(S)));
+        let doc =
+            format!(" The stack `[{symbol}, ..S]`. Compiler messages call it `Top_until_widen`, as a hint for loops.");
+        let visibility = as_generated(quote!(#visibility));
+        output.items.extend(quote!(#[doc = #doc] #visibility type #name<S = #private::Nil> = #ty;));
     }
+}
+
+/// The type of the stack `below` with `symbol` on top.
+pub(super) fn on_top(runtime: &TokenStream, symbol: &Symbol, below: &TokenStream) -> TokenStream {
+    let letters: Vec<char> = symbol.as_str().chars().collect();
+    let name = letters
+        .chunks(8)
+        .rev()
+        .fold(None, |more: Option<TokenStream>, letters| Some(quote!(#runtime::Name<#(#letters,)* #more>)));
+    quote!(#runtime::Top_until_widen<#name, #below>)
 }

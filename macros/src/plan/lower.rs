@@ -2,15 +2,23 @@
 
 use std::collections::BTreeSet;
 
+use proc_macro2::TokenStream;
 use session_shades_syntax::{Program, RustType};
 use session_shades_theory::{Argument, Data, DefId, Kind, Node, Pattern, Payload, Piece, Returns, Session, Var};
 
-use super::{Body, Branch, Equation, State, StateId, Ty, variable};
+use super::{Body, Branch, Equation, State, StateId, Ty, Written, variable};
 
 /// A larger type gets a name. rustc recurses into types, and stops at 128 levels unless the user raises its limit.
 const LARGEST_TYPE: usize = 48;
 
-pub(super) fn lower(program: &Program) -> (Vec<State<'_>>, Vec<Option<[Ty<'_>; 2]>>) {
+#[derive(Default)]
+pub(super) struct Lowered<'a> {
+    pub states: Vec<State<'a>>,
+    pub claims: Vec<Option<[Ty<'a>; 2]>>,
+    pub written: Vec<Written<'a>>,
+}
+
+pub(super) fn lower(program: &Program) -> Lowered<'_> {
     let returns = Returns::new(&program.system);
     let declare = |(owner, definition): (DefId, &session_shades_theory::Definition)| {
         let has_continuation = returns.definition(owner);
@@ -18,38 +26,43 @@ pub(super) fn lower(program: &Program) -> (Vec<State<'_>>, Vec<Option<[Ty<'_>; 2
             definition.parameters.iter().copied().chain(has_continuation.then_some(Kind::Session)).collect();
         State { owner, parameters, has_continuation, alias: None, equations: Vec::new() }
     };
-    let mut states: Vec<State<'_>> = program.system.iter().map(declare).collect::<Vec<_>>();
+    let mut lowered = Lowered { states: program.system.iter().map(declare).collect(), ..Lowered::default() };
     for (id, may_be_alias) in aliases_first(program) {
-        let (kinds, has_continuation) = (states[id.0].parameters.clone(), states[id.0].has_continuation);
+        let State { parameters: kinds, has_continuation, .. } = &lowered.states[id.0];
+        let (kinds, has_continuation) = (kinds.clone(), *has_continuation);
         for equation in &program.system[id].equations {
-            let names = &equation.variables;
+            let (names, attributes) = (&equation.variables, program.declarations[id.0].attributes.iter().collect());
+            let owner = Some(id);
             let mut lowering =
-                Lowering { program, returns: &returns, states: &mut states, owner: id, kinds: &kinds, names };
+                Lowering { program, returns: &returns, lowered: &mut lowered, owner, kinds: &kinds, names, attributes };
             let next = if has_continuation { Ty::Var(Var(kinds.len() - 1)) } else { Ty::End };
-            match lowering.body(&equation.body, false, next) {
-                Body::Next(ty) if may_be_alias && can_be_alias(&ty, kinds.len()) => states[id.0].alias = Some(ty),
+            let (body, state) = (lowering.body(&equation.body, false, next), &mut lowered.states[id.0]);
+            match body {
+                Body::Next(ty) if may_be_alias && can_be_alias(&ty, kinds.len()) => state.alias = Some(ty),
                 body => {
-                    let patterns = equation
-                        .patterns
-                        .iter()
-                        .cloned()
-                        .chain(has_continuation.then_some(Pattern::Any))
-                        .collect::<Vec<_>>();
-                    states[id.0].equations.push(Equation { patterns, body });
+                    let patterns = equation.patterns.iter().cloned().chain(has_continuation.then_some(Pattern::Any));
+                    state.equations.push(Equation { patterns: patterns.collect(), body });
                 }
             }
         }
     }
-    let claims = program.assertions.iter().map(|assertion| {
-        let (claim, count) = (&assertion.claim, states.len());
-        let kinds: Vec<Kind> = claim.variables.iter().map(|variable| variable.kind).collect::<Vec<_>>();
-        let mut lowering =
-            Lowering { program, returns: &returns, states: &mut states, owner: DefId(0), kinds: &kinds, names: &[] };
+    for assertion in &program.assertions {
+        let (claim, count) = (&assertion.claim, lowered.states.len());
+        let kinds: Vec<Kind> = claim.variables.iter().map(|variable| variable.kind).collect();
+        let (names, attributes) = (&claim.names(), Vec::new());
+        let mut lowering = Lowering {
+            program,
+            returns: &returns,
+            lowered: &mut lowered,
+            owner: None,
+            kinds: &kinds,
+            names,
+            attributes,
+        };
         let sides = [&claim.left, &claim.right].map(|side| lowering.ty(side, false, Ty::End));
-        (states.drain(count..).count() == 0).then_some(sides)
-    });
-    let claims: Vec<_> = claims.collect();
-    (states, claims)
+        lowered.claims.push((lowered.states.drain(count..).count() == 0).then_some(sides));
+    }
+    lowered
 }
 
 /// Rust has no alias with an unused parameter, and no way to put a run-time number in one.
@@ -68,8 +81,8 @@ fn aliases_first(program: &Program) -> Vec<(DefId, bool)> {
     }
     let definitions = &program.system.definitions;
     let is_candidate: Vec<bool> =
-        definitions.iter().map(|d| !d.has_patterns() && is_call(&d.equations[0].body)).collect::<Vec<_>>();
-    let mut by_name: Vec<usize> = (0..definitions.len()).filter(|&id| is_candidate[id]).collect::<Vec<_>>();
+        definitions.iter().map(|d| !d.has_patterns() && is_call(&d.equations[0].body)).collect();
+    let mut by_name: Vec<usize> = (0..definitions.len()).filter(|&id| is_candidate[id]).collect();
     by_name.sort_by_key(|&id| &definitions[id].name);
     let (mut may_be, mut is_open, mut is_seen) =
         (is_candidate.clone(), vec![false; definitions.len()], vec![false; definitions.len()]);
@@ -97,10 +110,13 @@ fn aliases_first(program: &Program) -> Vec<(DefId, bool)> {
 struct Lowering<'a, 's> {
     program: &'a Program,
     returns: &'s Returns,
-    states: &'s mut Vec<State<'a>>,
-    owner: DefId,
+    lowered: &'s mut Lowered<'a>,
+    /// `None` in a claim.
+    owner: Option<DefId>,
     kinds: &'s [Kind],
     names: &'s [String],
+    /// Those of the definition, and of the labels that lead here.
+    attributes: Vec<&'a TokenStream>,
 }
 
 impl<'a> Lowering<'a, '_> {
@@ -120,7 +136,12 @@ impl<'a> Lowering<'a, '_> {
             Node::Choice(view, branches) => {
                 let branch = |(label, branch): &(session_shades_theory::Label, Session)| {
                     let text = self.program.system.show(branch, self.names).to_string();
-                    Branch { label: label.clone(), next: self.ty(branch, flipped, next.clone()), text }
+                    let (program, outer) = (self.program, self.attributes.len());
+                    let written = self.owner.and_then(|owner| program.declarations[owner.0].labels.get(label));
+                    self.attributes.extend(written.into_iter().flat_map(|written| &written.attributes));
+                    let next = self.ty(branch, flipped, next.clone());
+                    self.attributes.truncate(outer);
+                    Branch { label: label.clone(), next, text }
                 };
                 return Body::Choice(
                     if flipped { view.flipped() } else { *view },
@@ -129,7 +150,7 @@ impl<'a> Lowering<'a, '_> {
             }
             Node::Message(direction, payload) => {
                 let (is_session, payload) = match payload {
-                    Payload::Data(data) => (false, rust(data, &mut rust_types)),
+                    Payload::Data(data) => (false, self.rust(data, &mut rust_types)),
                     Payload::Session(inner) => (true, self.ty(inner, false, Ty::End)),
                     _ => unreachable!("the theory crate is of this version"),
                 };
@@ -144,13 +165,13 @@ impl<'a> Lowering<'a, '_> {
                     Argument::Counter(counter) => Ty::Counter(*counter),
                     Argument::Stack(stack) => Ty::Stack(stack.clone()),
                     Argument::Session(inner) => self.ty(inner, false, Ty::End),
-                    Argument::Data(data) => rust(data, &mut rust_types),
+                    Argument::Data(data) => self.rust(data, &mut rust_types),
                     _ => unreachable!("the theory crate is of this version"),
                 };
-                let mut arguments: Vec<Ty<'a>> = arguments.iter().map(argument).collect::<Vec<_>>();
+                let mut arguments: Vec<Ty<'a>> = arguments.iter().map(argument).collect();
                 // Flipping the call flips what follows it too, so that is flipped beforehand.
                 arguments.extend(self.returns.definition(*id).then(|| flip(next)));
-                flip(match &self.states[id.0].alias {
+                flip(match &self.lowered.states[id.0].alias {
                     Some(meaning) => meaning.substituted(&|var| arguments[var.0].clone()),
                     None => Ty::State(StateId(id.0), arguments),
                 })
@@ -177,18 +198,19 @@ impl<'a> Lowering<'a, '_> {
         }
         let parameters: Vec<_> = used.iter().map(|var| self.kinds[var.0]).collect();
         let equations = vec![Equation { patterns: vec![Pattern::Any; used.len()], body }];
-        self.states.push(State { owner: self.owner, parameters, has_continuation: false, alias: None, equations });
-        Ty::State(
-            StateId(self.states.len() - 1),
-            used.iter().map(|&var| variable(var, self.kinds[var.0])).collect::<Vec<_>>(),
-        )
+        let (owner, states) = (self.owner.unwrap_or(DefId(0)), &mut self.lowered.states);
+        states.push(State { owner, parameters, has_continuation: false, alias: None, equations });
+        Ty::State(StateId(states.len() - 1), used.iter().map(|&var| variable(var, self.kinds[var.0])).collect())
     }
-}
 
-fn rust<'a>(data: &Data, written: &mut impl Iterator<Item = &'a RustType>) -> Ty<'a> {
-    if let [Piece::Var(var)] = data.0[..] {
-        return Ty::Var(var);
+    fn rust(&mut self, data: &Data, written: &mut impl Iterator<Item = &'a RustType>) -> Ty<'a> {
+        if let [Piece::Var(var)] = data.0[..] {
+            return Ty::Var(var);
+        }
+        let rust = written.next().expect("each Rust type is listed at its site");
+        let in_scope = (0..).map(Var).zip(self.names).filter(|(var, _)| self.kinds[var.0] == Kind::Data);
+        let variables = in_scope.map(|(var, name)| (var, name.clone())).collect();
+        self.lowered.written.push(Written { rust, variables, attributes: self.attributes.clone() });
+        Ty::Rust(rust, BTreeSet::from_iter(rust.variables()).into_iter().map(|var| (var, Ty::Var(var))).collect())
     }
-    let rust = written.next().expect("each Rust type is listed at its site");
-    Ty::Rust(rust, BTreeSet::from_iter(rust.variables()).into_iter().map(|var| (var, Ty::Var(var))).collect::<Vec<_>>())
 }

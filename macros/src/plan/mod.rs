@@ -6,8 +6,11 @@ mod lower;
 mod ty;
 mod visibility;
 
+use std::collections::BTreeMap;
+
 pub(crate) use landing::Landing;
-use session_shades_syntax::Program;
+use proc_macro2::TokenStream;
+use session_shades_syntax::{Program, RustType};
 use session_shades_theory::{Counter, DefId, Kind, Label, Pattern, Stack, Var, View};
 pub(crate) use ty::{LARGEST_STATIC, StateId, Ty};
 
@@ -23,6 +26,16 @@ pub(crate) struct Plan<'a> {
     pub visibilities: Vec<&'a syn::Visibility>,
     /// For each state, the parameters that `call` and `enter` replace.
     pub exits: Vec<Vec<Var>>,
+    /// Each place where a Rust type is written.
+    pub written: Vec<Written<'a>>,
+}
+
+pub(crate) struct Written<'a> {
+    pub rust: &'a RustType,
+    /// The names of the type parameters that are in scope.
+    pub variables: BTreeMap<Var, String>,
+    /// Those of its definition, and of the labels that lead to it.
+    pub attributes: Vec<&'a TokenStream>,
 }
 
 pub(crate) struct State<'a> {
@@ -55,10 +68,10 @@ pub(crate) struct Branch<'a> {
 
 impl<'a> Plan<'a> {
     pub fn new(program: &'a Program) -> Self {
-        let (states, claims) = lower::lower(program);
+        let lower::Lowered { states, claims, written } = lower::lower(program);
         let has_duals = states.iter().any(State::has_duals);
         let (visibilities, exits) = (visibility::effective(program), exits::of_each(&states));
-        Self { program, states, claims, has_duals, visibilities, exits }
+        Self { program, states, claims, has_duals, visibilities, exits, written }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (StateId, &State<'a>)> {

@@ -6,7 +6,7 @@ use session_shades_syntax::{Declaration, Program};
 
 pub(super) fn effective(program: &Program) -> Vec<&syn::Visibility> {
     let declarations = &program.declarations;
-    let mut widest_first: Vec<usize> = (0..declarations.len()).collect::<Vec<_>>();
+    let mut widest_first: Vec<usize> = (0..declarations.len()).collect();
     widest_first.sort_by_key(|&id| Reverse(Declaration::width(&declarations[id].visibility)));
     let mut visibilities = vec![None; declarations.len()];
     for source in widest_first {

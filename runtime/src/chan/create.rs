@@ -8,26 +8,32 @@ use crate::types::side::{Peer, Side, Sided};
 use crate::types::start::{NoSeed, Start};
 use crate::types::value::Value;
 
-/// A state that a session can start in.
+/// A state that a session can start in, given its run-time indices. Generic code can mostly ask for
+/// [`Protocol`](crate::Protocol) instead.
 #[diagnostic::on_unimplemented(
     message = "a session cannot start at `{Self}`",
     label = "expected a protocol",
-    note = "a protocol is a type from `session_types!`, or one built of `Output`, `Input`, `Dual` and `End`"
+    note = "a protocol is a type from `session_types!`, or one built of `Output`, `Input`, `Dual` and `End`",
+    note = "for a type parameter, write `P: Protocol`"
 )]
-pub trait Protocol: Sized {
-    type Seed;
-    type Peer;
+pub trait Opens: Value {
+    /// The values of its `Dyn` and `DynStack` indices: `()`, `u64`, `(u64, u64)`, and for more, `(u64, (u64, u64))`.
+    type Indices;
+    /// The state of the other end.
+    type Other;
 
     /// The first state, twice.
-    fn twice(seed: Self::Seed) -> [Self; 2];
+    #[doc(hidden)]
+    fn twice(seed: Self::Indices) -> [Self; 2];
 
-    fn into_peer(self) -> Self::Peer;
+    #[doc(hidden)]
+    fn into_peer(self) -> Self::Other;
 }
 
 #[diagnostic::do_not_recommend]
-impl<P: Start + Value + Sided> Protocol for P {
-    type Seed = P::Seed;
-    type Peer = Peer<P>;
+impl<P: Start + Value + Sided> Opens for P {
+    type Indices = P::Seed;
+    type Other = Peer<P>;
 
     fn twice(seed: P::Seed) -> [Self; 2] {
         let state = P::start(seed);
@@ -39,9 +45,12 @@ impl<P: Start + Value + Sided> Protocol for P {
     }
 }
 
-fn pair<A: Protocol, B>(seed: A::Seed, peer: fn(A) -> B, capacity: Option<usize>) -> (Chan<A>, Chan<B>) {
+fn pair<A: Opens, B>(seed: A::Indices, peer: fn(A) -> B, capacity: Option<usize>) -> (Chan<A>, Chan<B>) {
     let ([a, b], (left, right)) = (A::twice(seed), Link::pair(capacity));
-    (Chan::new(left, a), Chan::new(right, peer(b)))
+    let left = Chan::new(left, a).noting(A::list);
+    // A claim may put the indices in another order.
+    let Chan { link, .. } = Chan::new(right, left.state.duplicate()).noting(A::list);
+    (left, Chan::new(link, peer(b)))
 }
 
 /// A new session: an endpoint in the state `P`, and its peer in `Dual<P>`. Sending never waits.
@@ -53,7 +62,7 @@ fn pair<A: Protocol, B>(seed: A::Seed, peer: fn(A) -> B, capacity: Option<usize>
 /// session_types! { type Ping = !u8.?u8.end; }
 /// let (a, b): (Chan<Ping>, Chan<Dual<Ping>>) = channel::<Ping>();
 /// ```
-pub fn channel<P: Protocol<Seed: NoSeed>>() -> (Chan<P>, Chan<P::Peer>) {
+pub fn channel<P: Opens<Indices: NoSeed>>() -> (Chan<P>, Chan<P::Other>) {
     pair(NoSeed::NONE, P::into_peer, None)
 }
 
@@ -66,7 +75,7 @@ pub fn channel<P: Protocol<Seed: NoSeed>>() -> (Chan<P>, Chan<P::Peer>) {
 /// producer = producer.send(1)?.send(2)?; // A third would wait.
 /// # Ok::<(), session_shades::Error>(())
 /// ```
-pub fn channel_bounded<P: Protocol<Seed: NoSeed>>(capacity: usize) -> (Chan<P>, Chan<P::Peer>) {
+pub fn channel_bounded<P: Opens<Indices: NoSeed>>(capacity: usize) -> (Chan<P>, Chan<P::Other>) {
     pair(NoSeed::NONE, P::into_peer, Some(capacity.max(1)))
 }
 
@@ -80,7 +89,7 @@ pub fn channel_bounded<P: Protocol<Seed: NoSeed>>(capacity: usize) -> (Chan<P>, 
 /// }
 /// let (sender, receiver) = channel_at::<Dump<Dyn>>(std::env::args().count() as u64);
 /// ```
-pub fn channel_at<P: Protocol>(indices: P::Seed) -> (Chan<P>, Chan<P::Peer>) {
+pub fn channel_at<P: Opens>(indices: P::Indices) -> (Chan<P>, Chan<P::Other>) {
     pair(indices, P::into_peer, None)
 }
 
@@ -95,7 +104,7 @@ pub fn channel_at<P: Protocol>(indices: P::Seed) -> (Chan<P>, Chan<P::Peer>) {
 /// }
 /// let (client, server) = connect::<Client, Server>();
 /// ```
-pub fn connect<A: Protocol<Seed: NoSeed> + ConnectsTo<B>, B>() -> (Chan<A>, Chan<B>) {
+pub fn connect<A: Opens<Indices: NoSeed> + ConnectsTo<B>, B>() -> (Chan<A>, Chan<B>) {
     pair(NoSeed::NONE, A::peer_state, None)
 }
 
@@ -112,7 +121,7 @@ pub fn connect<A: Protocol<Seed: NoSeed> + ConnectsTo<B>, B>() -> (Chan<A>, Chan
 /// }
 /// let (giver, taker) = connect_at::<Give<Dyn>, Take<Dyn>>(500);
 /// ```
-pub fn connect_at<A: Protocol + ConnectsTo<B>, B>(indices: A::Seed) -> (Chan<A>, Chan<B>) {
+pub fn connect_at<A: Opens + ConnectsTo<B>, B>(indices: A::Indices) -> (Chan<A>, Chan<B>) {
     pair(indices, A::peer_state, None)
 }
 

@@ -4,9 +4,8 @@ use super::Chan;
 use crate::Result;
 use crate::types::choice::Cases;
 use crate::types::fits::CastsTo;
-use crate::types::index::Widen;
-use crate::types::side::Same;
 use crate::types::unfold::{Land, Step};
+use crate::types::widen::Widen;
 
 impl<P> Chan<P> {
     /// The same endpoint with its counters as [`Dyn`](crate::Dyn) and its stacks as [`DynStack`](crate::DynStack).
@@ -27,7 +26,7 @@ impl<P> Chan<P> {
     where
         P: Widen,
     {
-        Chan::new(self.link, self.state.widen())
+        Chan::new(self.link, self.state.widen()).noting(P::list)
     }
 
     /// Says which equation applies, as the definition's `Case` enum. Nothing is sent or received.
@@ -58,7 +57,7 @@ impl<P> Chan<P> {
     /// ```
     pub fn case<Arms>(self) -> Result<Arms>
     where
-        P: Cases<Same, Arms = Arms>,
+        P: Cases<Arms>,
     {
         self.state.case(self.link)
     }

@@ -1,25 +1,32 @@
 //! Endpoints.
 
 mod create;
+mod debug;
 mod futures;
+mod generic;
 mod indices;
 mod parts;
 mod ready;
+mod slot;
 mod steps;
 
-use std::fmt;
-
-pub use create::{channel, channel_at, channel_bounded, connect, connect_at};
-pub use parts::Rest;
+pub use create::{Opens, channel, channel_at, channel_bounded, connect, connect_at};
+pub use generic::{Protocol, Receives, Sends};
+pub use parts::{Rest, Runs};
 pub use ready::{Waitable, wait_any, wait_any_timeout};
+pub use slot::Slot;
 
 use crate::link::Link;
+use crate::types::noted::{Index, Noted};
 
 /// One end of a session, in the state `P`.
 ///
 /// Every step takes the endpoint and gives back one in the next state, so the compiler refuses a step out of turn,
 /// and an endpoint that is used twice. Dropping one ends the session: the peer receives all that was sent, and then
 /// [`Error::Disconnected`](crate::Error::Disconnected).
+///
+/// `Debug` shows the state as a protocol is written, such as `Chan<!u64.Dump<2>>`. An index is `_` if it is no longer
+/// known, as after `call` or with several counters; [`widen`](Chan::widen) finds a definition's own again.
 ///
 /// The type is the same between threads, between tasks and over a socket.
 ///
@@ -47,13 +54,27 @@ pub struct Chan<P> {
 }
 
 impl<P> Chan<P> {
-    pub(crate) fn new(link: Link, state: P) -> Self {
+    #[inline]
+    pub(crate) fn new(mut link: Link, state: P) -> Self {
+        if size_of::<P>() > 0 {
+            link.noted_mut().into_iter().for_each(Noted::age);
+        }
         Self { link, state }
     }
-}
 
-impl<P> fmt::Debug for Chan<P> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Chan<{}>", std::any::type_name::<P>())
+    /// Notes the run-time indices that `list` finds in the state.
+    #[inline]
+    pub(crate) fn noting(mut self, list: impl FnOnce(&P, &mut Vec<Index>)) -> Self {
+        if let Some(noted) = self.link.noted_mut() {
+            noted.set::<P>(|indices| list(&self.state, indices));
+        }
+        self
+    }
+
+    /// An endpoint in a state that does not come from the link's last one.
+    #[inline]
+    pub(crate) fn anew(mut link: Link, state: P) -> Self {
+        link.noted_mut().into_iter().for_each(Noted::forget);
+        Self { link, state }
     }
 }

@@ -9,10 +9,19 @@ use crate::types::side::{Same, Side, Wrap};
 use crate::types::unfold::Step;
 use crate::{Error, Result};
 
-/// `FnOnce`, in a form in which a lifetime may occur only within associated types.
-pub trait Body<A, B>: FnOnce(A) -> B {}
+/// A function that runs the first part of `P`, and gives an `R` or an `E`. See [`call`](Chan::call).
+#[diagnostic::on_unimplemented(
+    message = "this function cannot run the first part of `{P}`",
+    label = "it must give `Ok((result, c))`, where `c` has come to `Ret<'k>`",
+    note = "in async code, use `enter`"
+)]
+pub trait Runs<'k, P: Enter<Same>, R, E>: FnOnce(Entered<'k, P>) -> Result<(R, Finished<'k, P>), E> {}
 
-impl<A, B, F: FnOnce(A) -> B> Body<A, B> for F {}
+#[diagnostic::do_not_recommend]
+impl<'k, P: Enter<Same>, R, E, F> Runs<'k, P, R, E> for F where
+    F: FnOnce(Entered<'k, P>) -> Result<(R, Finished<'k, P>), E>
+{
+}
 
 type Part<P> = <P as Enter<Same>>::Part;
 type Faced<P, Q> = <<P as Enter<Same>>::Side as Side>::Of<Q>;
@@ -48,17 +57,14 @@ impl<P> Chan<P> {
     ///     }
     /// }
     /// ```
-    pub fn call<R, E, K>(
-        self,
-        part: impl for<'k> Body<Entered<'k, P>, Result<(R, Finished<'k, P>), E>>,
-    ) -> Result<(R, Chan<K>), E>
+    pub fn call<R, E, K>(self, part: impl for<'k> Runs<'k, P, R, E>) -> Result<(R, Chan<K>), E>
     where
         P: Enter<Same>,
         <Part<P> as Frame>::Exits: OneExit<P::Side, <Part<P> as Frame>::How, Next = K>,
     {
         let (inner, exits) = self.state.part().split(FrameId::UNCHECKED);
         let (result, done) = part(Chan::new(self.link, P::Side::wrap(inner)))?;
-        Ok((result, Chan::new(done.link, exits.next())))
+        Ok((result, Chan::anew(done.link, exits.next())))
     }
 
     /// As [`call`](Chan::call), without a closure: gives the first part, and a [`Rest`] to resume when that is finished.
@@ -146,12 +152,12 @@ impl<Exits, How> Rest<Exits, How> {
     /// [`Error::WrongEndpoint`] if `done` is not the endpoint that was entered along with this.
     pub fn resume<P: Step<H>, H: Exit<Exits, How>>(self, done: Chan<P>) -> Result<Chan<H::Next>> {
         let (frame, next) = done.state.step().leave(self.exits);
-        if frame == self.frame { Ok(Chan::new(done.link, next)) } else { Err(Error::WrongEndpoint) }
+        if frame == self.frame { Ok(Chan::anew(done.link, next)) } else { Err(Error::WrongEndpoint) }
     }
 }
 
 impl<Exits, How> fmt::Debug for Rest<Exits, How> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Rest<{}>", std::any::type_name::<Exits>())
+        write!(f, "Rest<{}>", super::debug::notation::<Exits>(None))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::marker::PhantomData;
 
+use super::noted::Index;
 use super::side::{Facing, Same, Side};
 use super::states::Dual;
 use crate::link::Link;
@@ -19,23 +20,9 @@ pub struct Select<C, W = Same>(pub C, pub PhantomData<W>);
 #[derive(Debug)]
 pub enum Absent {}
 
-/// What `select` imagines a variant to be given, to learn which it is.
+/// What `select` imagines a variant to be given, to learn which it is. `Name` is a generated type, named as the variant.
 #[derive(Debug)]
-pub enum Label<const HASH: u32> {}
-
-/// What a label travels as.
-pub trait Hashed {
-    const HASH: u32;
-}
-
-impl<const HASH: u32> Hashed for Label<HASH> {
-    const HASH: u32 = HASH;
-}
-
-/// Never used: no choice has a branch for it, and that is the error to show.
-impl Hashed for Absent {
-    const HASH: u32 = 0;
-}
+pub struct Label<Name>(PhantomData<Name>);
 
 /// A generated state whose equation is a choice.
 pub trait Choice<W> {
@@ -54,6 +41,8 @@ pub trait Choice<W> {
 
 /// One branch of a choice.
 pub trait Branch<L> {
+    /// What its label travels as.
+    const HASH: u32;
     /// What follows it.
     type Next;
     /// How that is flipped.
@@ -68,6 +57,7 @@ pub trait Branch<L> {
 pub enum Decoy {}
 
 impl<C> Branch<Decoy> for C {
+    const HASH: u32 = 0;
     type Next = C;
     type How = Same;
 
@@ -90,30 +80,42 @@ pub trait Pick<L, W> {
 }
 
 #[diagnostic::do_not_recommend]
-impl<C: Branch<L, Next: Facing<W, C::How>>, L: Hashed, W> Pick<L, W> for C {
+impl<C: Branch<L, Next: Facing<W, C::How>>, L, W> Pick<L, W> for C {
     type Next = <C::Next as Facing<W, C::How>>::To;
 
     fn pick(self) -> (u32, Self::Next) {
-        (L::HASH, self.next().face())
+        (C::HASH, self.next().face())
     }
 }
 
 /// What a variant holds for a label that the choice `C` has.
-pub type Arm<C, const HASH: u32, W> = Chan<<C as Pick<Label<HASH>, W>>::Next>;
+pub type Arm<C, Name, W> = Chan<<C as Pick<Label<Name>, W>>::Next>;
 
 /// The endpoint after a label.
-pub fn arm<const HASH: u32, W, C: Pick<Label<HASH>, W>>(choice: C, link: Link) -> Arm<C, HASH, W> {
+pub fn arm<Name, W, C: Pick<Label<Name>, W>>(choice: C, link: Link) -> Arm<C, Name, W> {
     Chan::new(link, choice.pick().1)
 }
 
-/// A state that has, or leads to, equations with patterns.
+/// A state that has, or leads to, equations with patterns. `Arms` is their `Case` enum, with an endpoint in each variant.
 #[diagnostic::on_unimplemented(
     message = "`case` cannot choose between the equations of `{Self}`",
     label = "it needs patterns, such as `0` and `N + 1`, and indices that are not generic",
-    note = "for an index that varies, write `Dyn` or `DynStack` in the type, and `widen` in the caller",
-    note = "if the definition has no patterns, take its next step directly"
+    note = "for an index that varies, write `Dyn` or `DynStack` in the type, and `widen` in the caller; if there are no patterns, take its next step directly"
 )]
-pub trait Cases<W> {
+pub trait Cases<Arms> {
+    #[doc(hidden)]
+    fn case(self, link: Link) -> Result<Arms>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<P: Equations<Same>> Cases<P::Arms> for P {
+    fn case(self, link: Link) -> Result<P::Arms> {
+        self.applying(link)
+    }
+}
+
+/// [`Cases`], as side `W` has it. The macro implements this one, and needs no attribute to keep it out of errors.
+pub trait Equations<W> {
     /// The enum of equations, with an endpoint in each variant.
     type Arms;
 
@@ -122,19 +124,18 @@ pub trait Cases<W> {
     /// # Errors
     ///
     /// If none does.
-    fn case(self, link: Link) -> Result<Self::Arms>;
+    fn applying(self, link: Link) -> Result<Self::Arms>;
 }
 
-#[diagnostic::do_not_recommend]
-impl<P: Cases<W::Other>, W: Side> Cases<W> for Dual<P> {
+impl<P: Equations<W::Other>, W: Side> Equations<W> for Dual<P> {
     type Arms = P::Arms;
 
-    fn case(self, link: Link) -> Result<P::Arms> {
-        self.0.case(link)
+    fn applying(self, link: Link) -> Result<P::Arms> {
+        self.0.applying(link)
     }
 }
 
-/// An endpoint in `state`, as side `W` has it.
-pub fn endpoint<W, How, P: Facing<W, How>>(link: Link, state: P) -> Chan<P::To> {
-    Chan::new(link, state.face())
+/// An endpoint in `state`, as side `W` has it. `indices` are the run-time indices in it.
+pub fn endpoint<W, How, P: Facing<W, How>>(link: Link, indices: &[Index], state: P) -> Chan<P::To> {
+    Chan::new(link, state.face()).noting(|_, noted| noted.extend_from_slice(indices))
 }

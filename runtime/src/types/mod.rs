@@ -4,13 +4,18 @@
 //! struct for each definition and says, through the traits here, what one step of it is. Everything else, the dual
 //! side included, is derived from that.
 
+pub mod bounds;
 pub mod choice;
 pub mod fits;
 pub mod frame;
 pub mod index;
+pub mod noted;
 pub mod side;
+pub mod stack;
 pub mod start;
 pub mod states;
+pub mod symbol;
 pub mod turn;
 pub mod unfold;
 pub mod value;
+pub mod widen;

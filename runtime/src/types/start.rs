@@ -1,6 +1,7 @@
 //! Making the first state of a session.
 
-use super::index::{Dyn, DynStack};
+use super::index::Dyn;
+use super::stack::DynStack;
 use super::states::{Dual, Input, InputChan, Mention, Output, OutputChan};
 use super::value::Definition;
 

@@ -81,26 +81,6 @@ pub struct InputChan<P, K>(pub(crate) P, pub(crate) K);
 #[derive(Debug)]
 pub struct Dual<P>(pub(crate) P);
 
-/// The state `!T.K`.
-pub fn output<T, K>(next: K) -> Output<T, K> {
-    Output(PhantomData, next)
-}
-
-/// The state `?T.K`.
-pub fn input<T, K>(next: K) -> Input<T, K> {
-    Input(PhantomData, next)
-}
-
-/// The state `!P.K`.
-pub fn output_chan<P, K>(payload: P, next: K) -> OutputChan<P, K> {
-    OutputChan(payload, next)
-}
-
-/// The state `?P.K`.
-pub fn input_chan<P, K>(payload: P, next: K) -> InputChan<P, K> {
-    InputChan(payload, next)
-}
-
 /// The state `dual P`.
 pub fn dual<P>(state: P) -> Dual<P> {
     Dual(state)
@@ -125,6 +105,13 @@ impl<P> Parts for Dual<P> {
 
 macro_rules! message_parts {
     ($($message:ident: $payload:ty),*) => {$(
+        impl<T, K> $message<T, K> {
+            #[doc(hidden)]
+            pub fn __new(payload: $payload, next: K) -> Self {
+                Self(payload, next)
+            }
+        }
+
         impl<T, K> Parts for $message<T, K> {
             type Parts = ($payload, K);
 

@@ -11,10 +11,15 @@ use crate::{Chan, Error, Result};
 
 /// The methods, as types.
 pub mod method {
+    /// `send`.
     pub enum Send {}
+    /// `recv`.
     pub enum Recv {}
+    /// `select`.
     pub enum Select {}
+    /// `offer`.
     pub enum Offer {}
+    /// `close`.
     pub enum Close {}
 }
 
@@ -25,15 +30,39 @@ pub trait Allows<M> {
     /// What follows a message, or the state that makes a choice.
     type Next;
 
+    #[doc(hidden)]
     fn split(self) -> (Self::Part, Self::Next);
+}
+
+/// Sends the payload of a message, and gives the state after it.
+#[inline]
+pub fn put<H, T>(head: H, link: &mut Link, value: T) -> Result<H::Next>
+where
+    H: Allows<method::Send, Part: Payload<Value = T>>,
+{
+    let (payload, next) = head.split();
+    payload.put(link, value)?;
+    Ok(next)
+}
+
+/// Waits for the payload of a message, and gives it with the state after it.
+#[inline(always)]
+pub fn take<H, T>(head: H, link: &mut Link) -> Result<(T, H::Next)>
+where
+    H: Allows<method::Recv, Part: Payload<Value = T>>,
+{
+    let (payload, next) = head.split();
+    Ok((payload.take(link)?, next))
 }
 
 /// A step's parts pass through the trait that the method must have. If it has not, rustc does not learn their types,
 /// and so has nothing more to report.
 macro_rules! gate {
     () => {
+        #[doc(hidden)]
         type Passed<X>;
 
+        #[doc(hidden)]
         fn pass<X>(part: X) -> Self::Passed<X>;
     };
     (open) => {
@@ -45,68 +74,88 @@ macro_rules! gate {
     };
 }
 
-#[diagnostic::on_unimplemented(message = "the protocol sends `{T}` here", label = "call `.send(value)` instead")]
-pub trait Sends<T> {
+/// The method for `!T`.
+#[diagnostic::on_unimplemented(
+    message = "the protocol sends `{T}` here",
+    label = "the next step of this endpoint is `.send(value)`",
+    note = "if this is the other side of the protocol, its type is `Chan<Dual<..>>`",
+    note = "if that step has been taken, go on with the endpoint that it gave: `let c = c.send(value)?`"
+)]
+pub trait WhereItSends<T> {
     gate!();
 }
 
-#[diagnostic::on_unimplemented(message = "the protocol receives `{T}` here", label = "call `.recv()` instead")]
-pub trait Receives<T> {
+/// The method for `?T`.
+#[diagnostic::on_unimplemented(
+    message = "the protocol receives `{T}` here",
+    label = "the next step of this endpoint is `.recv()`",
+    note = "if this is the other side of the protocol, its type is `Chan<Dual<..>>`",
+    note = "if that step has been taken, go on with the endpoint that it gave: `let (value, c) = c.recv()?`"
+)]
+pub trait WhereItReceives<T> {
     gate!();
 }
 
+/// The method for `+{ .. }`.
 #[diagnostic::on_unimplemented(
     message = "the protocol selects a label of `{C}` here",
-    label = "call `.select(..)` instead, with a variant of its `Choice` enum"
+    label = "the next step of this endpoint is `.select(..)`, with a variant of its `Choice` enum",
+    note = "if this is the other side of the protocol, its type is `Chan<Dual<..>>`",
+    note = "if that step has been taken, go on with the endpoint that it gave: `let c = c.select(..)?`"
 )]
-pub trait Selects<C> {
+pub trait WhereItSelects<C> {
     gate!();
 }
 
+/// The method for `&{ .. }`.
 #[diagnostic::on_unimplemented(
     message = "the protocol waits here for the peer to pick a label of `{C}`",
-    label = "write `match c.offer()? {{ .. }}` instead"
+    label = "the next step of this endpoint is `match c.offer()? {{ .. }}`",
+    note = "if this is the other side of the protocol, its type is `Chan<Dual<..>>`",
+    note = "if that step has been taken, go on with the endpoint that it gave: each variant holds one"
 )]
-pub trait Offers<C> {
+pub trait WhereItOffers<C> {
     gate!();
 }
 
+/// The method for `end`.
 #[diagnostic::on_unimplemented(message = "the protocol is at `end` here", label = "call `.close()` instead")]
-pub trait Closes {
+pub trait WhereItEnds {
     gate!();
 }
 
+/// No method: the endpoint is at `Ret`.
 #[diagnostic::on_unimplemented(
     message = "this part of the protocol is finished here",
     label = "hand the endpoint back instead",
     note = "return it to `call`, or give it to `resume`"
 )]
-pub trait Returns {
+pub trait WhereItReturns {
     gate!();
 }
 
 #[diagnostic::do_not_recommend]
-impl<T> Sends<T> for method::Send {
+impl<T> WhereItSends<T> for method::Send {
     gate!(open);
 }
 #[diagnostic::do_not_recommend]
-impl<T> Receives<T> for method::Recv {
+impl<T> WhereItReceives<T> for method::Recv {
     gate!(open);
 }
 #[diagnostic::do_not_recommend]
-impl<C> Selects<C> for method::Select {
+impl<C> WhereItSelects<C> for method::Select {
     gate!(open);
 }
 #[diagnostic::do_not_recommend]
-impl<C> Offers<C> for method::Offer {
+impl<C> WhereItOffers<C> for method::Offer {
     gate!(open);
 }
 #[diagnostic::do_not_recommend]
-impl Closes for method::Close {
+impl WhereItEnds for method::Close {
     gate!(open);
 }
 #[diagnostic::do_not_recommend]
-impl Returns for () {
+impl WhereItReturns for () {
     gate!(open);
 }
 
@@ -124,39 +173,39 @@ macro_rules! splits {
     };
 }
 
-impl<M: Sends<T>, T, K> Allows<M> for Output<T, K> {
+impl<M: WhereItSends<T>, T, K> Allows<M> for Output<T, K> {
     splits!(Mention<T>, K, |step| (step.0, step.1));
 }
 
-impl<M: Receives<T>, T, K> Allows<M> for Input<T, K> {
+impl<M: WhereItReceives<T>, T, K> Allows<M> for Input<T, K> {
     splits!(Mention<T>, K, |step| (step.0, step.1));
 }
 
-impl<M: Sends<Chan<P>>, P, K> Allows<M> for OutputChan<P, K> {
+impl<M: WhereItSends<Chan<P>>, P, K> Allows<M> for OutputChan<P, K> {
     splits!(Delegated<P>, K, |step| (Delegated(step.0), step.1));
 }
 
-impl<M: Receives<Chan<P>>, P, K> Allows<M> for InputChan<P, K> {
+impl<M: WhereItReceives<Chan<P>>, P, K> Allows<M> for InputChan<P, K> {
     splits!(Delegated<P>, K, |step| (Delegated(step.0), step.1));
 }
 
-impl<M: Selects<C>, C, W> Allows<M> for Select<C, W> {
+impl<M: WhereItSelects<C>, C, W> Allows<M> for Select<C, W> {
     splits!(PhantomData<W>, C, |step| (step.1, step.0));
 }
 
-impl<M: Offers<C>, C, W> Allows<M> for Offer<C, W> {
+impl<M: WhereItOffers<C>, C, W> Allows<M> for Offer<C, W> {
     splits!(PhantomData<W>, C, |step| (step.1, step.0));
 }
 
-impl<M: Closes> Allows<M> for End {
+impl<M: WhereItEnds> Allows<M> for End {
     splits!((), (), |_| ((), ()));
 }
 
-impl<M: Returns, const EXIT: usize> Allows<M> for Ret<'_, EXIT> {
+impl<M: WhereItReturns, const EXIT: usize> Allows<M> for Ret<'_, EXIT> {
     splits!((), (), |_| ((), ()));
 }
 
-impl<M: Returns, P> Allows<M> for Dual<P> {
+impl<M: WhereItReturns, P> Allows<M> for Dual<P> {
     splits!((), (), |_| ((), ()));
 }
 
@@ -168,8 +217,10 @@ pub trait Payload {
     /// What is sent and received.
     type Value;
 
+    #[doc(hidden)]
     fn put(self, link: &mut Link, value: Self::Value) -> Result<()>;
 
+    #[doc(hidden)]
     fn take(self, link: &mut Link) -> Result<Self::Value>;
 }
 
@@ -198,6 +249,6 @@ impl<P: Value> Payload for Delegated<P> {
 
     #[inline]
     fn take(self, link: &mut Link) -> Result<Chan<P>> {
-        Ok(Chan::new(link.take_value()?, self.0))
+        Ok(Chan::new(link.take_value()?, self.0).noting(P::list))
     }
 }

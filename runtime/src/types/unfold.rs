@@ -21,14 +21,16 @@ pub trait Equation {
 /// A state whose next step its type shows.
 #[diagnostic::on_unimplemented(
     message = "the next step of `{Self}` is not known here",
-    label = "it depends on a counter or a stack",
-    note = "write `match c.case()? {{ .. }}`, and take the step in the arms"
+    label = "the type does not show what comes next",
+    note = "if the state is a type parameter, say what it does: `P: Sends<T>` or `P: Receives<T>`",
+    note = "if an index is `Dyn` or `DynStack`, write `match c.case()? {{ .. }}`, and take the step in the arms",
+    note = "if an index is generic, make it `Dyn` or `DynStack`; if it is fixed, then no equation applies to it"
 )]
 pub trait Unfold<W> {
     /// That step, as side `W` has it: a built-in state, a choice, or an exit.
     type Head;
 
-    /// The step.
+    #[doc(hidden)]
     fn head(self) -> Self::Head;
 }
 
@@ -84,15 +86,17 @@ heads! {
     [C] Select<C> => Offer<C, Flipped> = |Select(choice, _)| Offer(choice, PhantomData);
 }
 
-/// [`Unfold`], as methods ask for it. With the head as a parameter, rustc reports one error and not one for each use.
+/// A state whose type shows that its next step is `H`.
+// With the head as a parameter, rustc reports one error and not one for each use.
 #[diagnostic::on_unimplemented(
     message = "the next step of `{Self}` is not known here",
-    label = "it depends on a counter or a stack",
-    note = "if that is `Dyn` or `DynStack`, write `match c.case()? {{ .. }}`, and take the step in the arms",
-    note = "if it is generic, make it `Dyn` or `DynStack`; if it is fixed, then no equation applies to it"
+    label = "the type does not show what comes next",
+    note = "if the state is a type parameter, say what it does: `P: Sends<T>` or `P: Receives<T>`",
+    note = "if an index is `Dyn` or `DynStack`, write `match c.case()? {{ .. }}`, and take the step in the arms",
+    note = "if an index is generic, make it `Dyn` or `DynStack`; if it is fixed, then no equation applies to it"
 )]
 pub trait Step<H> {
-    /// The next step.
+    #[doc(hidden)]
     fn step(self) -> H;
 }
 

@@ -2,13 +2,14 @@
 
 use std::marker::PhantomData;
 
+use super::noted::Index;
 use super::states::{Dual, End, Input, InputChan, Mention, Output, OutputChan};
 
 /// A generated struct, which is nothing but its parameters.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a definition from `session_types!`",
     note = "`call` and `enter` run a definition, so first take the steps that come before it",
-    note = "`channel` takes the protocol itself, as in `channel::<Calc>()`"
+    note = "`channel` takes the protocol itself, as in `channel::<Calc>()`; for a type parameter, write `P: Protocol`"
 )]
 pub trait Definition: Sized {
     /// A list: `(A, (B, ()))`.
@@ -31,6 +32,9 @@ pub trait Value: Sized {
 
     /// Whether all that is known only at run time is the same in both.
     fn agrees(&self, other: &Self) -> bool;
+
+    /// Lists its run-time indices, in the order of the type.
+    fn list(&self, _indices: &mut Vec<Index>) {}
 }
 
 impl<D: Definition<Parameters: Value>> Value for D {
@@ -40,6 +44,10 @@ impl<D: Definition<Parameters: Value>> Value for D {
 
     fn agrees(&self, other: &Self) -> bool {
         self.parameters().agrees(other.parameters())
+    }
+
+    fn list(&self, indices: &mut Vec<Index>) {
+        self.parameters().list(indices);
     }
 }
 
@@ -53,6 +61,10 @@ macro_rules! by_fields {
 
             fn agrees(&self, other: &Self) -> bool {
                 $(self.$field.agrees(&other.$field))&&*
+            }
+
+            fn list(&self, indices: &mut Vec<Index>) {
+                $(self.$field.list(indices);)*
             }
         }
     )*};
@@ -94,6 +106,6 @@ constant! {
     [] () = Default::default();
     [] End = End;
     [] super::index::Z = super::index::Z;
-    [] super::index::Nil = super::index::Nil;
+    [] super::stack::Nil = super::stack::Nil;
     [T] Mention<T> = PhantomData;
 }
