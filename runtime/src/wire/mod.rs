@@ -47,6 +47,7 @@ use std::net::TcpStream;
 use std::time::Duration;
 
 use blocking::Blocking;
+pub use payload::format;
 use payload::{Bounds, Codecs, Wire};
 pub(crate) use remote::Remote;
 use stream::Stream;
@@ -59,7 +60,7 @@ use crate::{Chan, Result};
 #[doc(hidden)]
 pub mod private {
     pub use super::handshake::generated::*;
-    pub use super::payload::{Codecs, Serialisable, Wire};
+    pub use super::payload::private::*;
 }
 
 /// Opens a session over TCP, with Nagle's algorithm off. A read time-out on the socket becomes the session's.
