@@ -18,7 +18,6 @@ pub use crate::types::stack::{Stack, has_top, pop_many, push_all};
 pub use crate::types::start::{NoSeed, Start, fixed};
 pub use crate::types::states::{Mention, Parts, dual};
 pub use crate::types::symbol::{Name, Top_until_widen, pop, push};
-pub use crate::types::turn::{put, take};
 pub use crate::types::unfold::Equation;
 pub use crate::types::value::{Definition, Value};
 pub use crate::types::widen::Widen;

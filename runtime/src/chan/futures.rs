@@ -6,10 +6,11 @@ use std::marker::PhantomData;
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
-use super::Chan;
+use super::{Chan, POLLED_AGAIN};
 use crate::Result;
-use crate::link::Link;
+use crate::link::{Expected, Labels, Link, cooperate};
 use crate::types::choice::{Choice, Pick};
+use crate::types::states::Mention;
 use crate::types::turn::{Allows, Payload, method};
 use crate::types::unfold::Step;
 
@@ -35,6 +36,25 @@ impl<P> Chan<P> {
         Sending { stage: Stage::Waiting(self, value), put: Self::put_value }
     }
 
+    /// [`send_ref`](Chan::send_ref), as a future.
+    ///
+    /// ```
+    /// # use session_shades::{Chan, Result, session_types};
+    /// session_types! { type Download = !Vec<u8>.end; }
+    ///
+    /// async fn serve(c: Chan<Download>, cached: &Vec<u8>) -> Result<()> {
+    ///     c.send_ref_async(cached).await?.close_async().await
+    /// }
+    /// ```
+    #[inline]
+    pub fn send_ref_async<H, T: Clone + Send + 'static>(self, value: &T) -> Sending<P, &T, H::Next>
+    where
+        P: Step<H>,
+        H: Allows<method::Send, Part = Mention<T>>,
+    {
+        Sending { stage: Stage::Waiting(self, value), put: Self::put_borrowed }
+    }
+
     /// [`recv`](Chan::recv), as a future.
     ///
     /// It owns the endpoint, so to drop it ends the session. To race it against something, await
@@ -55,7 +75,7 @@ impl<P> Chan<P> {
         P: Step<H>,
         H: Allows<method::Recv, Part: Payload<Value = T>>,
     {
-        Receiving { endpoint: Some(self), take: Self::recv }
+        Receiving { endpoint: Some(self), expected: H::Part::expected, take: Self::recv }
     }
 
     /// [`select`](Chan::select), as a future.
@@ -98,7 +118,7 @@ impl<P> Chan<P> {
         H: Allows<method::Offer, Part = PhantomData<W>, Next = C>,
         C: Choice<W>,
     {
-        Receiving { endpoint: Some(self), take: Self::offer }
+        Receiving { endpoint: Some(self), expected: || Expected::Label(Labels(C::LABELS)), take: Self::offer }
     }
 
     /// [`close`](Chan::close), as a future. It also waits for an async stream to shut down, as TLS needs.
@@ -118,8 +138,6 @@ impl<P> Chan<P> {
         Closing(self.link)
     }
 }
-
-const POLLED_AGAIN: &str = "a future was polled after it had finished";
 
 /// The future of `send_async` and `select_async`.
 #[must_use = "nothing is sent until this is awaited"]
@@ -141,19 +159,24 @@ impl<P, T, K> Future for Sending<P, T, K> {
 
     #[inline]
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
-        if let Stage::Waiting(endpoint, _) = &self.stage {
-            ready!(endpoint.link.poll_room(context));
-        }
-        let mut next = match std::mem::replace(&mut self.stage, Stage::Done) {
-            Stage::Waiting(endpoint, value) => (self.put)(endpoint, value)?,
-            Stage::Flushing(next) => next,
-            Stage::Done => panic!("{POLLED_AGAIN}"),
-        };
-        if next.link.poll_flush(context)?.is_ready() {
-            return Poll::Ready(Ok(next));
-        }
-        self.stage = Stage::Flushing(next);
-        Poll::Pending
+        cooperate(context, |context| {
+            if let Stage::Waiting(endpoint, _) = &mut self.stage
+                && let Err(error) = ready!(endpoint.link.poll_room(context))
+            {
+                self.stage = Stage::Done;
+                return Poll::Ready(Err(error));
+            }
+            let mut next = match std::mem::replace(&mut self.stage, Stage::Done) {
+                Stage::Waiting(endpoint, value) => (self.put)(endpoint, value)?,
+                Stage::Flushing(next) => next,
+                Stage::Done => panic!("{POLLED_AGAIN}"),
+            };
+            if next.link.poll_settle(context)?.is_ready() {
+                return Poll::Ready(Ok(next));
+            }
+            self.stage = Stage::Flushing(next);
+            Poll::Pending
+        })
     }
 }
 
@@ -161,6 +184,7 @@ impl<P, T, K> Future for Sending<P, T, K> {
 #[must_use = "nothing is received until this is awaited"]
 pub struct Receiving<P, O> {
     endpoint: Option<Chan<P>>,
+    expected: fn() -> Expected,
     take: fn(Chan<P>) -> Result<O>,
 }
 
@@ -171,11 +195,14 @@ impl<P, O> Future for Receiving<P, O> {
 
     #[inline]
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Result<O>> {
-        let waited = ready!(self.endpoint.as_mut().expect(POLLED_AGAIN).link.poll_arrival(context));
-        let endpoint = self.endpoint.take().expect(POLLED_AGAIN);
-        waited?;
-        let taken = (self.take)(endpoint)?;
-        Poll::Ready(Ok(taken))
+        cooperate(context, |context| {
+            let expected = self.expected;
+            let waited = ready!(self.endpoint.as_mut().expect(POLLED_AGAIN).link.poll_arrival(context, expected));
+            let endpoint = self.endpoint.take().expect(POLLED_AGAIN);
+            waited?;
+            let taken = (self.take)(endpoint)?;
+            Poll::Ready(Ok(taken))
+        })
     }
 }
 
@@ -187,8 +214,8 @@ impl Future for Closing {
     type Output = Result<()>;
 
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Result<()>> {
-        ready!(self.0.poll_close(context));
+        let closed = ready!(cooperate(context, |context| self.0.poll_close(context)));
         self.0 = Link::ended();
-        Poll::Ready(Ok(()))
+        Poll::Ready(closed)
     }
 }

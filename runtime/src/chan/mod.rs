@@ -7,6 +7,7 @@ mod generic;
 mod indices;
 mod parts;
 mod ready;
+mod room;
 mod slot;
 mod steps;
 
@@ -18,6 +19,8 @@ pub use slot::Slot;
 
 use crate::link::Link;
 use crate::types::noted::{Index, Noted};
+
+pub(crate) const POLLED_AGAIN: &str = "a future was polled after it had finished";
 
 /// One end of a session, in the state `P`.
 ///
@@ -65,7 +68,9 @@ impl<P> Chan<P> {
     /// Notes the run-time indices that `list` finds in the state.
     #[inline]
     pub(crate) fn noting(mut self, list: impl FnOnce(&P, &mut Vec<Index>)) -> Self {
-        if let Some(noted) = self.link.noted_mut() {
+        if size_of::<P>() > 0
+            && let Some(noted) = self.link.noted_mut()
+        {
             noted.set::<P>(|indices| list(&self.state, indices));
         }
         self

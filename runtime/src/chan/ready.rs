@@ -1,12 +1,13 @@
 //! Waiting for endpoints without taking a step.
 
 use std::cell::Cell;
+use std::hash::{BuildHasher, RandomState};
 use std::pin::Pin;
 use std::task::{Context, Poll};
 use std::time::Duration;
 
 use super::Chan;
-use crate::link::{Link, Ticket, block_on};
+use crate::link::{Link, Manner, Ticket, block_on, cooperate};
 
 impl<P> Chan<P> {
     /// Whether [`recv`](Chan::recv) or [`offer`](Chan::offer) would return at once, be it with an error.
@@ -21,7 +22,7 @@ impl<P> Chan<P> {
     /// ```
     #[must_use]
     pub fn is_ready(&self) -> bool {
-        self.link.is_ready()
+        self.link.watch(&mut None, None, Manner::Now)
     }
 
     /// Waits until the endpoint [is ready](Chan::is_ready), for at most `timeout`, and says whether it is.
@@ -64,7 +65,7 @@ pub struct Ready<'a> {
 impl Drop for Ready<'_> {
     fn drop(&mut self) {
         if self.ticket.is_some() {
-            self.link.watch(&mut self.ticket, None);
+            self.link.unwatch(&mut self.ticket);
         }
     }
 }
@@ -73,7 +74,13 @@ impl Future for Ready<'_> {
     type Output = ();
 
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<()> {
-        if self.link.watch(&mut self.ticket, Some(context.waker())) { Poll::Ready(()) } else { Poll::Pending }
+        cooperate(context, |context| if self.watch(context, Manner::Task) { Poll::Ready(()) } else { Poll::Pending })
+    }
+}
+
+impl Ready<'_> {
+    fn watch(&mut self, context: &Context<'_>, manner: Manner) -> bool {
+        self.link.watch(&mut self.ticket, Some(context.waker()), manner)
     }
 }
 
@@ -137,18 +144,24 @@ pub fn wait_any_timeout(endpoints: &[&dyn Waitable], timeout: Duration) -> Optio
     wait(endpoints, Some(timeout))
 }
 
+/// The first that is ready in a random order, which gives each that is ready the same chance.
 fn wait(endpoints: &[&dyn Waitable], timeout: Option<Duration>) -> Option<usize> {
-    thread_local!(static TURN: Cell<u64> = const { Cell::new(0) });
-    // Taking plain turns could fall into step with a caller that alternates between two lists.
-    let turn = TURN.replace(TURN.get().wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407));
-    let first = (turn >> 33) as usize % endpoints.len().max(1);
-    let order = || (first..endpoints.len()).chain(0..first);
-    if let Some(position) = order().find(|&at| endpoints[at].link().watch(&mut None, None)) {
-        return Some(position);
+    let mut order: Vec<usize> = (0..endpoints.len()).collect();
+    for at in 0..order.len() {
+        order.swap(at, at + random_below(endpoints.len() - at));
+        if endpoints[order[at]].link().watch(&mut None, None, Manner::Now) {
+            return Some(order[at]);
+        }
     }
     let mut futures: Vec<Ready<'_>> =
         endpoints.iter().map(|endpoint| Ready { link: endpoint.link(), ticket: None }).collect();
     block_on(timeout, |context| {
-        order().find(|&at| Pin::new(&mut futures[at]).poll(context).is_ready()).map_or(Poll::Pending, Poll::Ready)
+        order.iter().copied().find(|&at| futures[at].watch(context, Manner::Parked)).map_or(Poll::Pending, Poll::Ready)
     })
+}
+
+fn random_below(bound: usize) -> usize {
+    thread_local!(static STATE: Cell<u64> = Cell::new(RandomState::new().hash_one(())));
+    STATE.set(STATE.get().wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407));
+    (STATE.get() >> 33) as usize % bound
 }

@@ -4,8 +4,10 @@ use std::marker::PhantomData;
 
 use super::Chan;
 use crate::Result;
+use crate::link::Labels;
 use crate::types::choice::{Choice, Pick};
-use crate::types::turn::{Allows, Payload, method};
+use crate::types::states::Mention;
+use crate::types::turn::{self, Allows, Payload, method};
 use crate::types::unfold::Step;
 
 /// Each step is in two halves, so that the async one can wait between them. These are the halves that never wait.
@@ -16,25 +18,34 @@ impl<P> Chan<P> {
         P: Step<H>,
         H: Allows<method::Send, Part: Payload<Value = T>>,
     {
-        let (payload, next) = self.state.step().split();
-        payload.put(&mut self.link, value)?;
+        let next = turn::put(self.state.step(), &mut self.link, value)?;
         Ok(Chan::new(self.link, next))
+    }
+
+    #[inline]
+    pub(super) fn put_borrowed<H, T: Clone + Send + 'static>(mut self, value: &T) -> Result<Chan<H::Next>>
+    where
+        P: Step<H>,
+        H: Allows<method::Send, Part = Mention<T>>,
+    {
+        self.link.put_borrowed(value)?;
+        Ok(Chan::new(self.link, self.state.step().split().1))
     }
 
     #[inline]
     pub(super) fn put_label<H, W, L>(mut self) -> Result<Chan<<H::Next as Pick<L, W>>::Next>>
     where
         P: Step<H>,
-        H: Allows<method::Select, Next: Pick<L, W>>,
+        H: Allows<method::Select, Next: Choice<W> + Pick<L, W>>,
     {
         let (hash, next) = self.state.step().split().1.pick();
-        self.link.put_label(hash)?;
+        self.link.put_label(hash, Labels(H::Next::LABELS))?;
         Ok(Chan::new(self.link, next))
     }
 
     #[inline]
-    fn flushed(mut self) -> Result<Self> {
-        self.link.flush()?;
+    fn settled(mut self) -> Result<Self> {
+        self.link.settle()?;
         Ok(self)
     }
 }
@@ -57,13 +68,37 @@ impl<P> Chan<P> {
     /// # Ok::<(), session_shades::Error>(())
     /// ```
     #[inline]
-    pub fn send<H, T>(self, value: T) -> Result<Chan<H::Next>>
+    pub fn send<H, T>(mut self, value: T) -> Result<Chan<H::Next>>
     where
         P: Step<H>,
         H: Allows<method::Send, Part: Payload<Value = T>>,
     {
-        self.link.wait_for_room();
-        self.put_value(value)?.flushed()
+        self.link.wait_for_room()?;
+        self.put_value(value)?.settled()
+    }
+
+    /// [`send`](Chan::send), for a value that you keep. The wire serialises it where it is; a peer in this process gets
+    /// a clone.
+    ///
+    /// # Errors
+    ///
+    /// As for [`send`](Chan::send).
+    ///
+    /// ```
+    /// # use session_shades::{channel, session_types};
+    /// session_types! { type Twice = !Vec<u8>.!Vec<u8>.end; }
+    /// let ((c, peer), image) = (channel::<Twice>(), vec![0; 1 << 20]);
+    /// c.send_ref(&image)?.send_ref(&image)?.close()?;
+    /// # Ok::<(), session_shades::Error>(())
+    /// ```
+    #[inline]
+    pub fn send_ref<H, T: Clone + Send + 'static>(mut self, value: &T) -> Result<Chan<H::Next>>
+    where
+        P: Step<H>,
+        H: Allows<method::Send, Part = Mention<T>>,
+    {
+        self.link.wait_for_room()?;
+        self.put_borrowed(value)?.settled()
     }
 
     /// Waits for a value, at `?T`.
@@ -87,8 +122,8 @@ impl<P> Chan<P> {
         P: Step<H>,
         H: Allows<method::Recv, Part: Payload<Value = T>>,
     {
-        let (payload, next) = self.state.step().split();
-        Ok((payload.take(&mut self.link)?, Chan::new(self.link, next)))
+        let (value, next) = turn::take(self.state.step(), &mut self.link)?;
+        Ok((value, Chan::new(self.link, next)))
     }
 
     /// Picks a label, at `+{ .. }`. The label is a variant of the definition's `Choice` enum, with no arguments.
@@ -105,14 +140,14 @@ impl<P> Chan<P> {
     /// # Ok::<(), session_shades::Error>(())
     /// ```
     #[inline]
-    pub fn select<H, W, C, L>(self, _label: impl FnOnce(L) -> C::Labels) -> Result<Chan<C::Next>>
+    pub fn select<H, W, C, L>(mut self, _label: impl FnOnce(L) -> C::Labels) -> Result<Chan<C::Next>>
     where
         P: Step<H>,
         H: Allows<method::Select, Part = PhantomData<W>, Next = C>,
         C: Choice<W> + Pick<L, W>,
     {
-        self.link.wait_for_room();
-        self.put_label()?.flushed()
+        self.link.wait_for_room()?;
+        self.put_label()?.settled()
     }
 
     /// Waits for the peer to pick a label, at `&{ .. }`. It gives the definition's `Choice` enum, to `match` on.
@@ -141,7 +176,7 @@ impl<P> Chan<P> {
         H: Allows<method::Offer, Part = PhantomData<W>, Next = C>,
         C: Choice<W>,
     {
-        let hash = self.link.take_label()?;
+        let hash = self.link.take_label(Labels(C::LABELS))?;
         self.state.step().split().1.arm(hash, self.link)
     }
 
@@ -149,7 +184,8 @@ impl<P> Chan<P> {
     ///
     /// # Errors
     ///
-    /// None today: each send has been written by the time that it returns.
+    /// Over the wire, [`Unread`](crate::Error::Unread) if the peer has sent more than was received; and any error in
+    /// writing the frames that were held back.
     ///
     /// ```
     /// let (c, peer) = session_shades::channel::<session_shades::End>();
@@ -163,7 +199,6 @@ impl<P> Chan<P> {
         P: Step<H>,
         H: Allows<method::Close>,
     {
-        self.link.close();
-        Ok(())
+        self.link.close()
     }
 }

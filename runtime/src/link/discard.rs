@@ -5,8 +5,12 @@
 
 use std::any::Any;
 use std::cell::RefCell;
+use std::mem::ManuallyDrop;
 
-thread_local!(static WAITING: RefCell<Option<Vec<Box<dyn Any>>>> = const { RefCell::new(None) });
+type Unread = Vec<Box<dyn Any>>;
+
+// It has no destructor, so it still serves while the thread's other locals are dropped. It is empty by then.
+thread_local!(static WAITING: RefCell<ManuallyDrop<Option<Unread>>> = const { RefCell::new(ManuallyDrop::new(None)) });
 
 /// Empties the list when it is dropped.
 struct Outermost;
@@ -16,7 +20,7 @@ impl Drop for Outermost {
         while let Some(next) = WAITING.with_borrow_mut(|waiting| waiting.as_mut().and_then(Vec::pop)) {
             drop(next);
         }
-        WAITING.set(None);
+        WAITING.with_borrow_mut(|waiting| **waiting = None);
     }
 }
 

@@ -5,12 +5,12 @@
 //! receiver takes them without touching the sender's lock. So a message costs one lock that is rarely contended, and
 //! a session that never has a backlog never pays for the channel.
 
-use std::sync::PoisonError;
 use std::task::{Poll, Waker};
 
 use crossbeam_channel::Receiver;
 
 use super::mailbox::{Inbox, News};
+use super::owned::Owned;
 use super::queue::{Message, Queue};
 use super::sync::Arc;
 use super::waiters::{Addresses, Notifier, Ticket, lock};
@@ -41,21 +41,6 @@ impl<V> Taken<V> {
         let Some(full) = self.backlog.as_ref().and_then(|backlog| backlog.try_recv().ok()) else { return false };
         (*self.batch.get(), self.is_behind) = (full, true);
         true
-    }
-}
-
-/// Lets an end be shared, though its messages cannot be. Only a borrower takes the lock.
-#[derive(Default)]
-struct Owned<T>(std::sync::Mutex<T>);
-
-impl<T> Owned<T> {
-    #[inline]
-    fn get(&mut self) -> &mut T {
-        self.0.get_mut().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn look<R>(&self, look: impl FnOnce(&T) -> R) -> R {
-        look(&self.0.lock().unwrap_or_else(PoisonError::into_inner))
     }
 }
 
@@ -212,8 +197,7 @@ impl<V, const BATCH: usize> Local<V, BATCH> {
     /// For a borrower: whether a message or the disconnection has arrived. If not, `waker` is woken when one does.
     pub fn watch(&self, ticket: &mut Option<Ticket>, waker: Option<&Waker>) -> bool {
         let mut mailbox = lock(&self.inbox().mailbox);
-        let has_arrived =
-            self.taken.batch.look(|batch| !batch.is_empty()) || !mailbox.filling.is_empty() || mailbox.is_closed;
+        let has_arrived = !self.taken.batch.lock().is_empty() || !mailbox.filling.is_empty() || mailbox.is_closed;
         let displaced = mailbox.receivers.watch(ticket, waker.filter(|_| !has_arrived));
         drop((mailbox, displaced));
         has_arrived

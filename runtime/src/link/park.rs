@@ -5,6 +5,8 @@ use std::task::{Context, Poll, Wake, Waker};
 use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
 
+use super::scheduler::blocking;
+
 struct Unpark(Thread);
 
 impl Wake for Unpark {
@@ -14,19 +16,28 @@ impl Wake for Unpark {
 }
 
 /// Polls until there is a result, or `timeout` has passed. Without one it always gives a result.
-pub(crate) fn block_on<T>(timeout: Option<Duration>, mut poll: impl FnMut(&mut Context<'_>) -> Poll<T>) -> Option<T> {
+pub(crate) fn block_on<T>(timeout: Option<Duration>, poll: impl FnMut(&mut Context<'_>) -> Poll<T>) -> Option<T> {
+    block_until(timeout.and_then(|timeout| Instant::now().checked_add(timeout)), poll)
+}
+
+pub(super) fn block_until<T>(
+    deadline: Option<Instant>,
+    mut poll: impl FnMut(&mut Context<'_>) -> Poll<T>,
+) -> Option<T> {
     let new_waker = || Waker::from(Arc::new(Unpark(thread::current())));
     thread_local!(static WAKER: Waker = Waker::from(Arc::new(Unpark(thread::current()))));
     // The thread's own is gone while its other locals are dropped.
     let waker = WAKER.try_with(Waker::clone).unwrap_or_else(|_| new_waker());
-    let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
     loop {
         if let Poll::Ready(result) = poll(&mut Context::from_waker(&waker)) {
             return Some(result);
         }
         match deadline {
-            None => thread::park(),
-            Some(deadline) => thread::park_timeout(deadline.checked_duration_since(Instant::now())?),
+            None => blocking(thread::park),
+            Some(deadline) => {
+                let left = deadline.checked_duration_since(Instant::now())?;
+                blocking(|| thread::park_timeout(left));
+            }
         }
     }
 }

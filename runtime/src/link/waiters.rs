@@ -18,7 +18,7 @@ pub(crate) struct Waiters {
     owner: Addresses,
     /// Those that borrow the endpoint, of which there may be many.
     watchers: Vec<(Ticket, Waker)>,
-    issued: u64,
+    issued: Ticket,
 }
 
 /// What `Waker::will_wake` compares. The default is those of no waker.
@@ -32,8 +32,36 @@ impl Addresses {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// Tells one registration from the others.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Ticket(u64);
+
+impl Ticket {
+    #[cfg(feature = "wire")]
+    pub const FIRST: Self = Self(0);
+
+    /// Counts on, and gives a ticket that this has not given before.
+    pub fn next(&mut self) -> Self {
+        self.0 += 1;
+        *self
+    }
+}
+
+/// How the caller waits. It lets our own streams save system calls and threads; to ignore it is always right.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(not(feature = "wire"), expect(dead_code))]
+pub(crate) enum Manner {
+    /// It does not, and asks only about what has been read already.
+    Held,
+    /// It does not, and wants the truth about this moment.
+    Now,
+    /// As a task.
+    Task,
+    /// As a thread that has other things to wait for too.
+    Parked,
+    /// As a thread, which the transport may block until this deadline.
+    Blocking(Option<std::time::Instant>),
+}
 
 /// Nothing in this crate is left half done by a panic, so a poisoned lock is as good as any.
 #[inline]
@@ -66,19 +94,9 @@ impl Waiters {
     pub fn watch(&mut self, ticket: &mut Option<Ticket>, waker: Option<&Waker>) -> Option<Waker> {
         let position = self.watchers.iter().position(|(own, _)| Some(*own) == *ticket);
         let displaced = position.map(|position| self.watchers.swap_remove(position).1);
-        self.issued += 1;
-        *ticket = waker.map(|_| Ticket(self.issued));
+        *ticket = waker.map(|_| self.issued.next());
         self.watchers.extend(ticket.zip(waker.cloned()));
         displaced
-    }
-}
-
-#[cfg(feature = "wire")]
-impl Waiters {
-    /// Wakes them without a `Notifier` that lasts, so the owner must hand its waker over again.
-    pub fn wake_once(mut guard: MutexGuard<'_, Self>) {
-        guard.owner = Addresses::default();
-        Notifier::default().wake(guard, |waiters| waiters);
     }
 }
 

@@ -91,13 +91,12 @@ impl Noted {
     }
 }
 
-// Until the link has a place for it, nothing is noted.
 impl crate::link::Link {
     pub(crate) fn noted(&self) -> Option<&Noted> {
-        None
+        self.note()?.as_deref()?.downcast_ref()
     }
 
     pub(crate) fn noted_mut(&mut self) -> Option<&mut Noted> {
-        None
+        self.note_mut()?.get_or_insert_with(|| Box::new(Noted::default())).downcast_mut()
     }
 }

@@ -1,12 +1,13 @@
 //! Which method each step allows. For each kind of step there is a trait whose error says what to call instead.
 
+use std::any::TypeId;
 use std::marker::PhantomData;
 
 use super::choice::{Offer, Select};
 use super::frame::Ret;
 use super::states::{Dual, End, Input, InputChan, Mention, Output, OutputChan};
 use super::value::Value;
-use crate::link::Link;
+use crate::link::{Expected, Link};
 use crate::{Chan, Error, Result};
 
 /// The methods, as types.
@@ -222,6 +223,9 @@ pub trait Payload {
 
     #[doc(hidden)]
     fn take(self, link: &mut Link) -> Result<Self::Value>;
+
+    #[doc(hidden)]
+    fn expected() -> Expected;
 }
 
 impl<T: Send + 'static> Payload for Mention<T> {
@@ -235,6 +239,10 @@ impl<T: Send + 'static> Payload for Mention<T> {
     #[inline(always)]
     fn take(self, link: &mut Link) -> Result<T> {
         link.take_value()
+    }
+
+    fn expected() -> Expected {
+        Expected::Payload(TypeId::of::<T>())
     }
 }
 
@@ -250,5 +258,9 @@ impl<P: Value> Payload for Delegated<P> {
     #[inline]
     fn take(self, link: &mut Link) -> Result<Chan<P>> {
         Ok(Chan::new(link.take_value()?, self.0).noting(P::list))
+    }
+
+    fn expected() -> Expected {
+        Expected::Payload(TypeId::of::<Link>())
     }
 }

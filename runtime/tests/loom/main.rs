@@ -9,6 +9,8 @@
 mod local;
 #[path = "../../src/link/mailbox.rs"]
 mod mailbox;
+#[path = "../../src/link/owned.rs"]
+mod owned;
 #[path = "../../src/link/queue.rs"]
 mod queue;
 #[path = "../../src/link/waiters.rs"]

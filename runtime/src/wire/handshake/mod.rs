@@ -23,7 +23,7 @@ pub(super) enum Heard {
     /// Nothing was taken. Offer the same bytes again, with more.
     TooLittle,
     /// So many bytes were taken, and the peer has more to say.
-    #[expect(dead_code, reason = "a greeting is all that there is to say")]
+    #[allow(dead_code)]
     Part(usize),
     /// So many bytes were taken, and the two sides agree. Frames follow.
     All(usize),

@@ -1,0 +1,53 @@
+//! Labels, and what a step waits for.
+
+use std::any::TypeId;
+
+/// A label of a choice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Label {
+    pub(crate) hash: u32,
+    name: &'static str,
+}
+
+impl Label {
+    /// Its spelling in the protocol, without `r#`.
+    #[must_use]
+    pub fn name(self) -> &'static str {
+        self.name
+    }
+}
+
+/// The labels that are on offer at one choice.
+#[derive(Clone, Copy, Debug)]
+pub struct Labels(pub(crate) &'static [(u32, &'static str)]);
+
+impl Labels {
+    /// Each of them.
+    pub fn iter(self) -> impl Iterator<Item = Label> + Clone {
+        self.0.iter().map(|&(hash, name)| Label { hash, name })
+    }
+
+    /// The one with this spelling, if it is on offer.
+    #[must_use]
+    pub fn named(self, name: &str) -> Option<Label> {
+        self.iter().find(|label| label.name == name)
+    }
+
+    #[cfg(feature = "wire")]
+    #[inline]
+    pub(crate) fn hashed(self, hash: u32) -> crate::Result<Label> {
+        self.iter().find(|label| label.hash == hash).ok_or(crate::Error::UnknownLabel(hash))
+    }
+}
+
+/// What is to be received next.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Expected {
+    /// It is not said, as the caller only asks whether the endpoint is ready.
+    Anything,
+    /// One of these labels.
+    Label(Labels),
+    /// A payload of this type.
+    Payload(TypeId),
+}

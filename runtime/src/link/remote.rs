@@ -1,0 +1,254 @@
+//! An endpoint over a [`Transport`]: when it flushes, how long it waits, and how it leaves.
+
+use std::any::{Any, TypeId};
+use std::sync::{Arc, OnceLock};
+use std::task::{Context, Poll, Waker, ready};
+use std::time::Duration;
+
+use super::alarm::Timer;
+use super::label::{Expected, Labels};
+use super::owned::Owned;
+use super::signal::Signal;
+use super::transport::{Outgoing, Place, Transport, Wait, block};
+use super::waiters::{Manner, Ticket};
+use crate::{Error, Result};
+
+/// How long a dropped endpoint goes on writing what it had held back, if it has no `write_timeout`.
+const LINGER: Duration = Duration::from_secs(30);
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Policy {
+    pub read_timeout: Option<Duration>,
+    pub write_timeout: Option<Duration>,
+    /// So many bytes may be held back after a step.
+    pub buffer: usize,
+}
+
+pub(crate) struct Remote {
+    line: Owned<Line>,
+    pub policy: Policy,
+    /// A transport keeps one waker, so borrowers, who may be many, are woken through this.
+    borrowers: OnceLock<Arc<Signal>>,
+    timer: Timer,
+    /// Room has been waited for, so the next send must not wait.
+    has_room: bool,
+    /// The last send was async, so a drop must not block.
+    is_async: bool,
+}
+
+struct Line {
+    /// Until it is closed or given back.
+    transport: Option<Box<dyn Transport>>,
+    /// The bytes that have been put since the last flush was finished.
+    held: usize,
+    /// A step has waited for those, and may have been cancelled.
+    is_stalled: bool,
+    /// Why nothing more can be written.
+    failure: Option<Error>,
+}
+
+impl Line {
+    #[inline]
+    fn transport(&mut self) -> Result<&mut dyn Transport> {
+        self.transport.as_deref_mut().ok_or(Error::Disconnected)
+    }
+
+    #[inline]
+    fn put(&mut self, message: Outgoing<'_>) -> Result<()> {
+        if let Some(failure) = &self.failure {
+            return Err(failure.clone());
+        }
+        let size = self.transport()?.put(message)?;
+        self.held = self.held.saturating_add(size.max(1));
+        Ok(())
+    }
+
+    fn poll_flush(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
+        if let Some(failure) = &self.failure {
+            return Poll::Ready(Err(failure.clone()));
+        } else if self.held > 0 {
+            let flushed = ready!(self.transport()?.poll_flush(wait));
+            self.failure = flushed.clone().err().filter(|error| *error != Error::BlockingStep);
+            flushed?;
+            (self.held, self.is_stalled) = (0, false);
+        }
+        Poll::Ready(Ok(()))
+    }
+
+    #[inline]
+    fn poll_arrival(&mut self, wait: &Wait<'_>, expected: Expected) -> Poll<Result<()>> {
+        self.transport()?.poll_arrival(wait, expected)
+    }
+}
+
+impl Remote {
+    pub fn new(transport: Box<dyn Transport>, policy: Policy) -> Self {
+        let line = Owned::new(Line { transport: Some(transport), held: 0, is_stalled: false, failure: None });
+        Self { line, policy, borrowers: OnceLock::new(), timer: Timer::default(), has_room: false, is_async: false }
+    }
+
+    pub fn transport(&mut self) -> Option<&mut dyn Any> {
+        self.line.get().transport.as_deref_mut().map(|transport| transport as _)
+    }
+
+    pub fn take_transport(&mut self) -> Option<Box<dyn Any>> {
+        self.line.get().transport.take().map(|transport| transport as _)
+    }
+
+    #[inline(never)]
+    pub fn put_label(&mut self, hash: u32, among: Labels) -> Result<()> {
+        self.line.get().put(Outgoing::Label(among.hashed(hash)?))
+    }
+
+    /// It takes the value, so that a local send need not give its own an address.
+    #[inline(never)]
+    pub fn put_value(&mut self, value: impl Any) -> Result<()> {
+        self.put_borrowed(&value)
+    }
+
+    #[inline]
+    pub fn put_borrowed(&mut self, value: &dyn Any) -> Result<()> {
+        self.line.get().put(Outgoing::Payload(value))
+    }
+
+    /// Whether a send that has put its message is finished.
+    #[inline]
+    fn is_settled(&mut self) -> bool {
+        let has_room = std::mem::take(&mut self.has_room);
+        let line = self.line.get();
+        line.held <= self.policy.buffer
+            || (has_room && !matches!(line.poll_flush(&Wait::unwoken(Manner::Now)), Poll::Ready(Err(_))))
+    }
+
+    #[inline]
+    pub fn settle(&mut self) -> Result<()> {
+        self.is_async = false;
+        if self.is_settled() { Ok(()) } else { self.flush() }
+    }
+
+    #[inline]
+    pub fn poll_settle(&mut self, context: &Context<'_>) -> Poll<Result<()>> {
+        self.is_async = true;
+        if self.is_settled() { Poll::Ready(Ok(())) } else { self.poll_flush(context) }
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        let line = self.line.get();
+        block(self.policy.write_timeout, |wait| line.poll_flush(wait)).inspect_err(|_| line.is_stalled = true)
+    }
+
+    pub fn poll_flush(&mut self, context: &Context<'_>) -> Poll<Result<()>> {
+        let line = self.line.get();
+        let flushed = line.poll_flush(&Wait::task(context));
+        line.is_stalled |= flushed.is_pending();
+        self.timer.limit(flushed, self.policy.write_timeout, context)
+    }
+
+    /// A flush that only borrowed the endpoint has been given up, and the session goes on.
+    pub fn forget_flush(&mut self) {
+        (self.timer, self.line.get().is_stalled) = (Timer::default(), false);
+    }
+
+    /// Ready when the next send will not wait.
+    pub fn reserve(&mut self, wait: &Wait<'_>) -> Poll<()> {
+        let line = self.line.get();
+        if line.held > self.policy.buffer {
+            _ = ready!(line.poll_flush(wait));
+        }
+        self.has_room = true;
+        Poll::Ready(())
+    }
+
+    /// What is held back goes out only if this side would wait, so requests that came together are answered together.
+    #[inline]
+    fn wait_for_arrival(&mut self, expected: Expected) -> Result<()> {
+        match self.line.get().poll_arrival(&Wait::unwoken(Manner::Held), expected) {
+            Poll::Ready(arrived) => arrived,
+            Poll::Pending => self.flush_and_wait(expected),
+        }
+    }
+
+    #[inline(never)]
+    fn flush_and_wait(&mut self, expected: Expected) -> Result<()> {
+        self.flush()?;
+        block(self.policy.read_timeout, |wait| self.line.get().poll_arrival(wait, expected))
+    }
+
+    pub fn poll_arrival(&mut self, context: &Context<'_>, expected: Expected) -> Poll<Result<()>> {
+        let line = self.line.get();
+        if line.held > 0 {
+            if let Poll::Ready(arrived) = line.poll_arrival(&Wait::unwoken(Manner::Held), expected) {
+                return Poll::Ready(arrived);
+            }
+            ready!(self.poll_flush(context))?;
+        }
+        let arrived = self.line.get().poll_arrival(&Wait::task(context), expected);
+        self.timer.limit(arrived, self.policy.read_timeout, context)
+    }
+
+    #[inline(never)]
+    pub fn take_label(&mut self, offered: Labels) -> Result<u32> {
+        self.wait_for_arrival(Expected::Label(offered))?;
+        Ok(self.line.get().transport()?.take_label(offered)?.hash)
+    }
+
+    #[inline(never)]
+    pub fn take_value<T: 'static>(&mut self) -> Result<T> {
+        self.wait_for_arrival(Expected::Payload(TypeId::of::<T>()))?;
+        let mut value = None;
+        self.line.get().transport()?.take_payload(Place::new(&mut value))?;
+        value.ok_or(Error::LABEL_FOR_PAYLOAD)
+    }
+
+    /// For a borrower: whether a message or an error has arrived. If not, `waker` is woken when one does.
+    pub fn watch(&self, ticket: &mut Option<Ticket>, waker: Option<&Waker>, manner: Manner) -> bool {
+        let borrowers = self.borrowers.get_or_init(Arc::default);
+        borrowers.watch(ticket, waker);
+        let wait = Wait { waker: &Waker::from(borrowers.clone()), manner };
+        let line = &mut *self.line.lock();
+        line.poll_arrival(&Wait { manner: Manner::Held, ..wait }, Expected::Anything).is_ready()
+            || matches!(line.poll_flush(&wait), Poll::Ready(Err(_)))
+            || line.poll_arrival(&wait, Expected::Anything).is_ready()
+    }
+
+    pub fn unwatch(&self, ticket: &mut Option<Ticket>) {
+        self.borrowers.get().inspect(|borrowers| borrowers.watch(ticket, None));
+    }
+
+    pub fn close(&mut self) -> Result<()> {
+        self.flush()?;
+        let mut transport = self.line.get().transport.take().ok_or(Error::Disconnected)?;
+        if let Poll::Ready(closed) = transport.poll_close(&Wait::unwoken(Manner::Now)) { closed } else { Ok(()) }
+    }
+
+    pub fn poll_close(&mut self, context: &Context<'_>) -> Poll<Result<()>> {
+        let line = self.line.get();
+        let closed = match line.poll_flush(&Wait::task(context))? {
+            Poll::Pending => Poll::Pending,
+            Poll::Ready(()) => line.transport()?.poll_close(&Wait::task(context)),
+        };
+        line.is_stalled = true;
+        self.timer.limit(closed, self.policy.write_timeout, context)
+    }
+}
+
+impl Drop for Remote {
+    /// Says farewell, after what was held back. A write that was cancelled, or has failed, is not taken up again.
+    fn drop(&mut self) {
+        let line = self.line.get();
+        let has_messages = line.held > 0;
+        if line.is_stalled
+            || line.put(Outgoing::Farewell).is_err()
+            || line.poll_flush(&Wait::unwoken(Manner::Now)).is_ready()
+            || !has_messages
+        {
+            return;
+        }
+        let Some(mut transport) = line.transport.take() else { return };
+        let timeout = self.policy.write_timeout.or(Some(LINGER));
+        let mut finish = move || block(timeout, |wait| transport.poll_flush(wait));
+        if self.is_async || finish() == Err(Error::BlockingStep) {
+            _ = std::thread::Builder::new().name("session-shades-linger".to_owned()).spawn(finish);
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! Being a good guest on tokio's threads. Without that feature, none of this does anything.
+
+#[cfg(feature = "tokio")]
+pub(crate) use on_tokio::*;
+#[cfg(not(feature = "tokio"))]
+pub(crate) use without_tokio::*;
+
+#[cfg(not(feature = "tokio"))]
+mod without_tokio {
+    use std::task::{Context, Poll};
+
+    #[inline(always)]
+    pub fn cooperate<T>(context: &mut Context<'_>, poll: impl FnOnce(&mut Context<'_>) -> Poll<T>) -> Poll<T> {
+        poll(context)
+    }
+
+    pub fn blocking<T>(wait: impl FnOnce() -> T) -> T {
+        wait()
+    }
+}
+
+#[cfg(feature = "tokio")]
+mod on_tokio {
+    use std::pin::pin;
+    use std::sync::Arc;
+    use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+    use std::task::{Context, Poll, Wake, Waker, ready};
+
+    use tokio::runtime::{Handle, RuntimeFlavor};
+
+    /// Polls within the task's budget, so that a loop of steps that never wait still lets other tasks and timers run.
+    #[inline(always)]
+    pub fn cooperate<T>(context: &mut Context<'_>, poll: impl FnOnce(&mut Context<'_>) -> Poll<T>) -> Poll<T> {
+        let budget = ready!(tokio::task::coop::poll_proceed(context));
+        let polled = poll(context);
+        if polled.is_ready() {
+            budget.made_progress();
+        }
+        polled
+    }
+
+    /// Blocks this thread. If it is a worker, its tasks and sockets go to another meanwhile.
+    pub fn blocking<T>(wait: impl FnOnce() -> T) -> T {
+        if is_scheduling(RuntimeFlavor::MultiThread) { tokio::task::block_in_place(wait) } else { wait() }
+    }
+
+    /// Whether to block this thread would stop a whole runtime.
+    pub fn is_only_thread() -> bool {
+        is_scheduling(RuntimeFlavor::CurrentThread)
+    }
+
+    /// A thread of `spawn_blocking` has the runtime's handle too. But only on one that runs tasks does `yield_now`
+    /// leave its wake-up for later.
+    fn is_scheduling(flavor: RuntimeFlavor) -> bool {
+        struct Woken(AtomicBool);
+
+        impl Wake for Woken {
+            fn wake(self: Arc<Self>) {
+                self.0.store(true, Relaxed);
+            }
+        }
+
+        Handle::try_current().is_ok_and(|runtime| runtime.runtime_flavor() == flavor) && {
+            thread_local!(static WOKEN: Arc<Woken> = Arc::new(Woken(AtomicBool::new(false))));
+            // One waker for the thread, as the scheduler keeps each different one until the task yields.
+            let probe = |woken: &Arc<Woken>| {
+                woken.0.store(false, Relaxed);
+                _ = pin!(tokio::task::yield_now()).poll(&mut Context::from_waker(&Waker::from(woken.clone())));
+                !woken.0.load(Relaxed)
+            };
+            WOKEN.try_with(probe).unwrap_or(false)
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! The trait under an endpoint whose peer is not in this process.
+
+use std::any::{Any, TypeId};
+use std::task::{Context, Poll, Waker};
+use std::time::{Duration, Instant};
+
+use super::label::{Expected, Label, Labels};
+use super::park::block_until;
+use super::waiters::Manner;
+use crate::{Error, Result};
+
+/// Carries one endpoint's labels and payloads, in order. [`Options::transport`](crate::wire::Options::transport) makes
+/// an endpoint of one.
+///
+/// No method may wait: one that cannot finish is `Pending`, and wakes [`Wait::context`] later. From that the endpoint
+/// makes blocking and async steps, deadlines, buffering and `defer`.
+///
+/// A payload is a `dyn Any`, as `send` asks nothing of it. To speak a protocol over a byte stream, a dialect is less
+/// work, and has rustc check its payloads.
+pub trait Transport: Any + Send {
+    /// Takes a message, to send by the end of the next flush. Gives about how many bytes it holds for it.
+    ///
+    /// # Errors
+    ///
+    /// If it cannot carry the message.
+    fn put(&mut self, message: Outgoing<'_>) -> Result<usize>;
+
+    /// Sends all that has been put.
+    fn poll_flush(&mut self, wait: &Wait<'_>) -> Poll<Result<()>>;
+
+    /// Ready when the next message can be taken, or with the reason that it never can be.
+    fn poll_arrival(&mut self, wait: &Wait<'_>, expected: Expected) -> Poll<Result<()>>;
+
+    /// The message that has arrived, as one of the labels on offer.
+    ///
+    /// # Errors
+    ///
+    /// If it is anything else.
+    fn take_label(&mut self, offered: Labels) -> Result<Label>;
+
+    /// Puts the message that has arrived in `place`. Gives about how many bytes it took.
+    ///
+    /// # Errors
+    ///
+    /// If it is no payload of that type.
+    fn take_payload(&mut self, place: Place<'_>) -> Result<usize>;
+
+    /// Ends a session that has come to its end. All has been flushed, and only an async close polls again.
+    fn poll_close(&mut self, _wait: &Wait<'_>) -> Poll<Result<()>> {
+        Poll::Ready(Ok(()))
+    }
+}
+
+/// What an endpoint sends.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Outgoing<'a> {
+    /// `select`.
+    Label(Label),
+    /// `send`.
+    Payload(&'a dyn Any),
+    /// The endpoint has been dropped, and nothing follows. A transport need not send anything for this.
+    Farewell,
+}
+
+/// Where a payload that is received goes.
+#[derive(Debug)]
+pub struct Place<'a> {
+    payload: TypeId,
+    /// An `Option` of that type.
+    pub(crate) option: &'a mut dyn Any,
+}
+
+impl<'a> Place<'a> {
+    #[inline]
+    pub(super) fn new<T: 'static>(option: &'a mut Option<T>) -> Self {
+        Self { payload: TypeId::of::<T>(), option }
+    }
+
+    /// The type that is wanted.
+    #[must_use]
+    pub fn payload(&self) -> TypeId {
+        self.payload
+    }
+
+    /// Gives the payload.
+    ///
+    /// # Errors
+    ///
+    /// If it is not of the type that is wanted.
+    pub fn fill<T: 'static>(self, value: T) -> Result<()> {
+        let wrong = Error::Unexpected { expected: "the protocol's payload", found: "one of another type" };
+        self.option.downcast_mut::<Option<T>>().map(|option| *option = Some(value)).ok_or(wrong)
+    }
+}
+
+/// Who is waiting.
+#[derive(Clone, Copy, Debug)]
+pub struct Wait<'a> {
+    pub(crate) waker: &'a Waker,
+    pub(crate) manner: Manner,
+}
+
+impl<'a> Wait<'a> {
+    /// What to wake when it is worth polling again.
+    #[must_use]
+    pub fn context(&self) -> Context<'a> {
+        Context::from_waker(self.waker)
+    }
+
+    #[inline]
+    pub(crate) fn task(context: &Context<'a>) -> Self {
+        Self { waker: context.waker(), manner: Manner::Task }
+    }
+
+    /// Only for an endpoint's owner, as it may displace the waker of a borrower.
+    #[inline]
+    pub(crate) fn unwoken(manner: Manner) -> Self {
+        Self { waker: Waker::noop(), manner }
+    }
+}
+
+/// Polls on this thread until there is a result, or `timeout` has passed.
+#[inline]
+pub(crate) fn block<T>(timeout: Option<Duration>, mut poll: impl FnMut(&Wait<'_>) -> Poll<Result<T>>) -> Result<T> {
+    let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+    let manner = Manner::Blocking(deadline);
+    if let Poll::Ready(result) = poll(&Wait::unwoken(manner)) {
+        return result;
+    }
+    block_until(deadline, |context| poll(&Wait { waker: context.waker(), manner })).unwrap_or(Err(Error::TimedOut))
+}

@@ -1,0 +1,86 @@
+//! Putting a stream, a codec and a handshake together.
+
+use std::any::Any;
+use std::io::{Read, Write};
+use std::net::TcpStream;
+
+use super::Options;
+use super::connection::{Codec, Connection, Pipe};
+use super::frames::Frames;
+use super::handshake::Handshake;
+use super::opening::{Greeting, Opening};
+use super::options::Settings;
+use super::payload::{Codecs, Wire};
+use super::stream::{Blocking, Stream};
+use crate::link::{Link, Remote, Transport};
+use crate::types::start::Start;
+use crate::{Chan, Result};
+
+impl<Indices> Options<Indices> {
+    /// [`tcp`](super::tcp), with these options.
+    ///
+    /// # Errors
+    ///
+    /// As for [`tcp`](super::tcp).
+    pub fn tcp<P: Wire + Start<Seed = Indices>>(self, stream: TcpStream) -> Result<Chan<P>> {
+        self.open_blocking(Blocking::tcp(stream)?)
+    }
+
+    /// [`over`](super::over), with these options.
+    ///
+    /// # Errors
+    ///
+    /// As for [`tcp`](super::tcp).
+    pub fn over<P: Wire + Start<Seed = Indices>>(
+        self,
+        reader: impl Read + Send + 'static,
+        writer: impl Write + Send + 'static,
+    ) -> Result<Chan<P>> {
+        self.open_blocking(Blocking::new(reader, writer)?)
+    }
+
+    /// [`over_async`](super::over_async), with these options.
+    #[cfg(feature = "tokio")]
+    pub fn over_async<P: Wire + Start<Seed = Indices>>(
+        self,
+        stream: impl tokio::io::AsyncRead + tokio::io::AsyncWrite + Send + 'static,
+    ) -> Opening<P> {
+        self.opening(Box::new(super::stream::OnTokio::new(stream)))
+    }
+
+    /// An endpoint over a transport of your own, with these time-outs and this buffering. There is no handshake.
+    pub fn transport<P: Start<Seed = Indices>>(self, transport: impl Transport) -> Chan<P> {
+        Chan::new(Link::remote(Remote::new(Box::new(transport), self.settings.policy)), P::start(self.indices))
+    }
+
+    fn open_blocking<P: Wire + Start<Seed = Indices>>(mut self, stream: Blocking) -> Result<Chan<P>> {
+        self.settings.adopt_timeouts(&stream);
+        self.opening(Box::new(stream)).wait()
+    }
+
+    fn opening<P: Wire + Start<Seed = Indices>>(self, stream: Box<dyn Stream>) -> Opening<P> {
+        let (state, Settings { bounds, policy, open_timeout }) = (P::start(self.indices), self.settings);
+        let (mut pipe, frames) = (Pipe::new(stream, bounds), Box::new(Frames(Codecs::of::<P>())));
+        let handshake = Handshake::new(&state, "postcard", &mut pipe.outbound.bytes);
+        let greeting = Greeting::new(pipe, handshake, Box::new(|pipe| Box::new(Connection::new(pipe, frames))));
+        Opening::new(greeting, state, policy, open_timeout.or(policy.read_timeout).or(policy.write_timeout))
+    }
+}
+
+impl Settings {
+    /// A socket's own time-outs are for each call, so they become the session's, which are for each step.
+    pub fn adopt_timeouts(&mut self, stream: &Blocking) {
+        let [read, write] = stream.timeouts();
+        self.policy.read_timeout = self.policy.read_timeout.or(read);
+        self.policy.write_timeout = self.policy.write_timeout.or(write);
+    }
+}
+
+/// The pipe of a transport, if it is one of ours.
+pub(super) fn pipe_of(transport: &mut dyn Any) -> Option<&mut Pipe> {
+    if transport.is::<Connection<Frames>>() {
+        Connection::<Frames>::pipe_of(transport)
+    } else {
+        Connection::<dyn Codec>::pipe_of(transport)
+    }
+}

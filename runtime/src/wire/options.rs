@@ -1,0 +1,123 @@
+//! The limits and deadlines of a session.
+
+use std::time::Duration;
+
+use super::buffers::BATCH;
+use super::payload::Bounds;
+use crate::Chan;
+use crate::link::Policy;
+
+/// Limits for a session, and the run-time indices that it starts at.
+///
+/// ```
+/// # use session_shades::{Chan, Result, session_types, wire};
+/// # session_types! { #[session(wire)] type Upload = ?Vec<u8>.end; }
+/// fn accept(stream: std::net::TcpStream) -> Result<Chan<Upload>> {
+///     wire::Options::new().buffered().max_frame(1 << 20).read_timeout(std::time::Duration::from_secs(30)).tcp(stream)
+/// }
+/// ```
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Options<Indices = ()> {
+    pub(super) settings: Settings,
+    pub(super) indices: Indices,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Settings {
+    pub bounds: Bounds,
+    pub policy: Policy,
+    pub open_timeout: Option<Duration>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Options {
+    /// Frames of up to 16 MiB, payloads nested up to 256 deep, no time-out, and no frame held back.
+    pub fn new() -> Self {
+        Self { settings: Settings::default(), indices: () }
+    }
+
+    /// Starts at these values of the protocol's `Dyn` and `DynStack` indices, as [`channel_at`](crate::channel_at) does.
+    pub fn at<Indices>(self, indices: Indices) -> Options<Indices> {
+        Options { settings: self.settings, indices }
+    }
+}
+
+impl<Indices> Options<Indices> {
+    /// Holds frames back until this side waits, closes, drops or calls [`flush`](Chan::flush), or has 64 KiB of them.
+    ///
+    /// A turn then takes one write, however many steps it has. Flush before you wait for anything but this endpoint.
+    pub fn buffered(mut self) -> Self {
+        self.settings.policy.buffer = BATCH;
+        self
+    }
+
+    /// The most bytes that one payload may take, coming or going. It also bounds the memory that one may decode to.
+    pub fn max_frame(mut self, bytes: usize) -> Self {
+        self.settings.bounds.frame = bytes.min(u32::MAX as usize);
+        self
+    }
+
+    /// How deeply a payload that is received may be nested.
+    pub fn max_depth(mut self, levels: usize) -> Self {
+        self.settings.bounds.depth = levels;
+        self
+    }
+
+    /// How long each `recv` or `offer` may wait for its whole frame. After that it gives
+    /// [`TimedOut`](crate::Error::TimedOut).
+    pub fn read_timeout(mut self, timeout: Duration) -> Self {
+        self.settings.policy.read_timeout = Some(timeout);
+        self
+    }
+
+    /// How long a step, a flush or a close may take to write all that it has to, however the peer trickles.
+    pub fn write_timeout(mut self, timeout: Duration) -> Self {
+        self.settings.policy.write_timeout = Some(timeout);
+        self
+    }
+
+    /// How long the whole handshake may take. Unless set, it is the `read_timeout`, or else the `write_timeout`.
+    pub fn open_timeout(mut self, timeout: Duration) -> Self {
+        self.settings.open_timeout = Some(timeout);
+        self
+    }
+}
+
+impl<P> Chan<P> {
+    /// Replaces all of the session's limits, its time-outs and its buffering, from the next step on. An endpoint whose
+    /// peer is in this process has none, and is left as it is.
+    ///
+    /// ```
+    /// # use session_shades::{Chan, Result, session_types, wire};
+    /// session_types! {
+    ///     #[session(wire)]
+    ///     type Login = ?String.+{ welcome: Upload, denied: end };
+    ///     type Upload = ?Vec<u8>.end;
+    /// }
+    ///
+    /// fn admit(stream: std::net::TcpStream) -> Result<Option<Chan<Upload>>> {
+    ///     let strict = wire::Options::new().max_frame(100).read_timeout(std::time::Duration::from_secs(5));
+    ///     let (token, mut c) = strict.tcp::<Login>(stream)?.recv()?;
+    ///     if token != "sesame" {
+    ///         return c.select(LoginChoice::Denied)?.close().map(|()| None);
+    ///     }
+    ///     c.set_options(wire::Options::new().max_frame(1 << 30));
+    ///     c.select(LoginChoice::Welcome).map(Some)
+    /// }
+    /// ```
+    pub fn set_options<Indices>(&mut self, options: Options<Indices>) {
+        let Settings { bounds, policy, .. } = options.settings;
+        self.link.with_remote(|remote| {
+            remote.policy = policy;
+            if let Some(pipe) = remote.transport().and_then(super::open::pipe_of) {
+                pipe.bounds = bounds;
+            }
+        });
+    }
+}
