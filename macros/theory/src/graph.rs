@@ -1,7 +1,7 @@
 //! Graphs as adjacency lists, walked without recursion.
 
 /// The strongly connected components. Each comes after all those that it has an edge to.
-pub(crate) fn components(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
+pub fn components(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
     const UNSEEN: usize = usize::MAX;
     const DONE: usize = usize::MAX - 1;
     // Tarjan's algorithm, with a node's position on the `open` stack as its number.
@@ -41,7 +41,7 @@ pub(crate) fn components(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
 }
 
 /// For each node, the position of its component.
-pub(crate) fn membership(components: &[Vec<usize>]) -> Vec<usize> {
+pub fn membership(components: &[Vec<usize>]) -> Vec<usize> {
     let mut positions = vec![0; components.iter().map(Vec::len).sum()];
     for (position, component) in components.iter().enumerate() {
         component.iter().for_each(|&member| positions[member] = position);

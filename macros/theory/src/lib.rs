@@ -61,7 +61,8 @@ mod decider;
 mod equivalence;
 mod formation;
 mod grammar;
-mod graph;
+#[doc(hidden)]
+pub mod graph;
 pub mod limits;
 mod machine;
 mod model;

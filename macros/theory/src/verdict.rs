@@ -102,6 +102,9 @@ pub enum Unknown {
     TooLarge,
     /// A proof or a trace was found, but failed its check. This is a bug.
     Rejected,
+    /// All that was found needs a count that may be too large for its Rust type.
+    #[doc(hidden)]
+    CountRange,
 }
 
 impl fmt::Display for Unknown {
@@ -130,6 +133,10 @@ impl fmt::Display for Unknown {
                 "no value of the variables that was tried makes them so, but it was not shown that none does"
             }
             Self::TooLarge => "the equations expand to more states than can be analysed",
+            Self::CountRange => {
+                "the search met a fault only after a count that may be too large for its Rust type, and did not rule \
+                 out another"
+            }
             Self::Rejected => "a proof or a trace was found but failed its check, which is a bug in session-shades",
         })
     }
