@@ -1,75 +1,108 @@
 //! What a `#[session(wire)]` definition needs: its payload types, and a table of its equations for the handshake.
+//! One that is marked `dialect` needs only the types.
 
 mod payloads;
 mod table;
 
 use std::collections::BTreeMap;
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
+use session_shades_syntax::Declaration;
 use session_shades_theory::{Kind, Var};
 
 use self::payloads::payloads;
 use super::names::generic;
 use super::scope::{Scope, generics};
 use super::{Context, Output};
-use crate::plan::{StateId, Ty};
+use crate::plan::{State, StateId, Ty};
 
 pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
     let plan = &context.plan;
-    // An alias has no implementations of its own, so the states that it stands for get them.
-    let mut wired = BTreeMap::new();
-    for (id, state) in plan.iter().filter(|&(id, _)| plan.is_definition(id)) {
-        let Some(span) = plan.program.declarations[id.0].wire else { continue };
-        let named = state.alias.as_ref().map_or_else(|| vec![id], |meaning| states_in(meaning).collect::<Vec<_>>());
-        named.into_iter().for_each(|id| _ = wired.insert(id, span));
-    }
-    if wired.is_empty() {
+    let wired = marked(context, |declaration| declaration.wire);
+    let listed = marked(context, |declaration| declaration.wire.or(declaration.dialect));
+    if listed.is_empty() {
         return;
     }
-    let table = table::expand(context, wired.keys().copied().collect());
-    let implementations = wired.into_iter().map(|(id, span)| {
-        implementation(context, id).unwrap_or_else(|| {
-            quote_spanned!(span=> ::core::compile_error!("[kind] the Rust types in this definition's payloads grow without bound, so the wire cannot list them");)
-        })
+    let table = (!wired.is_empty()).then(|| table::expand(context, wired.keys().copied().collect()));
+    let implementations = listed.into_iter().map(|(id, span)| {
+        let scope = Scope::generic(context, &plan[id].parameters);
+        let Some(payloads) = payloads(context, &scope, id) else {
+            return quote_spanned!(span=> ::core::compile_error!("[kind] the Rust types in this definition's payloads grow without bound, so the wire cannot list them"););
+        };
+        let with_serde = wired.contains_key(&id).then(|| for_formats(&plan[id], id, &scope, &payloads));
+        let without = for_dialects(&plan[id], id, &scope, &payloads);
+        quote!(#with_serde #without)
     });
-    output.implementations.extend(quote! {
-        __rt::if_wire! {
-            #table
-            #(#implementations)*
-        }
-    });
+    output.implementations.extend(quote!(__rt::if_wire! { #table #(#implementations)* }));
+}
+
+/// The states that an option is for, with its place. An alias has no implementations of its own, so the states that it
+/// stands for get them.
+fn marked(context: &Context<'_>, option: impl Fn(&Declaration) -> Option<Span>) -> BTreeMap<StateId, Span> {
+    let (plan, mut marked) = (&context.plan, BTreeMap::new());
+    for (id, state) in plan.iter().filter(|&(id, _)| plan.is_definition(id)) {
+        let Some(span) = option(&plan.program.declarations[id.0]) else { continue };
+        let named = state.alias.as_ref().map_or_else(|| vec![id], |meaning| states_in(meaning).collect());
+        marked.extend(named.into_iter().map(|id| (id, span)));
+    }
+    marked
 }
 
 fn states_in<'a>(ty: &'a Ty<'_>) -> impl Iterator<Item = StateId> + 'a {
     ty.all().into_iter().filter_map(|part| if let Ty::State(id, _) = part { Some(*id) } else { None })
 }
 
-fn implementation(context: &Context<'_>, id: StateId) -> Option<TokenStream> {
-    let state = &context.plan[id];
-    let (scope, own) = (Scope::generic(context, &state.parameters), state.generic(id));
+/// The implementation of `Listed`. A payload without serde is an error here, unless it depends on a parameter.
+fn for_formats<'a>(state: &State<'a>, id: StateId, scope: &Scope<'_>, payloads: &[Ty<'a>]) -> TokenStream {
     let (mut bounds, mut additions) = (TokenStream::new(), TokenStream::new());
-    for payload in payloads(context, &scope, id)? {
-        let ty = scope.ty(&payload);
+    for payload in payloads {
+        let ty = scope.ty(payload);
         bounds.extend((!payload.variables().is_empty()).then(|| quote!(#ty: __rt::wire::Serialisable,)));
-        additions.extend(quote!(__codecs.add::<#ty>();));
+        additions.extend(quote!(__codecs.add::<#ty, __Format>();));
     }
     for (position, kind) in state.parameters.iter().enumerate() {
         let ty = generic(Var(position));
         let bound = match kind {
             Kind::Counter => quote!(__rt::Counter),
             Kind::Stack => quote!(__rt::Stack + __rt::Value),
-            Kind::Session => quote!(__rt::wire::Wire),
+            Kind::Session | Kind::Part => {
+                additions.extend(quote!(<#ty as __rt::wire::Listed>::payloads::<__Format>(__codecs);));
+                quote!(__rt::wire::Listed)
+            }
             Kind::Data => quote!(),
             _ => unreachable!("the theory crate is of this version"),
         };
         bounds.extend(quote!(#ty: 'static + #bound,));
-        additions.extend((*kind == Kind::Session).then(|| quote!(<#ty as __rt::wire::Wire>::payloads(__codecs);)));
     }
+    let own = state.generic(id);
     let (generics, own) = (generics(&[&own]), scope.ty(&own));
-    Some(quote! {
-        impl<#(#generics),*> __rt::wire::Wire for #own where #bounds {
-            fn payloads(__codecs: &mut __rt::wire::Codecs) { #additions }
+    quote! {
+        impl<#(#generics),*> __rt::wire::Listed for #own where #bounds {
+            fn payloads<__Format: __rt::wire::Format>(__codecs: &mut __rt::wire::Codecs) { #additions }
         }
-    })
+    }
+}
+
+/// The implementation of `ListedIn`, for every list that takes all the payloads.
+fn for_dialects<'a>(state: &State<'a>, id: StateId, scope: &Scope<'_>, payloads: &[Ty<'a>]) -> TokenStream {
+    let payloads = Vec::from_iter(payloads.iter().map(|payload| scope.ty(payload)));
+    let is_session = |(_, kind): &(usize, &Kind)| matches!(kind, Kind::Session | Kind::Part);
+    let sessions =
+        Vec::from_iter(state.parameters.iter().enumerate().filter(is_session).map(|(at, _)| generic(Var(at))));
+    let own = state.generic(id);
+    let (generics, own) = (generics(&[&own]), scope.ty(&own));
+    quote! {
+        impl<__List, #(#generics),*> __rt::wire::ListedIn<__List> for #own
+        where
+            Self: 'static,
+            #(__List: __rt::wire::Lists<#payloads>,)*
+            #(#sessions: __rt::wire::ListedIn<__List>,)*
+        {
+            fn list(__list: &mut __List) {
+                #(<__List as __rt::wire::Lists<#payloads>>::add(__list);)*
+                #(<#sessions as __rt::wire::ListedIn<__List>>::list(__list);)*
+            }
+        }
+    }
 }

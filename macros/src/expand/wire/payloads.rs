@@ -43,5 +43,5 @@ pub(super) fn payloads<'a>(context: &Context<'a>, scope: &Scope<'_>, root: State
         }
         (seen.len() <= MOST_INSTANCES).then_some(())?;
     }
-    Some(found.into_values().collect::<Vec<_>>())
+    Some(found.into_values().collect())
 }

@@ -2,27 +2,20 @@
 
 use std::any::{Any, TypeId, type_name};
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex};
+use std::fmt::Display;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::Bounds;
-use super::budget::Budget;
-use crate::link::lock;
-use crate::wire::handshake::Described;
-use crate::{Dual, End, Error, Input, Output, Result};
-
-/// A state that a session over the wire can start in.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a protocol for the wire",
-    note = "put `#[session(wire)]` on its definition, and on each that it is applied to",
-    note = "every payload, those given as type arguments too, needs `serde::Serialize` and `serde::Deserialize`"
-)]
-pub trait Wire: Described {
-    /// Adds each payload type that the protocol can come to.
-    fn payloads(codecs: &mut Codecs);
-}
+use super::fault::Fault;
+use super::format::{Format, Postcard};
+use super::guard::{self, Budget};
+use super::list::Listed;
+use super::postcard::{self, Proven};
+use super::read_back::{self, Arrival};
+use crate::{Error, Result};
 
 /// A payload for the wire.
 #[diagnostic::on_unimplemented(
@@ -30,113 +23,146 @@ pub trait Wire: Described {
     label = "a `#[session(wire)]` definition has this payload",
     note = "it must own its data, and have `#[derive(serde::Serialize, serde::Deserialize)]`"
 )]
-pub trait Serialisable: Sized + 'static {
-    /// Appends the value's bytes.
-    ///
-    /// # Errors
-    ///
-    /// If serde or postcard refuses it.
-    fn encode(&self, out: &mut Vec<u8>) -> postcard::Result<()>;
-
-    /// Reads a value from the start of `bytes`, and says how many are left.
-    ///
-    /// # Errors
-    ///
-    /// If they start with no such value, or with one that is over the budget.
-    fn decode(bytes: &[u8], budget: &Budget) -> postcard::Result<(Self, usize)>;
+pub trait Serialisable: 'static {
+    /// How it is written and read in the format `F`.
+    fn codec<F: Format>() -> Codec;
 }
 
 #[diagnostic::do_not_recommend]
 impl<T: Serialize + DeserializeOwned + 'static> Serialisable for T {
-    fn encode(&self, out: &mut Vec<u8>) -> postcard::Result<()> {
-        postcard::to_extend(self, std::mem::take(out)).map(|bytes| *out = bytes)
-    }
-
-    fn decode(bytes: &[u8], budget: &Budget) -> postcard::Result<(Self, usize)> {
-        let mut deserializer = postcard::Deserializer::from_bytes(bytes);
-        let value = T::deserialize(budget.guard(&mut deserializer))?;
-        Ok((value, deserializer.finalize()?.len()))
+    fn codec<F: Format>() -> Codec {
+        F::codec::<T>()
     }
 }
 
-/// The codecs of one protocol.
-#[derive(Debug, Default)]
-pub struct Codecs(BTreeMap<TypeId, Codec>);
-
+/// The writer and the reader of one type.
 #[derive(Debug)]
-struct Codec {
+pub struct Codec {
+    id: TypeId,
     name: &'static str,
-    encode: fn(&dyn Any, &mut Vec<u8>) -> postcard::Result<()>,
+    encode: fn(&dyn Any, &mut Vec<u8>, &Proven) -> Result<(), Fault>,
     /// Fills in an `Option` of the type.
-    decode: fn(&[u8], &Budget, &mut dyn Any) -> postcard::Result<usize>,
+    decode: fn(&[u8], &Budget, &mut dyn Any) -> Result<(), Fault>,
+    proven: Proven,
 }
+
+fn other_type() -> Fault {
+    Fault::new("its type is no payload of the protocol that was opened")
+}
+
+impl Codec {
+    pub(super) fn in_postcard<T: Serialize + DeserializeOwned + 'static>() -> Self {
+        Self {
+            id: TypeId::of::<T>(),
+            name: type_name::<T>(),
+            encode: |value, out, proven| {
+                postcard::encode::<T>(value.downcast_ref().ok_or_else(other_type)?, out, proven)
+            },
+            decode: |bytes, budget, slot| {
+                postcard::decode::<T>(bytes, budget, slot.downcast_mut().ok_or_else(other_type)?)
+            },
+            proven: Proven::new(),
+        }
+    }
+
+    pub(super) fn in_format<T: Serialize + DeserializeOwned + 'static, F: Format>() -> Self {
+        Self {
+            id: TypeId::of::<T>(),
+            name: type_name::<T>(),
+            encode: |value, out, _| encode_checked::<T, F>(value.downcast_ref().ok_or_else(other_type)?, out),
+            decode: |bytes, budget, slot| {
+                let slot = slot.downcast_mut::<Option<T>>().ok_or_else(other_type)?;
+                guard::read_in::<F, T>(bytes, budget).map(|value| *slot = Some(value)).map_err(Fault::new)
+            },
+            proven: Proven::new(),
+        }
+    }
+
+    #[cold]
+    fn explain(&self, reason: &dyn Display) -> String {
+        format!("`{}`: {reason}", self.name)
+    }
+}
+
+/// What a format loses may depend on the value, as with NaN in JSON, so each one is read back.
+fn encode_checked<T: Serialize + DeserializeOwned, F: Format>(value: &T, out: &mut Vec<u8>) -> Result<(), Fault> {
+    let start = out.len();
+    F::encode(value, out).map_err(|error| Fault::new(format_args!("{} cannot carry it: {error}", F::NAME)))?;
+    let bytes = &out[start..];
+    match read_back::compare(value, bytes.len(), |budget| guard::read_in::<F, T>(bytes, budget).ok())? {
+        Arrival::Same | Arrival::Unreadable { is_not_finite: false } => Ok(()),
+        Arrival::Unreadable { is_not_finite: true } => {
+            Err(Fault::new(format_args!("it holds a NaN or an infinity, and cannot be read back from {}", F::NAME)))
+        }
+        Arrival::Changed(place) => Err(Fault::new(format_args!(
+            "{} in {}. Look for a value that the format writes as it does another (`Some(None)`, `Some(())`, NaN, an \
+             untagged variant that an earlier one matches), or a field that is not read as it is written",
+            read_back::changed(place),
+            F::NAME
+        ))),
+    }
+}
+
+/// The codecs of one protocol, in the order of their types' ids.
+#[derive(Debug, Default)]
+pub struct Codecs(Vec<Codec>);
 
 impl Codecs {
-    pub(in crate::wire) fn of<P: Wire>() -> Arc<Codecs> {
+    pub(in crate::wire) fn of<P: Listed>() -> Arc<Codecs> {
+        Self::in_format::<P, Postcard>()
+    }
+
+    pub(in crate::wire) fn in_format<P: Listed, F: Format>() -> Arc<Codecs> {
         static KNOWN: Mutex<BTreeMap<TypeId, Arc<Codecs>>> = Mutex::new(BTreeMap::new());
-        let mut known = lock(&KNOWN);
-        let codecs = known.entry(TypeId::of::<P>()).or_insert_with(|| {
+        let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+        let codecs = known.entry(TypeId::of::<(P, F)>()).or_insert_with(|| {
             let mut codecs = Codecs::default();
-            P::payloads(&mut codecs);
+            P::payloads::<F>(&mut codecs);
             Arc::new(codecs)
         });
         codecs.clone()
     }
 
     /// Adds a payload type.
-    pub fn add<T: Serialisable>(&mut self) {
-        let encode =
-            |value: &dyn Any, out: &mut Vec<u8>| value.downcast_ref::<T>().map_or(Ok(()), |value| value.encode(out));
-        let decode = |bytes: &[u8], budget: &Budget, slot: &mut dyn Any| {
-            let (value, left) = T::decode(bytes, budget)?;
-            slot.downcast_mut::<Option<T>>().map(|slot| slot.insert(value));
-            Ok(left)
-        };
-        self.0.insert(TypeId::of::<T>(), Codec { name: type_name::<T>(), encode, decode });
+    pub fn add<T: Serialisable, F: Format>(&mut self) {
+        self.insert(T::codec::<F>());
+    }
+
+    fn insert(&mut self, codec: Codec) {
+        if let Err(at) = self.0.binary_search_by_key(&codec.id, |codec| codec.id) {
+            self.0.insert(at, codec);
+        }
     }
 
     /// Only a false `assume` leads to a type that is not here.
+    #[inline]
     fn find(&self, id: TypeId, error: fn(String) -> Error) -> Result<&Codec> {
-        self.0.get(&id).ok_or_else(|| error("its type is no payload of the protocol that was opened".to_owned()))
+        const QUICKER_TO_SCAN: usize = 8;
+        let found = match self.0.len() {
+            ..=QUICKER_TO_SCAN => self.0.iter().find(|codec| codec.id == id),
+            _ => self.0.binary_search_by_key(&id, |codec| codec.id).ok().map(|at| &self.0[at]),
+        };
+        found.ok_or_else(|| error(other_type().to_string()))
     }
 
-    /// Appends the value's bytes.
+    /// Appends the value's bytes, or nothing if it fails.
+    #[inline]
     pub(in crate::wire) fn encode(&self, value: &dyn Any, out: &mut Vec<u8>) -> Result<()> {
-        let codec = self.find(value.type_id(), Error::Encode)?;
-        (codec.encode)(value, out).map_err(|error| Error::Encode(format!("`{}`: {error}", codec.name)))
+        let (codec, start) = (self.find(value.type_id(), Error::Encode)?, out.len());
+        (codec.encode)(value, out, &codec.proven).map_err(|fault| {
+            out.truncate(start);
+            Error::Encode(codec.explain(&fault))
+        })
     }
 
-    /// Fills `slot`, which is an `Option` of the type `id`.
+    /// Fills `slot`, which is an `Option` of the type `id`. After an error it may hold a value that must not be used.
+    #[inline]
     pub(in crate::wire) fn decode(&self, id: TypeId, bytes: &[u8], bounds: &Bounds, slot: &mut dyn Any) -> Result<()> {
         let (codec, budget) = (self.find(id, Error::Decode)?, Budget::new(bytes.len(), bounds));
-        let reason = match (codec.decode)(bytes, &budget, slot) {
-            Ok(0) => return Ok(()),
-            Ok(left) => format!("{left} bytes are left over"),
-            Err(error) => budget.exceeded().map_or_else(|| error.to_string(), str::to_owned),
-        };
-        Err(Error::Decode(format!("`{}`: {reason}", codec.name)))
-    }
-}
-
-#[diagnostic::do_not_recommend]
-impl Wire for End {
-    fn payloads(_: &mut Codecs) {}
-}
-
-macro_rules! one_more_step {
-    ($([$($payload:ident)?] $type:ty;)*) => {$(
-        #[diagnostic::do_not_recommend]
-        impl<$($payload: Serialisable,)? K: Wire> Wire for $type {
-            fn payloads(codecs: &mut Codecs) {
-                $(codecs.add::<$payload>();)?
-                K::payloads(codecs);
-            }
+        match ((codec.decode)(bytes, &budget, slot), budget.exceeded()) {
+            (Ok(()), None) => Ok(()),
+            (_, Some(excess)) => Err(Error::Decode(codec.explain(&excess))),
+            (Err(fault), None) => Err(Error::Decode(codec.explain(&fault))),
         }
-    )*};
-}
-
-one_more_step! {
-    [] Dual<K>;
-    [T] Output<T, K>;
-    [T] Input<T, K>;
+    }
 }

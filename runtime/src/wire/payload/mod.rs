@@ -1,28 +1,50 @@
 //! Payloads as bytes.
+//!
+//! `list` finds a protocol's payload types, and `codecs` keeps a writer and a reader for each, in some `format`.
+//! Readers work under a `guard`, and writers check their bytes by a `read_back`.
 
-mod budget;
 mod codecs;
+mod digest;
+mod fault;
+pub mod format;
+mod guard;
+mod list;
+mod postcard;
+mod read_back;
 
-pub use codecs::{Codecs, Serialisable, Wire};
+pub use codecs::Codecs;
+pub use list::Listed as Wire;
 
 /// What generated code needs.
-#[allow(unused_imports)]
 pub mod private {
-    pub use super::codecs::{Codecs, Serialisable, Wire};
+    pub use super::codecs::{Codecs, Serialisable};
+    pub use super::format::Format;
+    pub use super::list::{Listed, ListedIn, Lists};
 }
-
-/// How payloads are turned into bytes.
-pub mod format {}
 
 /// What one payload from the peer may take.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Bounds {
+pub struct Bounds {
     pub frame: usize,
     pub depth: usize,
+    /// The heap, if it is not to follow from `frame`.
+    pub memory: Option<usize>,
+    pub stack: usize,
 }
 
 impl Default for Bounds {
     fn default() -> Self {
-        Self { frame: 16 << 20, depth: 256 }
+        // The stack is half of what Rust and tokio give a thread.
+        Self { frame: 16 << 20, depth: 256, memory: None, stack: 1 << 20 }
+    }
+}
+
+impl Bounds {
+    /// The heap for a payload of `length` bytes.
+    #[inline]
+    fn memory_for(&self, length: usize) -> usize {
+        // `None::<Vec<u8>>` is one byte in a frame and 24 in memory, and a list that grows is there half over again.
+        const BYTES_PER_BYTE: usize = 48;
+        self.memory.unwrap_or(length.saturating_mul(BYTES_PER_BYTE).saturating_add(self.frame.saturating_mul(2)))
     }
 }

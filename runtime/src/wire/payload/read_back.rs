@@ -1,0 +1,89 @@
+//! The sender reads its own bytes, as only it can know that they would give another value.
+
+use std::collections::BTreeSet;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::thread;
+
+use serde::Serialize;
+
+use super::digest::{Digest, Place};
+use super::fault::Fault;
+use super::guard::{Budget, Excess, MOST_COPIES};
+
+/// What reading back may take of the caller's stack.
+const STACK_IN_PLACE: usize = 256 << 10;
+const FIRST_THREAD: usize = 16 << 20;
+const LAST_THREAD: usize = 1 << 30;
+
+/// How reading back ended.
+pub enum Read<R> {
+    Gave(R),
+    /// A peer with this type gets the same error. One with another type may well read the bytes.
+    Failed,
+    /// As a type that is only ever sent may have `unimplemented!()` for its `Deserialize`.
+    Panicked,
+}
+
+/// Runs `read`, which decodes a `T` from `frame` bytes and drops it. If that needs much stack, it gets a thread.
+pub fn run<T, R: Send>(frame: usize, read: impl Fn(&Budget) -> Option<R> + Sync) -> Result<Read<R>, Fault> {
+    let within = |stack: usize| {
+        let budget = Budget::own(frame, stack);
+        let outcome = catch_unwind(AssertUnwindSafe(|| read(&budget)));
+        let outcome = outcome.map_or(Read::Panicked, |gave| gave.map_or(Read::Failed, Read::Gave));
+        (budget.exceeded() != Some(Excess::Stack)).then_some(outcome)
+    };
+    // The first frames are on the stack before the budget is asked.
+    let least = size_of::<T>().saturating_mul(MOST_COPIES);
+    if let Some(outcome) = (least <= STACK_IN_PLACE).then(|| within(STACK_IN_PLACE)).flatten() {
+        return Ok(outcome);
+    }
+    let mut stack = FIRST_THREAD.max(least.saturating_mul(4));
+    while stack <= LAST_THREAD {
+        let joined = thread::scope(|scope| {
+            let thread = thread::Builder::new().stack_size(stack).spawn_scoped(scope, || within(stack / 2));
+            thread.map(|thread| thread.join().unwrap_or(Some(Read::Panicked)))
+        });
+        match joined.map_err(|error| Fault::new(format_args!("no thread could be started to check it: {error}")))? {
+            Some(outcome) => return Ok(outcome),
+            None => stack = stack.saturating_mul(4),
+        }
+    }
+    Err(Fault::new("it is nested too deeply for any stack"))
+}
+
+/// What a peer with the same type would get.
+pub enum Arrival {
+    Same,
+    /// Another value, which differs within this place.
+    Changed(Option<Place>),
+    Unreadable {
+        is_not_finite: bool,
+    },
+}
+
+/// Compares `value` with what `read` makes of its `frame` bytes.
+pub fn compare<T: Serialize>(
+    value: &T,
+    frame: usize,
+    read: impl Fn(&Budget) -> Option<T> + Sync,
+) -> Result<Arrival, Fault> {
+    let copy = |with_places| run::<T, _>(frame, |budget| Digest::of(&read(budget)?, with_places).ok());
+    let sent = Digest::of(value, false)?;
+    match copy(false)? {
+        Read::Gave(copy) if copy.hash == sent.hash => return Ok(Arrival::Same),
+        Read::Gave(_) => {}
+        Read::Failed | Read::Panicked => return Ok(Arrival::Unreadable { is_not_finite: sent.is_not_finite }),
+    }
+    let again = Digest::of(value, true)?;
+    // One that is written differently each time, with a nonce or the time of day, cannot be compared.
+    if again.hash != sent.hash {
+        return Ok(Arrival::Same);
+    }
+    let kept = if let Read::Gave(copy) = copy(true)? { BTreeSet::from_iter(copy.places) } else { BTreeSet::new() };
+    Ok(Arrival::Changed(again.places.into_iter().find(|place| !kept.contains(place)).map(|(place, _)| place)))
+}
+
+/// The start of the error for a value that would arrive changed.
+pub fn changed(place: Option<Place>) -> String {
+    place.map_or_else(|| "it would arrive changed".to_owned(), |place| format!("{place} would arrive changed"))
+}
