@@ -45,8 +45,8 @@ use std::io::{Read, Write};
 use std::net::TcpStream;
 
 pub use options::Options;
-use payload::Wire;
 pub use payload::format;
+use payload::private::Listed;
 pub use reclaim::Ended;
 
 use crate::types::start::{NoSeed, Start};
@@ -64,6 +64,26 @@ pub mod private {
     pub use super::payload::private::*;
 }
 
+/// A protocol that [`tcp`] and the like can open: one that is marked `#[session(wire)]`, and has no run-time index.
+///
+/// ```
+/// use std::net::TcpStream;
+/// use session_shades::{Chan, Dual, Result, wire};
+///
+/// fn dial<P: wire::Wire>(address: &str) -> Result<Chan<Dual<P>>> {
+///     wire::tcp::<Dual<P>>(TcpStream::connect(address)?)
+/// }
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a protocol for the wire",
+    note = "put `#[session(wire)]` on its definition, and on each that it is applied to",
+    note = "one with a `Dyn` or `DynStack` index needs a value to start from, and `wire::Options::at`"
+)]
+pub trait Wire: Listed + Start<Seed = ()> + Send + Sync + 'static {}
+
+#[diagnostic::do_not_recommend]
+impl<P: Listed + Start<Seed = ()> + Send + Sync + 'static> Wire for P {}
+
 /// Opens a session over TCP, with Nagle's algorithm off. The socket's time-outs become the session's.
 ///
 /// # Errors
@@ -72,7 +92,7 @@ pub mod private {
 /// format, or a protocol that is [`NotDual`](crate::Error::NotDual); or if the connection fails.
 ///
 /// See the [module](self) for an example.
-pub fn tcp<P: Wire + Start<Seed: NoSeed>>(stream: TcpStream) -> Result<Chan<P>> {
+pub fn tcp<P: Listed + Start<Seed: NoSeed>>(stream: TcpStream) -> Result<Chan<P>> {
     Options::new().at(P::Seed::NONE).tcp(stream)
 }
 
@@ -90,7 +110,7 @@ pub fn tcp<P: Wire + Start<Seed: NoSeed>>(stream: TcpStream) -> Result<Chan<P>> 
 ///     wire::over::<Job>(child.stdout.take().unwrap(), child.stdin.take().unwrap())
 /// }
 /// ```
-pub fn over<P: Wire + Start<Seed: NoSeed>>(
+pub fn over<P: Listed + Start<Seed: NoSeed>>(
     reader: impl Read + Send + 'static,
     writer: impl Write + Send + 'static,
 ) -> Result<Chan<P>> {
@@ -122,7 +142,7 @@ pub fn over<P: Wire + Start<Seed: NoSeed>>(
 /// # Ok::<(), session_shades::Error>(())
 /// ```
 #[cfg(feature = "tokio")]
-pub fn over_async<P: Wire + Start<Seed: NoSeed>>(
+pub fn over_async<P: Listed + Start<Seed: NoSeed>>(
     stream: impl tokio::io::AsyncRead + tokio::io::AsyncWrite + Send + 'static,
 ) -> opening::Opening<P> {
     Options::new().at(P::Seed::NONE).over_async(stream)

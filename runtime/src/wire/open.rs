@@ -6,23 +6,25 @@ use std::net::TcpStream;
 
 use super::Options;
 use super::connection::{Codec, Connection, Pipe};
+use super::format::Format;
 use super::frames::Frames;
 use super::handshake::Handshake;
 use super::opening::{Greeting, Opening};
 use super::options::Settings;
-use super::payload::{Codecs, Wire};
+use super::payload::Codecs;
+use super::payload::private::Listed;
 use super::stream::{Blocking, Stream};
 use crate::link::{Link, Remote, Transport};
 use crate::types::start::Start;
 use crate::{Chan, Result};
 
-impl<Indices> Options<Indices> {
+impl<Indices, F: Format> Options<Indices, F> {
     /// [`tcp`](super::tcp), with these options.
     ///
     /// # Errors
     ///
     /// As for [`tcp`](super::tcp).
-    pub fn tcp<P: Wire + Start<Seed = Indices>>(self, stream: TcpStream) -> Result<Chan<P>> {
+    pub fn tcp<P: Listed + Start<Seed = Indices>>(self, stream: TcpStream) -> Result<Chan<P>> {
         self.open_blocking(Blocking::tcp(stream)?)
     }
 
@@ -31,7 +33,7 @@ impl<Indices> Options<Indices> {
     /// # Errors
     ///
     /// As for [`tcp`](super::tcp).
-    pub fn over<P: Wire + Start<Seed = Indices>>(
+    pub fn over<P: Listed + Start<Seed = Indices>>(
         self,
         reader: impl Read + Send + 'static,
         writer: impl Write + Send + 'static,
@@ -41,7 +43,7 @@ impl<Indices> Options<Indices> {
 
     /// [`over_async`](super::over_async), with these options.
     #[cfg(feature = "tokio")]
-    pub fn over_async<P: Wire + Start<Seed = Indices>>(
+    pub fn over_async<P: Listed + Start<Seed = Indices>>(
         self,
         stream: impl tokio::io::AsyncRead + tokio::io::AsyncWrite + Send + 'static,
     ) -> Opening<P> {
@@ -53,15 +55,15 @@ impl<Indices> Options<Indices> {
         Chan::new(Link::remote(Remote::new(Box::new(transport), self.settings.policy)), P::start(self.indices))
     }
 
-    fn open_blocking<P: Wire + Start<Seed = Indices>>(mut self, stream: Blocking) -> Result<Chan<P>> {
+    fn open_blocking<P: Listed + Start<Seed = Indices>>(mut self, stream: Blocking) -> Result<Chan<P>> {
         self.settings.adopt_timeouts(&stream);
         self.opening(Box::new(stream)).wait()
     }
 
-    fn opening<P: Wire + Start<Seed = Indices>>(self, stream: Box<dyn Stream>) -> Opening<P> {
+    fn opening<P: Listed + Start<Seed = Indices>>(self, stream: Box<dyn Stream>) -> Opening<P> {
         let (state, Settings { bounds, policy, open_timeout }) = (P::start(self.indices), self.settings);
-        let (mut pipe, frames) = (Pipe::new(stream, bounds), Box::new(Frames(Codecs::of::<P>())));
-        let handshake = Handshake::new(&state, "postcard", &mut pipe.outbound.bytes);
+        let (mut pipe, frames) = (Pipe::new(stream, bounds), Box::new(Frames(Codecs::in_format::<P, F>())));
+        let handshake = Handshake::new(&state, F::NAME, &mut pipe.outbound.bytes);
         let greeting = Greeting::new(pipe, handshake, Box::new(|pipe| Box::new(Connection::new(pipe, frames))));
         Opening::new(greeting, state, policy, open_timeout.or(policy.read_timeout).or(policy.write_timeout))
     }

@@ -1,13 +1,16 @@
 //! The limits and deadlines of a session.
 
+use std::fmt;
+use std::marker::PhantomData;
 use std::time::Duration;
 
 use super::buffers::BATCH;
+use super::format::{Format, Postcard};
 use super::payload::Bounds;
 use crate::Chan;
 use crate::link::Policy;
 
-/// Limits for a session, and the run-time indices that it starts at.
+/// Limits for a session, the format of its payloads, and the run-time indices that it starts at.
 ///
 /// ```
 /// # use session_shades::{Chan, Result, session_types, wire};
@@ -16,11 +19,31 @@ use crate::link::Policy;
 ///     wire::Options::new().buffered().max_frame(1 << 20).read_timeout(std::time::Duration::from_secs(30)).tcp(stream)
 /// }
 /// ```
-#[derive(Clone, Copy, Debug)]
 #[must_use]
-pub struct Options<Indices = ()> {
+pub struct Options<Indices = (), F = Postcard> {
     pub(super) settings: Settings,
     pub(super) indices: Indices,
+    format: PhantomData<fn() -> F>,
+}
+
+// A derive would ask the same of `F`.
+impl<Indices: Clone, F> Clone for Options<Indices, F> {
+    fn clone(&self) -> Self {
+        Self::of(self.settings, self.indices.clone())
+    }
+}
+
+impl<Indices: Copy, F> Copy for Options<Indices, F> {}
+
+impl<Indices: fmt::Debug, F: Format> fmt::Debug for Options<Indices, F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { settings, indices, .. } = self;
+        f.debug_struct("Options")
+            .field("format", &F::NAME)
+            .field("settings", settings)
+            .field("indices", indices)
+            .finish()
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -39,16 +62,28 @@ impl Default for Options {
 impl Options {
     /// Frames of up to 16 MiB, payloads nested up to 256 deep, no time-out, and no frame held back.
     pub fn new() -> Self {
-        Self { settings: Settings::default(), indices: () }
-    }
-
-    /// Starts at these values of the protocol's `Dyn` and `DynStack` indices, as [`channel_at`](crate::channel_at) does.
-    pub fn at<Indices>(self, indices: Indices) -> Options<Indices> {
-        Options { settings: self.settings, indices }
+        Self::of(Settings::default(), ())
     }
 }
 
-impl<Indices> Options<Indices> {
+impl<F> Options<(), F> {
+    /// Starts at these values of the protocol's `Dyn` and `DynStack` indices, as [`channel_at`](crate::channel_at) does.
+    pub fn at<Indices>(self, indices: Indices) -> Options<Indices, F> {
+        Options::of(self.settings, indices)
+    }
+}
+
+impl<Indices, F> Options<Indices, F> {
+    fn of(settings: Settings, indices: Indices) -> Self {
+        Self { settings, indices, format: PhantomData }
+    }
+
+    /// Writes and reads payloads in this format. A peer that has another is refused with
+    /// [`Format`](crate::Error::Format).
+    pub fn format<G: Format>(self, _format: G) -> Options<Indices, G> {
+        Options::of(self.settings, self.indices)
+    }
+
     /// Holds frames back until this side waits, closes, drops or calls [`flush`](Chan::flush), or has 64 KiB of them.
     ///
     /// A turn then takes one write, however many steps it has. Flush before you wait for anything but this endpoint.
@@ -66,6 +101,20 @@ impl<Indices> Options<Indices> {
     /// How deeply a payload that is received may be nested.
     pub fn max_depth(mut self, levels: usize) -> Self {
         self.settings.bounds.depth = levels;
+        self
+    }
+
+    /// The most heap that a payload which is received may take. Unless it is set, that is twice `max_frame`, and 48
+    /// times the payload's own frame.
+    pub fn max_memory(mut self, bytes: usize) -> Self {
+        self.settings.bounds.memory = Some(bytes);
+        self
+    }
+
+    /// The most stack that decoding a recursive payload may use, 1 MiB unless it is set. The thread should have twice
+    /// as much.
+    pub fn max_stack(mut self, bytes: usize) -> Self {
+        self.settings.bounds.stack = bytes;
         self
     }
 
@@ -90,8 +139,8 @@ impl<Indices> Options<Indices> {
 }
 
 impl<P> Chan<P> {
-    /// Replaces all of the session's limits, its time-outs and its buffering, from the next step on. An endpoint whose
-    /// peer is in this process has none, and is left as it is.
+    /// Replaces all of the session's limits, its time-outs and its buffering, from the next step on. Its format stays.
+    /// An endpoint whose peer is in this process has no limits, and is left as it is.
     ///
     /// ```
     /// # use session_shades::{Chan, Result, session_types, wire};
@@ -111,7 +160,7 @@ impl<P> Chan<P> {
     ///     c.select(LoginChoice::Welcome).map(Some)
     /// }
     /// ```
-    pub fn set_options<Indices>(&mut self, options: Options<Indices>) {
+    pub fn set_options<Indices, F>(&mut self, options: Options<Indices, F>) {
         let Settings { bounds, policy, .. } = options.settings;
         self.link.with_remote(|remote| {
             remote.policy = policy;
