@@ -24,9 +24,7 @@ pub fn compare(sides: &Sides, relation: Relation, out: &mut dyn Write) -> Outcom
             let diagnostic = describe_parting(program, claim, query.place(), &difference);
             writeln!(out, "not {relation}\n\n{}", diagnostic.message.split_once('\n').unwrap_or_default().1)?;
             match diagnostic.trace {
-                Some(trace) => {
-                    writeln!(out, "trace: {}", if trace.is_empty() { "ε".to_owned() } else { trace.join(" ") })?
-                }
+                Some(trace) => writeln!(out, "trace: {}", letters(&trace))?,
                 None => writeln!(out, "trace: {} steps", difference.trace.len())?,
             }
         }
@@ -37,4 +35,9 @@ pub fn compare(sides: &Sides, relation: Relation, out: &mut dyn Write) -> Outcom
         _ => writeln!(out, "unknown")?,
     }
     Ok(Status::Refused)
+}
+
+/// A trace as `shades accepts` reads it.
+pub fn letters(trace: &[String]) -> String {
+    if trace.is_empty() { "ε".to_owned() } else { trace.join(" ") }
 }

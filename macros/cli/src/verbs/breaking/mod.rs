@@ -1,0 +1,107 @@
+//! `shades breaking`.
+
+mod judge;
+mod versions;
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use judge::{Finding, Judge, Verdict};
+use serde::Serialize;
+use session_shades_syntax::{Program, Spellings};
+use versions::Versions;
+
+use super::Outcome;
+use crate::failure::{Failure, Status};
+use crate::report;
+use crate::source::{self, Source};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The file as it was released: a `.session` file, a Rust file, or `-`
+    old: PathBuf,
+    /// The file as it is now
+    new: PathBuf,
+    /// Print a line of JSON
+    #[arg(long)]
+    json: bool,
+    /// The most work to do for each definition, in place of the files' `fuel`
+    #[arg(long)]
+    fuel: Option<u64>,
+}
+
+#[derive(Serialize)]
+struct Report<'a> {
+    old: &'a str,
+    new: &'a str,
+    ok: bool,
+    definitions: &'a [Finding],
+    /// Why the files were not compared.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    error: Option<&'a str>,
+}
+
+pub fn breaking(arguments: &Arguments, out: &mut dyn Write) -> Outcome {
+    let compared = compare(arguments);
+    let definitions = compared.as_deref().unwrap_or_default();
+    let ok = compared.is_ok() && definitions.iter().all(|finding| finding.ok);
+    if arguments.json {
+        let error = compared.as_ref().err().map(|failure| match failure {
+            Failure::Refused(message) | Failure::CannotRun(message) => message,
+            _ => "a file has mistakes, which `shades check` lists",
+        });
+        let [old, new] = &[&arguments.old, &arguments.new].map(|path| path.display().to_string());
+        serde_json::to_writer(&mut *out, &Report { old, new, ok, definitions, error }).map_err(io::Error::from)?;
+        writeln!(out)?;
+    } else {
+        definitions.iter().try_for_each(|finding| write_text(finding, out))?;
+    }
+    compared.map(|_| if ok { Status::Fine } else { Status::Refused })
+}
+
+fn compare(arguments: &Arguments) -> Result<Vec<Finding>, Failure> {
+    let (old, new) = (Source::read(&arguments.old)?, Source::read(&arguments.new)?);
+    let mut versions = Versions::new(programs(&old)?, programs(&new)?);
+    versions.program.fuel = arguments.fuel.or(versions.program.fuel);
+    let judge = Judge::new(&versions.program)?;
+    versions.changes.iter().map(|(name, change)| judge.finding(name, *change)).collect()
+}
+
+/// The invocations of a file, whose definitions must be sound. Its claims do not matter.
+fn programs(source: &Source) -> Result<Vec<Program>, Failure> {
+    let (mut programs, mut diagnostics) = (Vec::new(), Vec::new());
+    match source.invocations() {
+        Ok(bodies) => programs.extend(bodies.into_iter().map(source::resolve)),
+        Err(diagnostic) => diagnostics.push(diagnostic),
+    }
+    for program in &mut programs {
+        program.assertions.clear();
+        program.check(Spellings::Decide);
+        diagnostics.append(&mut program.diagnostics);
+    }
+    if !diagnostics.is_empty() {
+        report::diagnostics(&diagnostics, &[source]);
+        return Err(Failure::Reported);
+    }
+    // An empty file is more likely a failed `git show` than a version, and would pass.
+    programs.retain(|program| !program.system.definitions.is_empty());
+    if programs.is_empty() {
+        return Err(Failure::CannotRun(format!("`{}` defines no protocol", source.name)));
+    }
+    Ok(programs)
+}
+
+fn write_text(finding: &Finding, out: &mut dyn Write) -> io::Result<()> {
+    let verdict = match finding.verdict {
+        Verdict::Unchanged => "unchanged",
+        Verdict::Fits => "changed, and old peers still fit",
+        Verdict::FitsWhereTried => "changed, and old peers still fit at the values that were tried",
+        Verdict::Breaks => "BREAKS old peers",
+        Verdict::Unknown => "UNKNOWN whether old peers still fit",
+        Verdict::Added => "added",
+        Verdict::Removed => "removed",
+    };
+    writeln!(out, "{}: {verdict}", finding.name)?;
+    finding.message.iter().flat_map(|message| message.lines()).try_for_each(|line| writeln!(out, "  {line}"))?;
+    finding.trace.iter().try_for_each(|trace| writeln!(out, "  trace: {}", super::equiv::letters(trace)))
+}
