@@ -35,6 +35,8 @@ impl Shape {
                 text if ty.variables().is_empty() => Self::Applied(text, Vec::new()),
                 text => Self::Starting(text.split("__V").next().unwrap_or_default().to_owned()),
             },
+            #[allow(unreachable_patterns)]
+            _ => unreachable!(),
         }
     }
 

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
-use session_shades_syntax::naming;
 use session_shades_theory::{Direction, Kind, Pattern, Var, View};
 
 use super::states_in;
@@ -25,97 +24,117 @@ pub(super) fn expand(context: &Context<'_>, wired: Vec<StateId>) -> TokenStream 
         }
         next += 1;
     }
-    let table = order.iter().map(|&id| table_entry(&plan[id], &rows));
-    let implementations = wired.into_iter().map(|id| described(context, id, &rows));
+    let table = Table { context, rows };
+    let (entries, implementations) =
+        (order.iter().map(|&id| table.entry(&plan[id])), wired.into_iter().map(|id| table.described(id)));
     quote! {
-        use __rt::wire::{Expr as __Expr, Pattern as __Pattern};
-        static __TABLE: &[&[__rt::wire::Row]] = &[#(#table),*];
+        use __rt::wire::{Asks as __Asks, Expr as __Expr};
+        static __TABLE: &[&[__rt::wire::Row]] = &[#(#entries),*];
         #(#implementations)*
     }
 }
 
-fn described(context: &Context<'_>, id: StateId, rows: &BTreeMap<StateId, usize>) -> TokenStream {
-    let state = &context.plan[id];
-    let (scope, own) = (Scope::generic(context, &state.parameters), state.generic(id));
-    let (mut bounds, mut values) = (TokenStream::new(), Vec::new());
-    for (position, kind) in state.parameters.iter().enumerate() {
-        let ty = generic(Var(position));
-        let value = (0..position).fold(quote!(self.__parameters), |list, _| quote!((#list.1)));
-        let (bound, value) = match kind {
-            Kind::Counter => (quote!(__rt::Counter), quote!(__shapes.count(__rt::Counter::count(&#value.0)))),
-            Kind::Stack => {
-                (quote!(__rt::Stack + __rt::Value), quote!(__shapes.stack(__rt::Value::duplicate(&#value.0))))
+struct Table<'a> {
+    context: &'a Context<'a>,
+    /// The position of each state in it.
+    rows: BTreeMap<StateId, usize>,
+}
+
+impl Table<'_> {
+    fn described(&self, id: StateId) -> TokenStream {
+        let state = &self.context.plan[id];
+        let (scope, own) = (Scope::generic(self.context, &state.parameters), state.generic(id));
+        let (mut bounds, mut values) = (TokenStream::new(), Vec::new());
+        for (position, kind) in state.parameters.iter().enumerate() {
+            let ty = generic(Var(position));
+            let value = (0..position).fold(quote!(self.__parameters), |list, _| quote!(#list.1));
+            let (bound, value) = match kind {
+                Kind::Counter => (quote!(__rt::Counter), quote!(__to.counter(__rt::Counter::count(&#value.0)))),
+                Kind::Stack => {
+                    (quote!(__rt::Stack + __rt::Value), quote!(__to.stack(__rt::Value::duplicate(&#value.0))))
+                }
+                Kind::Data => (quote!(), quote!(__to.rust_type())),
+                _ => (quote!(__rt::wire::Described), quote!(__rt::wire::Described::describe(&#value.0, __to))),
+            };
+            bounds.extend(quote!(#ty: 'static + #bound,));
+            values.push(value);
+        }
+        let (generics, call, own) = (generics(&[&own]), self.expression(&own), scope.ty(&own));
+        quote! {
+            impl<#(#generics),*> __rt::wire::Described for #own where #bounds {
+                fn describe(&self, __to: &mut __rt::wire::Describer) -> __rt::wire::NodeId {
+                    let __values = [#(#values),*];
+                    __to.session(__TABLE, &#call, &__values)
+                }
             }
-            Kind::Data => (quote!(), quote!(__shapes.count(0))),
-            _ => (quote!(__rt::wire::Described), quote!(__rt::wire::Described::describe(&#value.0, __shapes))),
-        };
-        bounds.extend(quote!(#ty: 'static + #bound,));
-        values.push(value);
+        }
     }
-    let (generics, call, own) = (generics(&[&own]), expression(&own, rows), scope.ty(&own));
-    quote! {
-        impl<#(#generics),*> __rt::wire::Described for #own where #bounds {
-            fn describe(&self, __shapes: &mut __rt::wire::Shapes) -> __rt::wire::Handle {
-                let __values = [#(#values),*];
-                __shapes.session(__TABLE, &#call, &__values)
+
+    fn entry(&self, state: &State<'_>) -> TokenStream {
+        let equations = state.equations.iter().map(|equation| {
+            let patterns = equation.patterns.iter().map(asks);
+            let body = match &equation.body {
+                Body::Next(next) => self.expression(next),
+                Body::Choice(view, branches) => {
+                    let labels = branches.iter().map(|branch| branch.label.as_str());
+                    let (selects, nexts) = (*view == View::Select, branches.iter().map(|b| self.expression(&b.next)));
+                    quote!(__Expr::Choice(#selects, &[#((#labels, #nexts)),*]))
+                }
+                #[allow(unreachable_patterns)]
+                _ => unreachable!(),
+            };
+            quote!((&[#(#patterns),*], #body))
+        });
+        quote!(&[#(#equations),*])
+    }
+
+    fn expression(&self, ty: &Ty<'_>) -> TokenStream {
+        let base = ty.variable().map(|var| Literal::usize_unsuffixed(var.0));
+        match ty {
+            Ty::End => quote!(__Expr::End),
+            Ty::Rust(..) => quote!(__Expr::RustType),
+            Ty::Var(_) => quote!(__Expr::Var(#base)),
+            Ty::Message(direction, _, parts) => {
+                let (sends, next) = (*direction == Direction::Send, self.expression(&parts[1]));
+                quote!(__Expr::Message(#sends, &#next))
             }
+            Ty::Dual(inner) => {
+                let inner = self.expression(inner);
+                quote!(__Expr::Dual(&#inner))
+            }
+            Ty::State(id, arguments) => {
+                let argument = |(argument, kind): (_, &Kind)| match kind {
+                    Kind::Data => quote!(__Expr::RustType),
+                    _ => self.expression(argument),
+                };
+                let (row, arguments) =
+                    (self.rows[id], arguments.iter().zip(&self.context.plan[*id].parameters).map(argument));
+                quote!(__Expr::Call(#row, &[#(#arguments),*]))
+            }
+            Ty::Counter(counter) => {
+                let offset = counter.offset;
+                quote!(__Expr::Counter(&[#base], #offset))
+            }
+            Ty::Stack(stack) => {
+                let rest = base.map_or(quote!(None), |base| quote!(Some(#base)));
+                let symbols = spellings(&stack.top);
+                quote!(__Expr::Stack(::core::option::Option::#rest, #symbols))
+            }
+            #[allow(unreachable_patterns)]
+            _ => unreachable!(),
         }
     }
 }
 
-fn table_entry(state: &State<'_>, rows: &BTreeMap<StateId, usize>) -> TokenStream {
-    let pattern = |pattern: &Pattern| match (pattern, !pattern.binds()) {
-        (Pattern::Any, _) => quote!(__Pattern::Any),
-        (Pattern::Exactly(count) | Pattern::AtLeast(count), is_whole) => quote!(__Pattern::Count(#count, #is_whole)),
-        (Pattern::Whole(top) | Pattern::Top(top), is_whole) => {
+fn asks(pattern: &Pattern) -> TokenStream {
+    let is_whole = !pattern.binds();
+    match pattern {
+        Pattern::Any => quote!(__Asks::Nothing),
+        Pattern::Exactly(count) | Pattern::AtLeast(count) => quote!(__Asks::Counter(#count, #is_whole)),
+        Pattern::Whole(top) | Pattern::Top(top) => {
             let symbols = spellings(top);
-            quote!(__Pattern::Stack(#symbols, #is_whole))
+            quote!(__Asks::Stack(#symbols, #is_whole))
         }
         _ => unreachable!("the theory crate is of this version"),
-    };
-    let equations = state.equations.iter().map(|equation| {
-        let patterns = equation.patterns.iter().map(pattern);
-        let body = match &equation.body {
-            Body::Next(next) => expression(next, rows),
-            Body::Choice(view, branches) => {
-                let sorted = BTreeMap::from_iter(
-                    branches.iter().map(|b| (naming::label_hash(&b.label), expression(&b.next, rows))),
-                );
-                let (selects, hashes, nexts) = (*view == View::Select, sorted.keys(), sorted.values());
-                quote!(__Expr::Choice(#selects, &[#((#hashes, #nexts)),*]))
-            }
-        };
-        quote!((&[#(#patterns),*], #body))
-    });
-    quote!(&[#(#equations),*])
-}
-
-fn expression(ty: &Ty<'_>, rows: &BTreeMap<StateId, usize>) -> TokenStream {
-    let base = ty.variable().map(|var| Literal::usize_unsuffixed(var.0));
-    let optional =
-        base.as_ref().map_or(quote!(::core::option::Option::None), |base| quote!(::core::option::Option::Some(#base)));
-    match ty {
-        Ty::End | Ty::Rust(..) => quote!(__Expr::End),
-        Ty::Var(_) => quote!(__Expr::Var(#base)),
-        Ty::Message(direction, _, parts) => {
-            let (sends, next) = (*direction == Direction::Send, expression(&parts[1], rows));
-            quote!(__Expr::Message(#sends, &#next))
-        }
-        Ty::Dual(inner) => {
-            let inner = expression(inner, rows);
-            quote!(__Expr::Dual(&#inner))
-        }
-        Ty::State(id, arguments) => {
-            let (row, arguments) = (rows[id], arguments.iter().map(|argument| expression(argument, rows)));
-            quote!(__Expr::Call(#row, &[#(#arguments),*]))
-        }
-        Ty::Counter(counter) => {
-            let offset = counter.offset;
-            quote!(__Expr::Count(#optional, #offset))
-        }
-        Ty::Stack(stack) => {
-            let symbols = spellings(&stack.top);
-            quote!(__Expr::Stack(#optional, #symbols))
-        }
     }
 }

@@ -1,0 +1,161 @@
+//! A protocol's equations and its first state, without payload types: what one peer tells the other.
+
+/// A position in [`Description::nodes`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct NodeId(pub(super) usize);
+
+/// A position in [`Description::definitions`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct DefinitionId(pub usize);
+
+/// Who acts, as the owner of a description sees it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Turn {
+    Ours,
+    Theirs,
+}
+
+/// What a message that is a count binds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Count {
+    /// The variable, which comes after all others.
+    pub variable: usize,
+    /// The largest value of its type.
+    pub most: u64,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub(super) enum Node<'a> {
+    End,
+    /// Goes on with what follows the innermost [`Node::Then`].
+    Skip,
+    Var(usize),
+    Message {
+        turn: Turn,
+        count: Option<Count>,
+        next: NodeId,
+    },
+    /// The branches are in the order of their labels' hashes.
+    Choice {
+        turn: Turn,
+        branches: Vec<Branch<'a>>,
+    },
+    Dual(NodeId),
+    Then(NodeId, NodeId),
+    Call(DefinitionId, Vec<NodeId>),
+    Counter {
+        terms: Vec<usize>,
+        offset: u64,
+    },
+    /// The top is last.
+    Stack {
+        rest: Option<usize>,
+        symbols: Vec<&'a str>,
+    },
+    /// A Rust type, or something that a later release has added. Nothing is compared past it.
+    Unknown,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub(super) struct Branch<'a> {
+    pub hash: u32,
+    pub label: &'a str,
+    pub next: NodeId,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub(super) enum Pattern<'a> {
+    Any,
+    Counter { least: u64, is_whole: bool },
+    Stack { symbols: Vec<&'a str>, is_whole: bool },
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub(super) struct Equation<'a> {
+    pub patterns: Vec<Pattern<'a>>,
+    pub body: NodeId,
+}
+
+/// Every id in it is in range, and a node's children come before it. Nothing else can be taken for granted.
+#[derive(Debug, PartialEq, Eq)]
+pub(super) struct Description<'a> {
+    pub nodes: Vec<Node<'a>>,
+    pub definitions: Vec<Vec<Equation<'a>>>,
+    pub root: NodeId,
+    /// For each node, one more than the last variable in it.
+    variables: Vec<usize>,
+}
+
+/// The 32-bit FNV-1a hash of no bytes.
+pub(super) const EMPTY_HASH: u32 = 0x811c_9dc5;
+
+/// The hash of some bytes and then `more`.
+pub(super) fn hashed(hash: u32, more: &[u8]) -> u32 {
+    more.iter().fold(hash, |hash, &byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193))
+}
+
+impl Turn {
+    pub fn flipped_if(self, is_flipped: bool) -> Self {
+        if (self == Self::Ours) == is_flipped { Self::Theirs } else { Self::Ours }
+    }
+}
+
+impl<'a> Branch<'a> {
+    pub fn new(label: &'a str, next: NodeId) -> Self {
+        Self { hash: hashed(EMPTY_HASH, label.as_bytes()), label, next }
+    }
+
+    /// The position of the same label among `others`.
+    pub fn position_in(&self, others: &[Branch<'_>]) -> Option<usize> {
+        others.binary_search_by_key(&self.hash, |other| other.hash).ok().filter(|&at| others[at].label == self.label)
+    }
+}
+
+impl<'a> Node<'a> {
+    pub fn choice(turn: Turn, branches: impl Iterator<Item = Branch<'a>>) -> Self {
+        let mut branches = Vec::from_iter(branches);
+        branches.sort_unstable_by_key(|branch| branch.hash);
+        Self::Choice { turn, branches }
+    }
+}
+
+impl<'a> Description<'a> {
+    pub fn new(nodes: Vec<Node<'a>>, definitions: Vec<Vec<Equation<'a>>>, root: NodeId) -> Self {
+        let mut variables: Vec<usize> = Vec::with_capacity(nodes.len());
+        for node in &nodes {
+            let within = |child: &NodeId| variables[child.0];
+            let count = match node {
+                Node::End | Node::Skip | Node::Unknown => None,
+                Node::Var(variable) => Some(variable + 1),
+                Node::Message { count: Some(count), next, .. } => Some(within(next).min(count.variable)),
+                Node::Message { next, .. } | Node::Dual(next) => Some(within(next)),
+                Node::Choice { branches, .. } => branches.iter().map(|branch| within(&branch.next)).max(),
+                Node::Then(part, next) => Some(within(part).max(within(next))),
+                Node::Call(_, arguments) => arguments.iter().map(within).max(),
+                Node::Counter { terms, .. } => terms.iter().map(|variable| variable + 1).max(),
+                Node::Stack { rest, .. } => rest.map(|variable| variable + 1),
+            };
+            variables.push(count.unwrap_or(0));
+        }
+        Self { nodes, definitions, root, variables }
+    }
+
+    /// How many of the first variables have a bearing on a node.
+    pub fn variables(&self, id: NodeId) -> usize {
+        self.variables[id.0]
+    }
+
+    /// Whether its states are just its nodes.
+    pub fn is_finite_state(&self) -> bool {
+        let has_memory = |node: &Node<'_>| matches!(node, Node::Then(..) | Node::Message { count: Some(_), .. });
+        self.variables.iter().all(|&count| count == 0) && !self.nodes.iter().any(has_memory)
+    }
+}
+
+impl<'a> std::ops::Index<NodeId> for Description<'a> {
+    type Output = Node<'a>;
+
+    fn index(&self, id: NodeId) -> &Node<'a> {
+        &self.nodes[id.0]
+    }
+}
