@@ -23,7 +23,7 @@ pub enum Verb {
         /// Print a line of JSON for each file
         #[arg(long)]
         json: bool,
-        /// `.session` files, Rust files, or `-`
+        /// `.session` files, Rust files, or `-`. A `use` in one may lead to another
         #[arg(required = true, value_name = "FILE")]
         files: Vec<PathBuf>,
     },
@@ -56,7 +56,7 @@ pub enum Verb {
     },
     /// Says whether a word is a trace of a type, and if not, where it goes wrong
     #[command(after_help = "Letters:\n  &label, +label  a branch that is offered, or selected\n  !c, ?c          \
-        past a send, or a receive\n  !d, ?d          into its payload\n  :u64            the Rust type there\n  \
+        past a send, or a receive\n  !3, ?3          past a count, with that value\n  !d, ?d          into its payload\n  :u64            the Rust type there\n  \
         end             the end of a session\n\nExample:\n  shades accepts paper.session 'Counter<0>' '&inc &dump !c end'")]
     Accepts {
         #[command(flatten)]
@@ -133,6 +133,9 @@ pub struct Input {
     /// Which invocation of a Rust file to use, counting from 1, if several define the names
     #[arg(long, value_name = "N")]
     pub invocation: Option<usize>,
+    /// Another file, which a `use` may lead to; it can be given several times
+    #[arg(long, value_name = "FILE")]
+    pub with: Vec<PathBuf>,
 }
 
 #[derive(Args)]

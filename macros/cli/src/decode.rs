@@ -6,14 +6,13 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use unicode_normalization::UnicodeNormalization;
 
-use crate::failure::Failure;
-use crate::report;
+use crate::terminal;
 
 const MOST_BYTES: u64 = 64 << 20;
 
-/// The text of a file, or of standard input for `-`.
-pub fn read(path: &Path) -> Result<String, Failure> {
-    let cannot = |reason: String| Failure::CannotRun(format!("cannot read `{}`: {reason}", path.display()));
+/// The text of a file, or of standard input for `-`; or why it cannot be read.
+pub fn read(path: &Path) -> Result<String, String> {
+    let cannot = |reason: String| format!("cannot read `{}`: {reason}", path.display());
     let mut bytes = Vec::new();
     let result = match path == Path::new("-") {
         true => io::stdin().take(MOST_BYTES + 1).read_to_end(&mut bytes),
@@ -28,7 +27,7 @@ pub fn read(path: &Path) -> Result<String, Failure> {
         .filter(|text| !text.contains('\0'))
         .ok_or_else(|| cannot("it is not text in UTF-8 or UTF-16".to_owned()))?;
     if encoding == WINDOWS_1252 {
-        report::warning(&format!("`{}` is not UTF-8, so it is read as Windows-1252", path.display()));
+        terminal::warning(&format!("`{}` is not UTF-8, so it is read as Windows-1252", path.display()));
     }
     Ok(clean(&text))
 }

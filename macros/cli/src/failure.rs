@@ -2,7 +2,9 @@
 
 use std::io;
 
-use crate::report;
+use crate::terminal;
+
+pub type Outcome = Result<Status, Failure>;
 
 /// The exit status. Of several, the greatest stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -29,7 +31,7 @@ impl Failure {
             Self::CannotRun(message) => (message, Status::CannotRun),
             Self::Output(error) => (format!("cannot write the output: {error}"), Status::CannotRun),
         };
-        report::error(&message);
+        terminal::error(&message);
         status
     }
 }

@@ -6,10 +6,13 @@ mod arguments;
 mod decode;
 mod failure;
 mod json;
+mod library;
+mod modules;
 mod pictures;
 mod query;
 mod report;
 mod source;
+mod terminal;
 mod verbs;
 
 use std::io::{self, BufWriter, Write};

@@ -1,13 +1,14 @@
 //! Types that are given on the command line, read in the scope of a file's definitions.
 
 use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
-use session_shades_syntax::{Code, Diagnostic, Place, Program, Spellings, describe_fault};
+use session_shades_syntax::{Code, Decider, Diagnostic, Place, Program, Spellings, describe_fault};
 use session_shades_theory::constructions::Error;
-use session_shades_theory::{Claim, Decider, DefId};
+use session_shades_theory::{self as theory, Claim, DefId, Formation, Invalid, Session};
 
 use crate::arguments::Input;
 use crate::failure::Failure;
-use crate::source::{self, Source};
+use crate::library::{Address, Library};
+use crate::source::Source;
 use crate::{decode, report};
 
 /// One or two types, and the checked definitions that they may mention. Mistakes elsewhere in the file do not matter.
@@ -21,16 +22,22 @@ pub struct Query {
     pub mentions: Vec<DefId>,
 }
 
-/// The invocations that `input` leaves to choose from.
-pub fn invocations(input: &Input, source: &Source) -> Result<Vec<TokenStream>, Failure> {
-    let mut all = source.invocations().map_err(|error| refuse(&[error], &[source]))?;
+/// The file, and the invocations that `input` leaves to choose from, each with `claims` added.
+pub fn programs(input: &Input, claims: &TokenStream) -> Result<(Source, Vec<Program>), Failure> {
+    let mut library = Library::read([&input.file].into_iter().chain(&input.with)).complete()?;
+    let source = library.source(0)?;
+    let all = source.invocations().map_err(|error| refuse(&[error], &[&source]))?;
     let (name, count) = (&source.name, all.len());
-    match input.invocation {
-        _ if all.is_empty() => Err(Failure::Refused(format!("`{name}` has no `session_types!` invocation"))),
-        None => Ok(all),
-        Some(number) if (1..=count).contains(&number) => Ok(vec![all.swap_remove(number - 1)]),
-        Some(_) => Err(Failure::CannotRun(format!("`--invocation` must be from 1 to {count} for `{name}`"))),
+    if all.is_empty() {
+        return Err(Failure::Refused(format!("`{name}` has no `session_types!` invocation")));
+    } else if input.invocation.is_some_and(|number| !(1..=count).contains(&number)) {
+        return Err(Failure::CannotRun(format!("`--invocation` must be from 1 to {count} for `{name}`")));
     }
+    let chosen = all.into_iter().enumerate().filter(|(at, _)| input.invocation.is_none_or(|number| number == at + 1));
+    let programs = chosen.map(|(invocation, found)| {
+        library.resolve(Address { file: 0, invocation }, found.body.into_iter().chain(claims.clone()).collect())
+    });
+    Ok((source, programs.collect()))
 }
 
 fn refuse(diagnostics: &[Diagnostic], sources: &[&Source]) -> Failure {
@@ -40,16 +47,24 @@ fn refuse(diagnostics: &[Diagnostic], sources: &[&Source]) -> Failure {
 
 impl Query {
     pub fn new(input: &Input, types: &[&str]) -> Result<Self, Failure> {
-        let mut sources = vec![Source::read(&input.file)?];
-        sources.extend(types.iter().map(|text| Source::new("<TYPE>".to_owned(), decode::clean(text))));
+        let mut sources: Vec<Source> =
+            types.iter().map(|text| Source::new("<TYPE>".to_owned(), decode::clean(text))).collect();
+        let (file, programs) = programs(input, &as_claim(&sources.iter().collect::<Vec<_>>())?)?;
+        sources.insert(0, file);
         let all: Vec<&Source> = sources.iter().collect();
-        let claim_tokens = as_claim(&all[1..])?;
         let is_query = |place: Place| !sources[0].has(place.first);
-        let with_query = |body: TokenStream| source::resolve(body.into_iter().chain(claim_tokens.clone()).collect());
-        let (mut fitting, mut unfit): (Vec<Program>, Vec<Program>) = invocations(input, &sources[0])?
+        let (mut fitting, mut unfit): (Vec<Program>, Vec<Program>) = programs
             .into_iter()
-            .map(with_query)
             .partition(|program| !program.diagnostics.iter().any(|d| d.code == Code::Undefined && is_query(d.place)));
+        // An invocation that only imports the names gives way to one that defines them.
+        let defines = |program: &Program| {
+            let mentions =
+                program.assertions.iter().filter(|assertion| is_query(assertion.place)).flat_map(|a| a.mentions());
+            mentions.into_iter().any(|id| program.declarations[id.0].home.is_none())
+        };
+        if fitting.iter().any(defines) {
+            fitting.retain(defines);
+        }
         let count = fitting.len();
         let mut program = if count == 0 { unfit.swap_remove(0) } else { fitting.swap_remove(0) };
         program.assertions.retain(|assertion| is_query(assertion.place));
@@ -81,10 +96,30 @@ impl Query {
         refuse(&[diagnostic], &self.sources.iter().collect::<Vec<_>>())
     }
 
+    /// Makes something of the first type, with its counts and parts expanded.
+    pub fn construct<T>(
+        &self,
+        make: impl FnOnce(&theory::Decider<'_>, &Session) -> Result<T, Error>,
+    ) -> Result<T, Failure> {
+        let (decider, invalid) = (self.decider()?, |error: Invalid| self.explain(error.into()));
+        match decider.formation(&[], &self.claim.left).map_err(invalid)? {
+            (Formation::IllFormed(fault), _) => {
+                Err(self.refuse(describe_fault(&self.program, "this type", self.place(), &fault)))
+            }
+            (_, plain) => {
+                make(&decider.for_plain(&plain).map_err(invalid)?, &plain.roots[0]).map_err(|error| self.explain(error))
+            }
+        }
+    }
+
     /// The failure for a construction that could not be made of the first type.
     pub fn explain(&self, error: Error) -> Failure {
         match error {
-            Error::IllFormed(fault) => self.refuse(describe_fault(&self.program, "this type", self.place(), &fault)),
+            Error::IllFormed(mut fault) => {
+                // That is a position in the expansion.
+                fault.definition = None;
+                self.refuse(describe_fault(&self.program, "this type", self.place(), &fault))
+            }
             error => Failure::Refused(error.to_string()),
         }
     }

@@ -1,29 +1,16 @@
 //! Diagnostics, for people and as JSON.
 
-use std::io::Write;
 use std::ops::Range;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Snippet};
 use serde::Serialize;
 use session_shades_syntax::{Diagnostic, Place};
 
 use crate::source::Source;
+use crate::terminal::{error, show};
 
 /// Each is rendered with a pass over its file, so thousands would take quadratic time; and nobody reads them.
 const MOST_SHOWN: usize = 100;
-
-fn show(groups: &[Group<'_>]) {
-    // There is nowhere left to complain if standard error is closed.
-    _ = writeln!(anstream::stderr(), "{}", Renderer::styled().render(groups));
-}
-
-pub fn error(message: &str) {
-    show(&[Group::with_title(Level::ERROR.primary_title(message))]);
-}
-
-pub fn warning(message: &str) {
-    show(&[Group::with_title(Level::WARNING.primary_title(message))]);
-}
 
 /// Shows diagnostics whose places are in any of `sources`.
 pub fn diagnostics(diagnostics: &[Diagnostic], sources: &[&Source]) {

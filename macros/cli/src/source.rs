@@ -1,12 +1,7 @@
 //! From text to the tokens of each invocation in it.
 
-use std::path::Path;
-
 use proc_macro2::{Span, TokenStream, TokenTree};
-use session_shades_syntax::{Code, Diagnostic, Program, parse};
-
-use crate::decode;
-use crate::failure::Failure;
+use session_shades_syntax::{Code, Diagnostic, Parsed};
 
 /// Text that spans can point into.
 pub struct Source {
@@ -15,6 +10,21 @@ pub struct Source {
     pub tokens: Result<TokenStream, Diagnostic>,
     /// What spans in this text give as their file.
     id: String,
+}
+
+pub struct Invocation {
+    /// The `mod` blocks that it is in.
+    pub modules: Vec<String>,
+    pub body: TokenStream,
+}
+
+/// What the last tokens of a Rust file were.
+enum Last {
+    Other,
+    Mod,
+    Module(String),
+    OurName,
+    OurCall,
 }
 
 /// The paper's symbols, and others that get pasted, with our spelling of each.
@@ -33,10 +43,6 @@ const SPELLINGS: &[(&str, &str)] = &[
 ];
 
 impl Source {
-    pub fn read(path: &Path) -> Result<Self, Failure> {
-        Ok(Self::new(path.display().to_string(), decode::read(path)?))
-    }
-
     pub fn new(name: String, mut text: String) -> Self {
         if text.starts_with("#!/") {
             text.replace_range(..2, "//");
@@ -52,26 +58,36 @@ impl Source {
         span.file() == self.id
     }
 
-    /// The body of each invocation. A file that is not Rust is one body.
-    pub fn invocations(&self) -> Result<Vec<TokenStream>, Diagnostic> {
+    /// Each invocation. A file that is not Rust is one body.
+    pub fn invocations(&self) -> Result<Vec<Invocation>, Diagnostic> {
         let tokens = self.tokens.clone()?;
         let (mut found, mut is_rust) = (Vec::new(), self.name.ends_with(".rs"));
-        let mut open =
-            if self.text.contains("session_types") { vec![(tokens.clone().into_iter(), 0)] } else { Vec::new() };
-        while let Some((trees, matched)) = open.last_mut() {
-            match (trees.next(), std::mem::take(matched)) {
-                (None, _) => _ = open.pop(),
-                (Some(TokenTree::Ident(name)), _) if name == "session_types" => *matched = 1,
-                (Some(TokenTree::Punct(bang)), 1) if bang.as_char() == '!' => *matched = 2,
-                (Some(TokenTree::Group(body)), 2) => {
-                    is_rust = true;
-                    found.extend((!is_template(body.stream())).then(|| body.stream()));
+        // For each bracket that is open: its other tokens, what came last, and whether it is a module's.
+        let (mut open, mut modules) = (Vec::new(), Vec::new());
+        open.extend(self.text.contains("session_types").then(|| (tokens.clone().into_iter(), Last::Other, false)));
+        while let Some((trees, last, is_module)) = open.last_mut() {
+            match (trees.next(), std::mem::replace(last, Last::Other)) {
+                (None, _) => {
+                    modules.truncate(modules.len() - usize::from(*is_module));
+                    open.pop();
                 }
-                (Some(TokenTree::Group(group)), _) => open.push((group.stream().into_iter(), 0)),
+                (Some(TokenTree::Ident(name)), Last::Mod) => *last = Last::Module(name.to_string().replace("r#", "")),
+                (Some(TokenTree::Ident(name)), _) if name == "mod" => *last = Last::Mod,
+                (Some(TokenTree::Ident(name)), _) if name == "session_types" => *last = Last::OurName,
+                (Some(TokenTree::Punct(bang)), Last::OurName) if bang.as_char() == '!' => *last = Last::OurCall,
+                (Some(TokenTree::Group(body)), Last::OurCall) => {
+                    is_rust = true;
+                    let invocation = || Invocation { modules: modules.clone(), body: body.stream() };
+                    found.extend((!is_template(body.stream())).then(invocation));
+                }
+                (Some(TokenTree::Group(group)), last) => {
+                    open.push((group.stream().into_iter(), Last::Other, matches!(last, Last::Module(_))));
+                    modules.extend(if let Last::Module(name) = last { Some(name) } else { None });
+                }
                 _ => {}
             }
         }
-        Ok(if is_rust { found } else { vec![tokens] })
+        Ok(if is_rust { found } else { vec![Invocation { modules, body: tokens }] })
     }
 }
 
@@ -106,9 +122,9 @@ fn not_tokens(text: &str, span: Span) -> Diagnostic {
     Diagnostic::new(Code::Syntax, span, message)
 }
 
-/// Parses and resolves a body, with every `cfg` option taken to be set.
-pub fn resolve(body: TokenStream) -> Program {
-    parse(body, &|predicate| holds(predicate).all(|holds| holds)).resolve()
+/// Parses a body, with every `cfg` option taken to be set.
+pub fn parse(body: TokenStream) -> Parsed {
+    session_shades_syntax::parse(body, &|predicate| holds(predicate).all(|holds| holds))
 }
 
 /// Whether each predicate of a list holds.

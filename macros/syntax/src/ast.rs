@@ -2,7 +2,7 @@
 
 use proc_macro2::{Ident, Span, TokenStream};
 use rustc_hash::FxHashSet;
-use session_shades_theory::{Class, Direction, Relation, Var, View};
+use session_shades_theory::{Class, Direction, Relation, Sum, Unsigned, Var, View};
 
 use crate::{Place, RustType};
 
@@ -20,6 +20,8 @@ pub(crate) struct Equation {
     /// The left-hand side.
     pub place: Place,
     pub patterns: Vec<Pattern>,
+    /// The counters that its counts bind, which are numbered after the parameters.
+    pub counts: Vec<Name>,
     /// `None` if some part of the equation was refused.
     pub body: Option<Session>,
 }
@@ -47,6 +49,7 @@ pub(crate) struct Claim {
     pub is_negated: bool,
     pub relation: Relation,
     pub variables: Vec<Name>,
+    pub counts: Vec<Name>,
     pub sides: [Session; 2],
 }
 
@@ -72,11 +75,20 @@ pub(crate) enum Form {
     End,
     Skip,
     Message(Direction, Box<Argument>),
+    Count(Box<Count>),
     Choice(View, Vec<Branch>),
     Sequence(Vec<Session>),
     Dual(Box<Session>),
     Call(Name, Vec<Argument>),
     Var(Var),
+}
+
+pub(crate) struct Count {
+    pub direction: Direction,
+    pub var: Var,
+    pub name: Name,
+    pub width: Unsigned,
+    pub then: Session,
 }
 
 pub(crate) struct Branch {
@@ -95,6 +107,7 @@ pub(crate) enum Value {
     /// A variable alone, of whatever kind it turns out to be.
     Var(Var),
     Index(Index, Option<Var>),
+    Sum(Sum),
     Session(Session),
     Rust(RustType),
 }
@@ -135,6 +148,7 @@ impl Session {
             Form::Choice(_, branches) => return branches.iter().for_each(|branch| branch.body.walk(visit)),
             Form::Sequence(parts) => return parts.iter().for_each(|part| part.walk(visit)),
             Form::Dual(inner) => return inner.walk(visit),
+            Form::Count(count) => return count.then.walk(visit),
             Form::Message(_, payload) => std::slice::from_ref(&**payload),
             Form::Call(_, arguments) => arguments,
         };

@@ -12,12 +12,14 @@
 
 mod ast;
 mod check;
+mod decider;
 mod diagnostic;
 mod import;
 mod limits;
 mod marks;
 pub mod naming;
 mod parse;
+mod plain;
 mod program;
 mod resolve;
 mod rust_type;
@@ -25,9 +27,10 @@ mod suggest;
 mod token;
 
 pub use check::{RustcCheck, Spellings, clipped, describe_fault, describe_parting};
+pub use decider::Decider;
 pub use diagnostic::{Code, Diagnostic, Place};
 pub use import::{Link, Unit};
 pub use parse::{Parsed, Use, parse};
+pub use plain::Plain;
 pub use program::{Assertion, Declaration, LabelUse, Program};
 pub use rust_type::RustType;
-pub use session_shades_theory::Decider;

@@ -5,6 +5,9 @@ pub(crate) use session_shades_theory::limits::*;
 /// Tokens in one invocation.
 pub(crate) const TOKENS: usize = 2_000_000;
 
+/// Steps in all the copies that are made of definitions for their parts.
+pub(crate) const COPIED_STEPS: usize = 200_000;
+
 /// Tokens in one Rust type.
 pub(crate) const RUST_TYPE_TOKENS: usize = 1024;
 

@@ -7,7 +7,7 @@ use dagre::layout::types::{LabelPos, Point};
 use dagre::{EdgeLabel, LayoutOptions, NodeLabel, layout};
 use unicode_width::UnicodeWidthStr;
 
-use super::Picture;
+use super::picture::Picture;
 
 /// Past this nobody can read the picture, and the layout takes long.
 const MOST_ARROWS: usize = 400;

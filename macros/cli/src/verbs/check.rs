@@ -5,15 +5,17 @@ use std::path::{Path, PathBuf};
 
 use session_shades_syntax::{Diagnostic, Spellings};
 
-use super::Outcome;
-use crate::failure::{Failure, Status};
+use crate::failure::{Failure, Outcome, Status};
+use crate::library::Library;
 use crate::report::{self, FileReport};
-use crate::source::{self, Source};
+use crate::source::Source;
+use crate::terminal;
 
 pub fn check(files: &[PathBuf], json: bool, out: &mut dyn Write) -> Outcome {
     let mut status = Status::Fine;
-    for file in files {
-        status = status.max(check_file(file, json, out)?);
+    let mut library = Library::read(files);
+    for (position, path) in files.iter().enumerate() {
+        status = status.max(check_file(&mut library, position, path, json, out)?);
         out.flush()?;
         // Nothing of this file is used again, and its text would otherwise be kept for the spans.
         proc_macro2::extra::invalidate_current_thread_spans();
@@ -21,9 +23,9 @@ pub fn check(files: &[PathBuf], json: bool, out: &mut dyn Write) -> Outcome {
     Ok(status)
 }
 
-fn check_file(path: &Path, json: bool, out: &mut dyn Write) -> Outcome {
+fn check_file(library: &mut Library, position: usize, path: &Path, json: bool, out: &mut dyn Write) -> Outcome {
     let file = &path.display().to_string();
-    let source = match Source::read(path) {
+    let source = match library.source(position) {
         Ok(source) => source,
         Err(failure) => {
             if let (Failure::CannotRun(error), true) = (&failure, json) {
@@ -32,7 +34,7 @@ fn check_file(path: &Path, json: bool, out: &mut dyn Write) -> Outcome {
             return Ok(failure.report());
         }
     };
-    let diagnostics = diagnostics(&source);
+    let diagnostics = diagnostics(library, position, &source);
     let ok = diagnostics.is_empty();
     if json {
         write_json(
@@ -48,17 +50,16 @@ fn check_file(path: &Path, json: bool, out: &mut dyn Write) -> Outcome {
 }
 
 /// All that is refused in a file, in the order of its text.
-pub fn diagnostics(source: &Source) -> Vec<Diagnostic> {
-    let bodies = match source.invocations() {
-        Ok(bodies) => bodies,
+pub fn diagnostics(library: &mut Library, file: usize, source: &Source) -> Vec<Diagnostic> {
+    let programs = match library.programs(file, source) {
+        Ok(programs) => programs,
         Err(diagnostic) => return vec![diagnostic],
     };
-    if bodies.is_empty() {
-        report::warning(&format!("`{}` has no `session_types!` invocation to check", source.name));
+    if programs.is_empty() {
+        terminal::warning(&format!("`{}` has no `session_types!` invocation to check", source.name));
     }
     let mut diagnostics = Vec::new();
-    for body in bodies {
-        let mut program = source::resolve(body);
+    for mut program in programs {
         program.check(Spellings::Decide);
         diagnostics.append(&mut program.diagnostics);
     }

@@ -2,15 +2,14 @@
 
 use std::io::Write;
 
+use proc_macro2::TokenStream;
 use session_shades_syntax::Spellings;
 use session_shades_theory::Class;
 
-use super::Outcome;
 use crate::arguments::Input;
-use crate::failure::{Failure, Status};
+use crate::failure::{Failure, Outcome, Status};
 use crate::query::{self, Query};
 use crate::report;
-use crate::source::{self, Source};
 
 fn what_is_decided(class: Class) -> &'static str {
     match class {
@@ -23,13 +22,16 @@ fn what_is_decided(class: Class) -> &'static str {
 }
 
 pub fn definitions(input: &Input, out: &mut dyn Write) -> Outcome {
-    let (source, mut status) = (Source::read(&input.file)?, Status::Fine);
-    for body in query::invocations(input, &source)? {
-        let mut program = source::resolve(body);
+    let ((source, programs), mut status) = (query::programs(input, &TokenStream::new())?, Status::Fine);
+    for mut program in programs {
         program.assertions.clear();
         program.check(Spellings::Decide);
         let classes = || {
-            program.declarations.iter().filter(|d| !d.is_refused).filter_map(|d| Some((d.ident.to_string(), d.class?)))
+            program
+                .own()
+                .map(|id| &program.declarations[id.0])
+                .filter(|d| !d.is_refused)
+                .filter_map(|d| Some((d.ident.to_string(), d.class?)))
         };
         let width = classes().map(|(name, _)| name.chars().count()).max().unwrap_or(0).min(60);
         classes()

@@ -12,10 +12,8 @@ use session_shades_theory::Relation;
 use session_shades_theory::constructions::Target as TheoryTarget;
 
 use crate::arguments::{Subject, Target, Verb};
-use crate::failure::{Failure, Status};
+use crate::failure::Outcome;
 use crate::query::Query;
-
-type Outcome = Result<Status, Failure>;
 
 pub fn run(verb: Verb, out: &mut dyn Write) -> Outcome {
     let query = |subject: Subject| Query::new(&subject.input, &[&subject.session]);

@@ -4,17 +4,19 @@ use std::io::Write;
 use std::path::Path;
 
 use session_shades_theory::constructions::{Equations, Target};
+use session_shades_theory::{Count, Node};
 
-use super::{Outcome, check};
+use super::check;
 use crate::arguments::Format;
-use crate::failure::{Failure, Status};
+use crate::failure::{Failure, Outcome, Status};
+use crate::library::Library;
 use crate::pictures::{self, Picture};
 use crate::query::Query;
 use crate::source::Source;
 use crate::{decode, json};
 
 pub fn automaton(query: &Query, format: Format, out: &mut dyn Write) -> Outcome {
-    let automaton = query.decider()?.automaton(&query.claim.left).map_err(|error| query.explain(error))?;
+    let automaton = query.construct(|decider, root| decider.automaton(root))?;
     let text = match format {
         Format::Json => json::write(&automaton),
         Format::Dot => Picture::new(&automaton).dot(),
@@ -26,8 +28,8 @@ pub fn automaton(query: &Query, format: Format, out: &mut dyn Write) -> Outcome 
 }
 
 pub fn from_automaton(path: &Path, out: &mut dyn Write) -> Outcome {
-    let text =
-        equations_of(&decode::read(path)?).map_err(|fault| Failure::Refused(format!("{}: {fault}", path.display())))?;
+    let text = equations_of(&decode::read(path).map_err(Failure::CannotRun)?)
+        .map_err(|fault| Failure::Refused(format!("{}: {fault}", path.display())))?;
     write!(out, "{text}")?;
     Ok(Status::Fine)
 }
@@ -35,23 +37,32 @@ pub fn from_automaton(path: &Path, out: &mut dyn Write) -> Outcome {
 fn equations_of(text: &str) -> Result<String, String> {
     let text = written(&json::read(text)?.to_equations().map_err(|error| error.to_string())?);
     // An automaton can have what no source can, such as two labels that would be one variant.
-    match check::diagnostics(&Source::new(String::new(), text.clone())).first() {
+    let source = Source::new(String::new(), text.clone());
+    match check::diagnostics(&mut Library::of_text(text.clone()), 0, &source).first() {
         None => Ok(text),
         Some(refusal) => Err(format!("its equations would be refused: {}", refusal.message)),
     }
 }
 
 pub fn convert(query: &Query, target: Target, out: &mut dyn Write) -> Outcome {
-    write!(
-        out,
-        "{}",
-        written(&query.decider()?.convert(&query.claim.left, target).map_err(|error| query.explain(error))?)
-    )?;
+    let (equations, mut has_count) = (query.construct(|decider, root| decider.convert(root, target))?, false);
+    for equation in equations.system.definitions.iter().flat_map(|definition| &definition.equations) {
+        equation.body.walk(&mut |session| {
+            has_count |= matches!(&session.node, Node::Choice(_, branches) if Count::has_label(&branches[0].0));
+        });
+    }
+    if has_count {
+        return Err(Failure::Refused(
+            "this type has a count, which binds a counter, and so cannot be written without one".to_owned(),
+        ));
+    }
+    write!(out, "{}", written(&equations))?;
     Ok(Status::Fine)
 }
 
 pub fn dual(query: &Query, out: &mut dyn Write) -> Outcome {
-    let equations = query.decider()?.dual(&query.claim.left).map_err(|error| query.explain(error))?;
+    query.construct(|decider, root| decider.tree(root))?;
+    let equations = query.program.system.dual_equations(&query.claim.left).map_err(|error| query.explain(error))?;
     let is_assumed = query
         .program
         .reachable(query.mentions.clone())

@@ -3,15 +3,14 @@
 use std::io::Write;
 
 use session_shades_theory::constructions::{Acceptance, Letter, Tree};
-use session_shades_theory::{Action, Edge};
+use session_shades_theory::{Action, Direction, Edge};
 
-use super::Outcome;
-use crate::failure::{Failure, Status};
+use crate::failure::{Failure, Outcome, Status};
 use crate::query::Query;
 use crate::{decode, json};
 
 fn tree_of(query: &Query) -> Result<Tree, Failure> {
-    query.decider()?.tree(&query.claim.left).map_err(|error| query.explain(error))
+    query.construct(|decider, root| decider.tree(root))
 }
 
 /// Each line is an edge and the node that it leads to. A payload that is a Rust type or `end` is shown in its message.
@@ -21,7 +20,7 @@ pub fn tree(query: &Query, depth: usize, out: &mut dyn Write) -> Outcome {
     let (mut pending, mut rails) = (vec![(0, None, tree.root(), false)], Vec::new());
     while let Some((level, edge, position, has_more)) = pending.pop() {
         let (action, mut children) = tree.node(position).map_err(|error| query.explain(error))?;
-        if let [(Edge::Payload(_), payload), _] = children[..]
+        if let [(Edge::Payload(_), payload), ..] = children[..]
             && matches!(tree.node(payload), Ok((Action::Value(_) | Action::End, _)))
         {
             children.remove(0);
@@ -32,7 +31,10 @@ pub fn tree(query: &Query, depth: usize, out: &mut dyn Write) -> Outcome {
             write!(out, "{above}{} {edge}: ", if has_more { "├─" } else { "└─" })?;
             rails.push(has_more);
         }
-        writeln!(out, "{action}{}", if level == depth && !children.is_empty() { " …" } else { "" })?;
+        let is_count = matches!(children.last(), Some((Edge::Count(..), _)));
+        let (note, more) =
+            (if is_count { ", a count" } else { "" }, if level == depth && !children.is_empty() { " …" } else { "" });
+        writeln!(out, "{action}{note}{more}")?;
         let below = children.into_iter().rev().enumerate().filter(|_| level < depth);
         pending.extend(below.map(|(from_last, (edge, child))| (level + 1, Some(edge), child, from_last > 0)));
     }
@@ -55,7 +57,13 @@ pub fn accepts(query: &Query, word: &str, out: &mut dyn Write) -> Outcome {
         return Ok(Status::Fine);
     };
     let place = if at == 0 { "at the start".to_owned() } else { format!("after `{}`", Letter::spell(&word[..at])) };
-    let expected: Vec<String> = expected.iter().map(|letter| format!("`{letter}`")).collect();
+    let shown = |letter: &Letter| match letter {
+        Letter::Edge(Edge::Count(direction, value)) => {
+            (*value == 0).then(|| format!("a count that fits its type, such as `{direction}3`"))
+        }
+        _ => Some(format!("`{letter}`")),
+    };
+    let expected: Vec<String> = expected.iter().filter_map(shown).collect();
     let expected = if expected.is_empty() { "nothing".to_owned() } else { expected.join(" or ") };
     writeln!(out, "no: letter {} is `{}`, but {place} comes {expected}", at + 1, word[at])?;
     Ok(Status::Refused)
@@ -66,5 +74,11 @@ fn letters(word: &str) -> Result<Vec<Letter>, String> {
     let (edges, value) = word.split_at(word.find(':').unwrap_or(word.len()));
     let edges = edges.split(|letter: char| letter.is_whitespace() || ",·".contains(letter));
     let texts = edges.chain([value]).filter(|text| !text.is_empty() && *text != "ε");
-    texts.map(|text| json::letter(&text.replace('⊕', "+").replace("r#", ""))).collect()
+    texts.map(|text| count(text).map_or_else(|| json::letter(&text.replace('⊕', "+").replace("r#", "")), Ok)).collect()
+}
+
+/// `!3` or `?3`.
+fn count(text: &str) -> Option<Letter> {
+    let direction = if text.starts_with('!') { Direction::Send } else { Direction::Receive };
+    Some(Letter::Edge(Edge::Count(direction, text.strip_prefix(['!', '?'])?.parse().ok()?)))
 }

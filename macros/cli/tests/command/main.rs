@@ -2,7 +2,9 @@
 
 mod automata;
 mod check;
+mod counts;
 mod figures;
+mod imports;
 mod verbs;
 
 use std::io::Write;

@@ -1,43 +1,58 @@
 //! The checks of definitions.
 
 use rustc_hash::FxHashSet;
-use session_shades_theory::{Class, Decider, DefId, EquationId, Formation, Node, Payload, Unguarded};
+use session_shades_theory::{Class, DefId, EquationId, Formation, Node, Payload};
 
 use super::explain::{self, clipped};
-use crate::{Code, Declaration, Diagnostic, Program, RustType};
+use crate::decider::Silence;
+use crate::{Code, Decider, Declaration, Diagnostic, Program, RustType};
 
 /// Each mistake, with the definitions that it refuses.
 pub(super) type Findings = Vec<(Vec<DefId>, Diagnostic)>;
 
 pub(super) fn contractiveness(program: &Program, decider: &Decider<'_>) -> Findings {
-    let is_assumed = |id: &EquationId| program.declarations[id.definition.0].assume_contractive;
-    let describe = |finding| {
-        let (equations, is_refuted) = match finding {
-            Unguarded::Cycle(equations) => (equations, true),
-            Unguarded::Unknown(equations) if !equations.iter().any(is_assumed) => (equations, false),
-            _ => return None,
-        };
-        let first = *equations.first()?;
-        let (name, place) = (&program.system[first.definition].name, program.place(program.system[first].site));
-        let diagnostic = if is_refuted {
-            let cycle = list_equations(program, &equations);
-            let help = "help: put a message or a choice before the recursion";
-            let message =
-                format!("`{name}` can unfold for ever without showing a step, round this cycle:{cycle}\n{help}");
-            Diagnostic::new(Code::NonContractive, place, message)
-        } else {
-            let message = format!(
-                "could not decide whether `{name}` always comes to a step\n\
-                 with two counters or stacks at once no procedure is complete; no index was seen to shrink round \
-                 these equations, and a search found no endless run:{}\n\
-                 help: if you know that it does, add `#[session(assume_contractive)]`",
-                list_equations(program, &equations)
-            );
-            Diagnostic::new(Code::Unknown, place, message)
-        };
-        Some((equations.iter().map(|id| id.definition).collect::<Vec<_>>(), diagnostic))
+    let mut silences = decider.silences();
+    silences.retain(|Silence { equations, is_certain, blamed, .. }| {
+        let mut involved = equations.iter().map(|id| &id.definition).chain(blamed);
+        let is_assumed = involved.any(|id| program.declarations[id.0].assume_contractive);
+        blamed.iter().any(|id| id.0 < program.own) && (*is_certain || !is_assumed)
+    });
+    // A definition that is at fault whatever its parts are is not reported again for each use.
+    let at_fault: FxHashSet<DefId> =
+        silences.iter().filter(|s| s.call.is_none()).flat_map(|s| s.blamed.clone()).collect();
+    let mut reported = FxHashSet::default();
+    silences.retain(|silence| {
+        let is_repeat = silence.call.is_some() && silence.equations.iter().any(|id| at_fault.contains(&id.definition));
+        !is_repeat && reported.insert((silence.equations.clone(), silence.call))
+    });
+    silences
+        .into_iter()
+        .filter_map(|silence| Some((silence.blamed.clone(), describe_silence(program, &silence)?)))
+        .collect()
+}
+
+fn describe_silence(program: &Program, silence: &Silence) -> Option<Diagnostic> {
+    let (first, equations) = (*silence.equations.first()?, list_equations(program, &silence.equations));
+    let (name, place) =
+        (&program.system[first.definition].name, program.place(silence.call.unwrap_or(program.system[first].site)));
+    let (when, help) = match silence.call {
+        Some(_) => ("with the parts that it gets here, ", "give it a part that always takes a step"),
+        None => ("", "put a message or a choice before the recursion"),
     };
-    decider.unguarded().into_iter().filter_map(describe).collect::<Vec<_>>()
+    Some(if silence.is_certain {
+        let message = format!(
+            "{when}`{name}` can unfold for ever without showing a step, round this cycle:{equations}\nhelp: {help}"
+        );
+        Diagnostic::new(Code::NonContractive, place, message)
+    } else {
+        let message = format!(
+            "could not decide whether {when}`{name}` always comes to a step\n\
+             with two counters or stacks at once no procedure is complete; no index was seen to shrink round \
+             these equations, and a search found no endless run:{equations}\n\
+             help: if you know that it does, add `#[session(assume_contractive)]`"
+        );
+        Diagnostic::new(Code::Unknown, place, message)
+    })
 }
 
 fn list_equations(program: &Program, equations: &[EquationId]) -> String {

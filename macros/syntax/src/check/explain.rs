@@ -152,7 +152,8 @@ pub(super) fn unknown(program: &Program, place: Place, question: &str, reason: U
         return Diagnostic::new(Code::Limit, place, format!("could not decide whether {question}\n{reason}"));
     }
     let more = program.fuel.unwrap_or(DEFAULT_FUEL).saturating_mul(10).max(DEFAULT_FUEL);
-    let may_help = !matches!(reason, Unknown::EveryValue | Unknown::GrowingPayloads | Unknown::Rejected);
+    let may_help =
+        !matches!(reason, Unknown::EveryValue | Unknown::GrowingPayloads | Unknown::Rejected | Unknown::CountRange);
     let fuel = if may_help { format!("try `#![session(fuel = {more})]`, or ") } else { String::new() };
     let message = format!("could not decide whether {question}\n{reason}\nhelp: {fuel}{otherwise}");
     Diagnostic::new(Code::Unknown, place, message)

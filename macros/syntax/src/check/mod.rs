@@ -7,9 +7,9 @@ mod explain;
 pub use claims::RustcCheck;
 pub use explain::{clipped, describe_fault, describe_parting};
 use proc_macro2::Span;
-use session_shades_theory::{DEFAULT_FUEL, Decider, DefId};
+use session_shades_theory::{DEFAULT_FUEL, DefId};
 
-use crate::{Code, Diagnostic, Program, marks, program};
+use crate::{Code, Decider, Diagnostic, Program, marks, program};
 
 /// What it means when two Rust types are spelt differently.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -64,7 +64,7 @@ impl Program {
             self.report(pass(self, &self.decider()?));
         }
         let decider = self.decider()?;
-        let classes = decider.classes().to_vec();
+        let classes = decider.classes();
         let mut diagnostics = definitions::classes(self, &classes);
         let mut judge = claims::Judge::new(self, decider, spellings);
         let results: Vec<_> = self.assertions.iter().map(|assertion| judge.assertion(assertion)).collect::<Vec<_>>();

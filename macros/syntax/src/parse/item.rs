@@ -4,6 +4,7 @@ use proc_macro2::Delimiter;
 use session_shades_theory::Relation;
 
 use super::attributes::{Attribute, Configuration};
+use super::count::Counts;
 use super::cursor::{Cursor, Parse};
 use super::session::Context;
 use super::{Parsed, Use, angled, imports, index, type_name, usable};
@@ -82,7 +83,15 @@ impl<'a> Item<'a> {
         parsed: &mut Parsed,
     ) -> Parse<()> {
         let (place, attributes) = (Place::from(name.span()), Attributes::default());
-        parsed.equations.push(Equation { attributes, visibility, name, place, patterns: Vec::new(), body: None });
+        parsed.equations.push(Equation {
+            attributes,
+            visibility,
+            name,
+            place,
+            patterns: Vec::new(),
+            counts: Vec::new(),
+            body: None,
+        });
         let (cursor, last) = (&mut self.cursor, parsed.equations.len() - 1);
         let (start, equation) = (*cursor, &mut parsed.equations[last]);
         cursor.take(1);
@@ -98,9 +107,10 @@ impl<'a> Item<'a> {
             ));
         }
         cursor.expect('=', "`=`")?;
-        let body = Context { variables: &variables, ..context }.session(cursor)?;
+        let counts = Counts::after(&variables);
+        let body = Context { variables: &variables, counts: &counts, ..context }.session(cursor)?;
         cursor.expect_end("`;`")?;
-        equation.body = Some(body);
+        (equation.body, equation.counts) = (Some(body), counts.into_names());
         Ok(())
     }
 
@@ -138,14 +148,23 @@ impl<'a> Item<'a> {
             return Err(cursor.expected("`dual(A, B)`, `equiv(A, B)`, `subtype(A, B)` or `compatible(A, B)`"));
         };
         let mut inner = cursor.eat_group(Delimiter::Parenthesis).ok_or_else(|| cursor.expected("`(A, B)`"))?;
-        let context = Context { variables: &names, ..context };
+        let counts = Counts::after(&names);
+        let context = Context { variables: &names, counts: &counts, ..context };
         let left = context.session(&mut inner)?;
         inner.expect(',', "`,` and a second type")?;
         let right = context.session(&mut inner)?;
         inner.eat(',');
         inner.expect_end("`)`, as a claim is about two types")?;
         cursor.expect_end("`;`")?;
-        Ok(Claim { place, is_assumed, is_negated, relation, variables, sides: [left, right] })
+        Ok(Claim {
+            place,
+            is_assumed,
+            is_negated,
+            relation,
+            variables,
+            counts: counts.into_names(),
+            sides: [left, right],
+        })
     }
 }
 
@@ -162,7 +181,11 @@ fn pattern(cursor: &mut Cursor<'_>) -> Parse<Pattern> {
         ));
     }
     let (index, variable) = match index::index(cursor)? {
-        Some((index, variable)) => (Some(index), variable),
+        Some((_, variables)) if variables.len() > 1 => {
+            let message = "a pattern binds one variable\nhelp: counters are added only on the right of `=`";
+            return Err(Diagnostic::new(Code::Syntax, cursor.place_since(start), message));
+        }
+        Some((index, mut variables)) => (Some(index), variables.pop()),
         None => (None, Some(cursor.name("a variable, a counter such as `N + 1`, or a stack such as `[A, ..S]`")?)),
     };
     let place = cursor.place_since(start);

@@ -1,6 +1,7 @@
 //! From tokens to items. It refuses bad tokens and input past the limits, one item at a time.
 
 mod attributes;
+mod count;
 mod cursor;
 mod export;
 mod imports;
@@ -10,6 +11,8 @@ mod label;
 mod session;
 
 use attributes::{Attribute, InvocationOptions};
+use count::Counts;
+pub(crate) use count::scope_help;
 use cursor::{Cursor, Parse};
 pub use imports::Use;
 pub(crate) use imports::unraw;
@@ -67,7 +70,8 @@ pub fn parse(stream: TokenStream, is_on: &dyn Fn(TokenStream) -> bool) -> Parsed
         parsed.finish(tokens, item.imports(&mut uses));
     }
     parsed.keep_new(uses, &mut defined);
-    let context = Context { defined: &defined, variables: &[], configuration: is_on, depth: 0 };
+    let context =
+        Context { defined: &defined, variables: &[], counts: &Counts::after(&[]), configuration: is_on, depth: 0 };
     for item in items {
         let tokens = item.tokens;
         let result = match item.head.clone() {
@@ -83,6 +87,11 @@ impl Parsed {
     /// The names that it imports.
     pub fn uses(&self) -> &[Use] {
         &self.uses
+    }
+
+    /// The names that it defines, without any `r#`.
+    pub fn definitions(&self) -> impl Iterator<Item = &str> {
+        self.equations.iter().map(|equation| equation.name.text.as_str())
     }
 
     /// Its items as text, for a [`Unit`](crate::Unit).

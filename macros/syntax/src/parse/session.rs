@@ -2,13 +2,14 @@
 
 use proc_macro2::Delimiter;
 use rustc_hash::FxHashSet;
-use session_shades_theory::{Direction, Var, View};
+use session_shades_theory::{Direction, Sum, Var, View};
 
 use super::attributes::{Attribute, Configuration};
+use super::count::{Counts, is_count, scope_help};
 use super::cursor::{Cursor, Parse};
 use super::index::index;
 use super::label::label;
-use crate::ast::{Argument, Branch, Carried, Form, Name, Session, Value};
+use crate::ast::{Argument, Branch, Carried, Form, Index, Name, Session, Value};
 use crate::token::{self, Token};
 use crate::{Code, Diagnostic, Place, RustType, clipped, limits, suggest};
 
@@ -17,6 +18,7 @@ use crate::{Code, Diagnostic, Place, RustType, clipped, limits, suggest};
 pub(super) struct Context<'a> {
     pub defined: &'a FxHashSet<String>,
     pub variables: &'a [String],
+    pub counts: &'a Counts,
     pub configuration: Configuration<'a>,
     pub depth: usize,
 }
@@ -27,7 +29,7 @@ impl Context<'_> {
     }
 
     /// Steps joined by `.`, and with `takes_semicolons`, by `;` too. Both are a sequence, which is kept flat.
-    fn chain(mut self, cursor: &mut Cursor<'_>, takes_semicolons: bool) -> Parse<Session> {
+    pub(super) fn chain(mut self, cursor: &mut Cursor<'_>, takes_semicolons: bool) -> Parse<Session> {
         self.depth += 1;
         if self.depth > limits::NESTING {
             return Err(token::too_deep(cursor.span()));
@@ -57,9 +59,9 @@ impl Context<'_> {
             inner.expect_end("`;` or `)`")?;
             return Ok(session);
         } else if cursor.eat('!') {
-            Form::Message(Direction::Send, Box::new(self.payload(cursor)?))
+            self.message(cursor, Direction::Send)?
         } else if cursor.eat('?') {
-            Form::Message(Direction::Receive, Box::new(self.payload(cursor)?))
+            self.message(cursor, Direction::Receive)?
         } else if cursor.eat('+') {
             Form::Choice(View::Select, self.branches(cursor, View::Select)?)
         } else if cursor.eat('&') {
@@ -101,6 +103,13 @@ impl Context<'_> {
         Ok(Session { place: cursor.place_since(start), form })
     }
 
+    fn message(self, cursor: &mut Cursor<'_>, direction: Direction) -> Parse<Form> {
+        match is_count(cursor.peek()) {
+            true => self.count(cursor, direction),
+            false => Ok(Form::Message(direction, Box::new(self.payload(cursor)?))),
+        }
+    }
+
     fn branches(self, outer: &mut Cursor<'_>, view: View) -> Parse<Vec<Branch>> {
         let braces = outer.span();
         let mut cursor = outer.eat_group(Delimiter::Brace).ok_or_else(|| outer.expected("`{ label: session, .. }`"))?;
@@ -128,7 +137,12 @@ impl Context<'_> {
         super::angled(cursor, |cursor| {
             let start = *cursor;
             let value = match index(cursor)? {
-                Some((index, base)) => Value::Index(index, base.map(|name| self.bound(&name)).transpose()?),
+                Some((index, names)) => {
+                    match (index, names.iter().map(|name| self.bound(name)).collect::<Parse<Vec<_>>>()?) {
+                        (Index::Counter(offset), terms) if terms.len() > 1 => Value::Sum(Sum { terms, offset }),
+                        (index, mut base) => Value::Index(index, base.pop()),
+                    }
+                }
                 None => {
                     let tokens = until(cursor.rest, &[',', '>']);
                     match self.is_session(tokens) {
@@ -195,14 +209,17 @@ impl Context<'_> {
 
     fn bound(self, name: &Name) -> Parse<Var> {
         self.variable(&name.text).ok_or_else(|| {
-            let help = suggest::help(&name.text, self.variables.iter().map(String::as_str));
+            let help = match self.counts.has(&name.text) {
+                true => scope_help(&name.text),
+                false => suggest::help(&name.text, self.variables.iter().map(String::as_str)),
+            };
             let message = format!("there is no variable `{}` here{help}\nnote: {BINDERS}", name.text);
             Diagnostic::new(Code::Undefined, Place::from(name.span()), message)
         })
     }
 }
 
-const BINDERS: &str = "variables are bound on the left of `=`, or by `for<..>` in a claim";
+const BINDERS: &str = "variables are bound on the left of `=`, by a count, or by `for<..>` in a claim";
 
 /// The tokens before the first of `stops` that is outside all `<..>`.
 fn until<'a>(tokens: &'a [Token], stops: &[char]) -> &'a [Token] {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use session_shades_theory as theory;
-use theory::{Claim, Counter, Data, DefId, Definition, Kind, Label, Node, Pattern, Payload, Piece, Site, Stack};
+use theory::{Claim, Count, Counter, Data, DefId, Definition, Kind, Label, Node, Pattern, Payload, Piece, Site, Stack};
 use theory::{Symbol, Variable};
 
 use super::kinds::Slot;
@@ -13,7 +13,7 @@ use crate::{Assertion, Place, Program, program};
 struct Converter<'a> {
     pub program: &'a mut Program,
     pub names: &'a Names<'a>,
-    /// The kind of each variable in scope.
+    /// The kind of each variable in scope, except those that counts bind.
     pub kinds: &'a [Kind],
     pub ordinals: &'a mut FxHashMap<Data, usize>,
 }
@@ -24,7 +24,12 @@ impl Converter<'_> {
             |pattern: &ast::Pattern| pattern.variable.as_ref().map(|name| name.ident.to_string()).unwrap_or_default();
         theory::Equation {
             patterns: equation.patterns.iter().map(pattern_of).collect::<Vec<_>>(),
-            variables: equation.patterns.iter().map(name).collect::<Vec<_>>(),
+            variables: equation
+                .patterns
+                .iter()
+                .map(name)
+                .chain(equation.counts.iter().map(|name| name.ident.to_string()))
+                .collect(),
             site: self.site(equation.place),
             body: self.session(body),
         }
@@ -36,6 +41,11 @@ impl Converter<'_> {
             Form::End => Node::End,
             Form::Skip => Node::Skip,
             Form::Var(var) => Node::Var(*var),
+            Form::Count(count) => {
+                let ast::Count { direction, var, width, .. } = **count;
+                let (name, then) = (count.name.ident.to_string(), self.session(&count.then));
+                Node::Count(Box::new(Count { direction, var, name, width, then }))
+            }
             Form::Dual(inner) => Node::Dual(Box::new(self.session(inner))),
             Form::Sequence(parts) => Node::Sequence(parts.iter().map(|part| self.session(part)).collect::<Vec<_>>()),
             Form::Choice(view, branches) => Node::Choice(
@@ -58,6 +68,7 @@ impl Converter<'_> {
     fn argument(&mut self, argument: &ast::Argument, owner: Site) -> theory::Argument {
         use theory::Argument as To;
         match &argument.value {
+            Value::Sum(sum) => To::Sum(sum.clone()),
             Value::Session(inner) => To::Session(self.session(inner)),
             Value::Index(Index::Counter(offset), base) => To::Counter(Counter { base: *base, offset: *offset }),
             Value::Index(Index::Stack(symbols), rest) => To::Stack(Stack { top: spelt(symbols), rest: *rest }),
@@ -65,7 +76,7 @@ impl Converter<'_> {
                 self.program.rust_types.entry(owner).or_default().push(rust.numbered(self.ordinals));
                 To::Data(rust.data())
             }
-            &Value::Var(var) => match self.kinds[var.0] {
+            &Value::Var(var) => match self.kinds.get(var.0).copied().unwrap_or(Kind::Counter) {
                 Kind::Counter => To::Counter(Counter { base: Some(var), offset: 0 }),
                 Kind::Stack => To::Stack(Stack { top: Vec::new(), rest: Some(var) }),
                 Kind::Session => To::Session(theory::Session { node: Node::Var(var), site: self.site(argument.place) }),

@@ -89,7 +89,7 @@ impl Resolver<'_> {
         declaration.ident.set_span(through.name.span());
         declaration.mentions.iter_mut().for_each(|mentioned| *mentioned = renumbered(*mentioned));
         // Its home has checked all this.
-        (declaration.bound, declaration.assume_contractive, declaration.payloads) = (None, true, Vec::new());
+        (declaration.bound, declaration.payloads) = (None, Vec::new());
         self.imported.declarations.push(Declaration { home: Some(link), ..declaration });
         self.imported.definitions.push(definition);
     }

@@ -4,10 +4,10 @@
 
 use session_shades_theory::{DefId, Kind, Var};
 
-use super::names::{import_help, is_rust_type};
-use super::{Names, Owner, Resolver};
+use super::cures::is_rust_type;
+use super::{Owner, Resolver};
 use crate::ast::{Argument, Form, Index, Name, Session, Value};
-use crate::{Code, Diagnostic, Place, suggest};
+use crate::{Code, Diagnostic, Place};
 
 /// A parameter of a definition or a variable of a claim, numbered across the invocation.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -49,7 +49,7 @@ pub(super) fn describe(kind: Kind) -> &'static str {
     match kind {
         Kind::Counter => "a counter",
         Kind::Stack => "a stack",
-        Kind::Session => "a session",
+        Kind::Session | Kind::Part => "a session",
         Kind::Data => "a Rust type",
         _ => unreachable!("the theory crate is of this version"),
     }
@@ -81,15 +81,24 @@ impl<'a> Inference<'a> {
         self.facts.push((Round::Pattern, owner, place, slot, Evidence::Is(index.kind())));
     }
 
-    /// Notes what `session` shows. Its variables start at `first`, and `callee` gives the first slot of a good call.
+    /// Adds a slot for each of `counts`, and gives the slots of all the variables of their item.
+    pub fn variables(&mut self, first: Slot, parameters: usize, counts: &[Name]) -> Vec<Slot> {
+        let counted = self.declare(counts.iter().map(|name| format!("the count `{}`", name.text)));
+        for (slot, name) in self.slots[counted.0..].iter_mut().zip(counts) {
+            slot.kind = Some((Kind::Counter, name.span().into()));
+        }
+        (first.0..first.0 + parameters).chain(counted.0..self.slots.len()).map(Slot).collect()
+    }
+
+    /// Notes what `session` shows. `variables` has the slot of each variable, and `callee` gives the first slot of a good call.
     pub fn session(
         &mut self,
         owner: Owner,
-        first: Slot,
+        variables: &[Slot],
         session: &'a Session,
         callee: impl Fn(&Session) -> Option<Slot>,
     ) {
-        let slot = |var: Var| Slot(first.0 + var.0);
+        let slot = |var: Var| variables[var.0];
         let mut note = |round, place, slot, evidence| self.facts.push((round, owner, place, slot, evidence));
         session.walk(&mut |session| {
             let (arguments, callee) = match &session.form {
@@ -104,6 +113,7 @@ impl<'a> Inference<'a> {
                     Value::Index(index, base) => {
                         (Round::Argument, index.kind(), base.iter().copied().collect::<Vec<_>>())
                     }
+                    Value::Sum(sum) => (Round::Argument, Kind::Counter, sum.terms.clone()),
                     Value::Session(_) => (Round::Argument, Kind::Session, Vec::new()),
                     Value::Rust(rust) => (Round::RustArgument, Kind::Data, rust.variables()),
                     Value::Var(var) => {
@@ -124,15 +134,13 @@ impl<'a> Inference<'a> {
     }
 
     /// The kind of each slot, and each conflict with the item that it refuses.
-    pub fn solve(
-        mut self,
-        variables: impl Fn(Owner) -> Vec<&'a str>,
-        names: &Names<'a>,
-    ) -> (Vec<Kind>, Vec<(Owner, Diagnostic)>) {
+    /// `cure` gives the help for a name that stands where an argument of some kind is wanted, and means nothing.
+    pub fn solve(mut self, cure: impl Fn(Owner, &str, Kind) -> String) -> (Vec<Kind>, Vec<(Owner, Diagnostic)>) {
         let mut facts = std::mem::take(&mut self.facts);
         facts.sort_by_key(|&(round, ..)| round);
         let conflicts = facts.into_iter().filter_map(|(_, owner, place, slot, evidence)| {
-            self.weigh(place, slot, &evidence, &|| variables(owner), names).map(|diagnostic| (owner, diagnostic))
+            self.weigh(place, slot, &evidence, &|name, wanted| cure(owner, name, wanted))
+                .map(|diagnostic| (owner, diagnostic))
         });
         let conflicts: Vec<_> = conflicts.collect();
         let kinds = (0..self.slots.len()).map(|slot| self.known(Slot(slot)).map_or(Kind::Data, |(kind, _)| kind));
@@ -157,8 +165,7 @@ impl<'a> Inference<'a> {
         place: Place,
         slot: Slot,
         evidence: &Evidence<'_>,
-        variables: &dyn Fn() -> Vec<&'a str>,
-        names: &Names<'a>,
+        cure: &dyn Fn(&str, Kind) -> String,
     ) -> Option<Diagnostic> {
         let (root, known) = (self.root(slot), self.known(slot));
         let found = match *evidence {
@@ -175,7 +182,7 @@ impl<'a> Inference<'a> {
             return None;
         };
         (wanted != found).then_some(())?;
-        let is_index = wanted.is_index();
+        let kind = wanted;
         let (subject, wanted, found) = (&self.slots[slot.0].description, describe(wanted), describe(found));
         let (code, message) = match evidence {
             Evidence::Is(_) => (Code::Kind, format!("{subject} is {wanted}, but here it is used as {found}")),
@@ -186,15 +193,7 @@ impl<'a> Inference<'a> {
                 if rust.bare_name().is_some_and(|name| !is_rust_type(name)) =>
             {
                 let name = rust.bare_name().unwrap_or_default();
-                let sessions = names.keys().copied().chain(["end"]).filter(|_| !is_index);
-                let near = suggest::help(name, variables().into_iter().chain(sessions));
-                let help = match is_index && near.is_empty() {
-                    true => format!(
-                        "\nhelp: bind it by `for<{name}>` in a claim, or in a pattern, as `{name} + 1` and `[A, ..{name}]` do"
-                    ),
-                    false if near.is_empty() => import_help(name),
-                    false => near,
-                };
+                let help = cure(name, kind);
                 (Code::Undefined, format!("`{name}` is not defined here, and {subject} is {wanted}{help}"))
             }
             _ => (Code::Kind, format!("{subject} is {wanted}, but this is {found}")),
@@ -221,6 +220,8 @@ impl Resolver<'_> {
             let describe = |position: usize| format!("parameter {} of `{}`", position + 1, definition.name);
             let first = inference.declare((0..definition.parameters.len()).map(describe));
             for (position, &kind) in definition.parameters.iter().enumerate() {
+                // Which sessions are parts is settled later.
+                let kind = if kind == Kind::Part { Kind::Session } else { kind };
                 inference.slots[first.0 + position].kind = Some((kind, declaration.ident.span().into()));
             }
             firsts.push(first);
@@ -242,27 +243,15 @@ impl Resolver<'_> {
                         inference.pattern(owner, Slot(first.0 + position), index, pattern.place);
                     }
                 }
-                inference.session(owner, first, body, callee);
+                let variables = inference.variables(first, equation.patterns.len(), &equation.counts);
+                inference.session(owner, &variables, body, callee);
             }
         }
         for (position, claim) in self.claims.iter().enumerate() {
-            let first = firsts[definitions + position];
-            claim.sides.iter().for_each(|side| inference.session(Owner::Claim(position), first, side, callee));
+            let variables = inference.variables(firsts[definitions + position], claim.variables.len(), &claim.counts);
+            claim.sides.iter().for_each(|side| inference.session(Owner::Claim(position), &variables, side, callee));
         }
-        let (kinds, conflicts) = inference.solve(
-            |owner| {
-                let variables: Vec<&Name> = match owner {
-                    Owner::Claim(position) => self.claims[position].variables.iter().collect(),
-                    Owner::Definition(id) => self.groups[id.0]
-                        .iter()
-                        .flat_map(|e| &e.patterns)
-                        .flat_map(|pattern| &pattern.variable)
-                        .collect(),
-                };
-                variables.into_iter().map(|name| name.text.as_str()).collect()
-            },
-            &self.names,
-        );
+        let (kinds, conflicts) = inference.solve(|owner, name, wanted| self.cure_for_unknown(owner, name, wanted));
         // A second conflict in one item is most often the first one over again.
         for (owner, conflict) in conflicts {
             if !self.refused.contains(&owner) {

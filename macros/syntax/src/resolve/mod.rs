@@ -1,11 +1,13 @@
 //! From items to a [`Program`]. It refuses unknown names, wrong kinds and whatever is there twice.
 
-mod closed;
 mod convert;
+mod cures;
+mod flow;
 mod imports;
 mod kinds;
 mod labels;
 mod names;
+mod parts;
 
 use proc_macro2::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -66,7 +68,7 @@ impl Parsed {
         resolver.check_definitions();
         resolver.program.system.definitions.append(&mut resolver.imported.definitions);
         resolver.program.declarations.append(&mut resolver.imported.declarations);
-        resolver.check_closed_arguments();
+        resolver.settle_parts();
         resolver.note_unjudged(&self.unread);
         resolver.program
     }
@@ -85,7 +87,7 @@ impl Resolver<'_> {
             });
         }
         let named = names.into_iter().filter_map(|name| self.names.get(name).copied());
-        self.program.unjudged = named.filter(|id| id.0 < self.groups.len()).collect();
+        self.program.unjudged.extend(named.filter(|id| id.0 < self.groups.len()));
     }
 
     /// How many parameters a definition has and where that is seen, unless it is too broken to tell.

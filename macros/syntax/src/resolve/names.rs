@@ -1,14 +1,11 @@
 //! Gathering equations under their names, and checking each use of a name.
 
-use session_shades_theory::DefId;
+use session_shades_theory::{DefId, Kind};
 
 use super::labels::Labels;
 use super::{Owner, Resolver};
 use crate::ast::{self, Carried, Form, Name};
-use crate::{Code, Declaration, Diagnostic, naming, suggest};
-
-/// Looking for a near name costs time for each definition, so it is done for the first few mistakes only.
-const MOST_SUGGESTIONS: usize = 32;
+use crate::{Code, Declaration, Diagnostic, naming};
 
 impl<'a> Resolver<'a> {
     pub(super) fn group(&mut self, equations: &'a [ast::Equation]) {
@@ -38,12 +35,8 @@ impl<'a> Resolver<'a> {
     pub(super) fn declare(&mut self) {
         for (id, group) in self.groups.clone().into_iter().enumerate() {
             let mut labels = Labels::default();
-            for equation in &group {
-                let variables =
-                    equation.patterns.iter().filter_map(|pattern| pattern.variable.as_ref()).collect::<Vec<_>>();
-                if let Some(body) = &equation.body {
-                    self.check_names(Owner::Definition(DefId(id)), body, &variables, &mut labels);
-                }
+            for body in group.iter().flat_map(|equation| &equation.body) {
+                self.check_names(Owner::Definition(DefId(id)), body, &mut labels);
             }
             let attributes = || group.iter().map(|equation| &equation.attributes);
             let widest = group.iter().map(|equation| &equation.visibility).max_by_key(|v| Declaration::width(v));
@@ -66,47 +59,26 @@ impl<'a> Resolver<'a> {
         }
         for (position, claim) in self.claims.iter().enumerate() {
             for side in &claim.sides {
-                let variables: Vec<_> = claim.variables.iter().collect();
-                self.check_names(Owner::Claim(position), side, &variables, &mut Labels::default());
+                self.check_names(Owner::Claim(position), side, &mut Labels::default());
             }
         }
     }
 
-    fn check_names(&mut self, owner: Owner, session: &'a ast::Session, variables: &[&Name], labels: &mut Labels<'a>) {
+    fn check_names(&mut self, owner: Owner, session: &'a ast::Session, labels: &mut Labels<'a>) {
         labels.add(session).into_iter().for_each(|clash| self.refuse(owner, clash));
         session.walk(&mut |session| {
             if let Form::Call(name, arguments) = &session.form {
-                self.check_call(owner, session, name, arguments.len(), variables);
+                self.check_call(owner, session, name, arguments.len());
             }
         });
     }
 
-    fn check_call(&mut self, owner: Owner, call: &ast::Session, name: &'a Name, given: usize, variables: &[&Name]) {
+    fn check_call(&mut self, owner: Owner, call: &ast::Session, name: &'a Name, given: usize) {
         let text = name.text.as_str();
         let Some(&id) = self.names.get(text) else {
             self.refused.insert(owner);
             if self.undefined.insert(text) {
-                let candidates = self
-                    .names
-                    .keys()
-                    .copied()
-                    .chain(variables.iter().map(|name| name.text.as_str()))
-                    .chain(["end", "skip"]);
-                let near = suggest::help(text, candidates.filter(|_| self.undefined.len() <= MOST_SUGGESTIONS));
-                let help = match (text, owner) {
-                    ("Dual", _) => "\nhelp: within the macro, write `dual A`".to_owned(),
-                    _ if !near.is_empty() => near,
-                    _ if is_rust_type(text) => {
-                        format!("\nhelp: to send or receive a Rust type, write `!{text}` or `?{text}`")
-                    }
-                    (_, Owner::Claim(_)) => {
-                        format!(
-                            "{}\nnote: a claim goes in the invocation that defines or imports its types",
-                            import_help(text)
-                        )
-                    }
-                    (_, Owner::Definition(_)) => import_help(text),
-                };
+                let help = self.cure_for_unknown(owner, text, Kind::Session);
                 self.refuse(
                     owner,
                     Diagnostic::new(Code::Undefined, name.span(), format!("`{text}` is not defined{help}")),
@@ -152,15 +124,6 @@ impl<'a> Resolver<'a> {
         }
         found.into_iter().for_each(|(id, diagnostic)| self.refuse(Owner::Definition(id), diagnostic));
     }
-}
-
-/// Whether a name is surely meant as a Rust type, and is no misspelt session.
-pub(super) fn is_rust_type(name: &str) -> bool {
-    !name.starts_with(char::is_uppercase) || ["String", "Vec", "Option", "Result", "Box"].contains(&name)
-}
-
-pub(super) fn import_help(name: &str) -> String {
-    format!("\nhelp: define it here; or, if another invocation does, write `use path::to::{name};` inside this one")
 }
 
 fn counted(count: usize, noun: &str) -> String {

@@ -4,11 +4,13 @@ mod attributes;
 mod cases;
 mod claims;
 mod classes;
+mod counts;
 mod cures;
 mod fuzz;
 mod imports;
 mod language;
 mod limits;
+mod parts;
 
 use session_shades_syntax::{Program, Spellings, parse};
 

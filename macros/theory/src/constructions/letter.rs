@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::machine::Shape;
-use crate::{Direction, Edge, Label, View};
+use crate::{Count, Direction, Edge, Label, View};
 
 /// A letter of a trace: an edge of the tree, or what a leaf shows.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -23,7 +23,7 @@ impl Letter {
         let label = |name: &str| {
             let is_name = name.starts_with(|first: char| first.is_alphabetic() || first == '_')
                 && name.chars().all(|letter| letter.is_alphanumeric() || letter == '_' || !letter.is_ascii());
-            is_name.then(|| Label::new(name))
+            Some(Label::new(name)).filter(|label| is_name || Count::has_label(label))
         };
         Some(match text.split_at_checked(1)? {
             _ if text == "end" => Self::End,

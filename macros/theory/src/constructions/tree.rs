@@ -2,7 +2,12 @@
 
 use super::{Error, Letter};
 use crate::machine::{Machine, Term};
-use crate::{Action, DEFAULT_FUEL, Decider, Edge, Session, Unknown, grammar};
+use crate::{Action, Count, DEFAULT_FUEL, Decider, Edge, Session, Unknown, Unsigned, grammar};
+
+/// A count has a child for each value, of which this many are listed.
+const LISTED_COUNTS: u64 = 3;
+/// A count is followed one unit at a time.
+const LARGEST_COUNT: u64 = 1_000_000;
 
 /// The tree of a type, which is most often infinite.
 #[derive(Debug)]
@@ -59,6 +64,47 @@ impl Tree {
     ///
     /// Only in a two-counter or mixed type, at a missing equation or a very long run of silent ones.
     pub fn node(&mut self, position: Position) -> Result<(Action, Vec<(Edge, Position)>), Error> {
+        let (action, mut children) = self.step(position)?;
+        if let [_, (Edge::Continue(direction), next)] = children[..]
+            && self.count(next, 0).is_some()
+        {
+            children.pop();
+            children.extend(
+                (0..LISTED_COUNTS).filter_map(|value| Some((Edge::Count(direction, value), self.count(next, value)?))),
+            );
+        }
+        Ok((action, children))
+    }
+
+    /// Where a count with this value leads, if `position` is at the start of its labels.
+    fn count(&mut self, mut position: Position, value: u64) -> Option<Position> {
+        for label in std::iter::repeat_n(Count::MORE, value.try_into().ok()?).chain([Count::ENOUGH]) {
+            let mut children = self.step(position).ok()?.1.into_iter();
+            (_, position) =
+                children.find(|(edge, _)| matches!(edge, Edge::Choice(_, other) if other.as_str() == label))?;
+        }
+        Some(position)
+    }
+
+    /// Where a number leads, if `position` is at a message that can carry it, as a count or as a plain payload.
+    fn number(&mut self, position: Position, letter: &Letter) -> Result<Option<Position>, Error> {
+        let (&Letter::Edge(Edge::Count(wanted, value)), (Action::Message(direction, payload), children)) =
+            (letter, self.step(position)?)
+        else {
+            return Ok(None);
+        };
+        let fits = direction == wanted && Unsigned::named(&payload).is_some_and(|width| value <= width.largest());
+        match children.last().filter(|_| fits) {
+            Some(&(_, next)) if self.count(next, 0).is_none() => Ok(Some(next)),
+            Some(_) if value > LARGEST_COUNT => {
+                Err(Error::Unsupported(format!("a count in a word may be at most {LARGEST_COUNT}")))
+            }
+            next => Ok(next.and_then(|&(_, next)| self.count(next, value))),
+        }
+    }
+
+    /// The same, with the labels that a count is expanded to.
+    fn step(&mut self, position: Position) -> Result<(Action, Vec<(Edge, Position)>), Error> {
         let machine = &mut self.machine;
         let limit = machine.terms.work() + DEFAULT_FUEL;
         let (term, _) = machine.settle(position.0, limit).ok_or(Error::Unknown(Unknown::Formation))?;
@@ -95,6 +141,10 @@ impl Tree {
     pub fn accepts(&mut self, word: &[Letter]) -> Result<Acceptance, Error> {
         let mut position = Some(self.root());
         for (at, letter) in word.iter().enumerate() {
+            if let Some(next) = position.map(|position| self.number(position, letter)).transpose()?.flatten() {
+                position = Some(next);
+                continue;
+            }
             let letters = self.letters(position)?;
             match letters.iter().find(|(allowed, _)| allowed == letter) {
                 Some(&(_, next)) => position = next,

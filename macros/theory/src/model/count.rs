@@ -1,6 +1,6 @@
 //! Counts in messages, and sums of counters.
 
-use super::{Direction, Session, Var};
+use super::{Direction, Label, Session, Var};
 
 /// `?(N: u32).then` or `!(N: u32).then`.
 #[doc(hidden)]
@@ -14,6 +14,17 @@ pub struct Count {
     pub width: Unsigned,
     /// The rest of the step, which is where the counter is bound.
     pub then: Session,
+}
+
+impl Count {
+    /// Expanded, a count is a message, this label for each unit, and then [`Count::ENOUGH`]. Users can write neither.
+    pub const MORE: &str = "1";
+    pub const ENOUGH: &str = "0";
+
+    /// Whether it is one of those two.
+    pub fn has_label(label: &Label) -> bool {
+        [Self::MORE, Self::ENOUGH].contains(&label.as_str())
+    }
 }
 
 /// An argument that adds counters: `N + M + 1`.

@@ -9,6 +9,13 @@ use crate::limits;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Invalid(String);
 
+impl Invalid {
+    #[doc(hidden)]
+    pub fn new(reason: String) -> Self {
+        Self(reason)
+    }
+}
+
 impl fmt::Display for Invalid {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.0)

@@ -1,5 +1,6 @@
 //! From an automaton to equations: normal form, a check of the language, and then a definition for each state.
 
+mod counts;
 mod language;
 mod lookahead;
 mod table;
@@ -26,8 +27,10 @@ impl Automaton {
         let table = accepting_at_once(Table::new(self)?)?;
         language::check(&table)?;
         let (table, values) = knowing_payloads(table)?;
-        let mut equations = Writer::new(&table, &values).write(&self.name);
+        let mut writer = Writer::new(&table, &values);
+        let mut equations = writer.write(&self.name);
         remove_loops(&mut equations, table.registers.len())?;
+        counts::restore(&mut equations.system, &writer.namer.fresh("Count"))?;
         Ok(equations)
     }
 }
@@ -140,7 +143,7 @@ impl<'a> Writer<'a> {
         Self { table, values, namer, symbols: Vec::new(), definitions, states, numbers }
     }
 
-    fn write(mut self, name: &str) -> Equations {
+    fn write(&mut self, name: &str) -> Equations {
         let table = self.table;
         let name = self.namer.fresh(name);
         self.symbols = table.alphabet.iter().map(|symbol| Symbol::new(&self.namer.fresh(symbol))).collect();
@@ -169,7 +172,7 @@ impl<'a> Writer<'a> {
             }
             next += 1;
         }
-        Equations { system: System { definitions: self.definitions }, root: DefId(0) }
+        Equations { system: System { definitions: std::mem::take(&mut self.definitions) }, root: DefId(0) }
     }
 
     fn body(&mut self, tops: Option<&[Top]>, mode: &Mode) -> Option<Session> {

@@ -1,0 +1,94 @@
+use crate::cures::expect_cures;
+use crate::{checked, expect};
+
+const COMMON: &str = "
+    type Items<0> = skip; type Items<N + 1> = ?bool.Items<N>;
+    type Twos<0> = skip; type Twos<N + 1> = ?bool.?bool.Twos<N>;";
+
+#[test]
+fn counts_and_sums_mean_what_they_say() {
+    expect(
+        COMMON,
+        &[
+            ("", "assert equiv(?(_: u128), ?u128);"),
+            (
+                "",
+                "type Any<T> = ?T.?String; assert equiv(Any<u32>; ?(N: u8).Items<N>, ?(N: u32).?String.?(M: u8).Items<M>);",
+            ),
+            ("", "assert equiv(?(N: u32).Items<N + N>, ?(N: u32).Twos<N>);"),
+            ("", "assert equiv(?(N: u32).!(M: u32).Items<1 + M + N>, ?(M: u32).!(N: u32).Items<M + N + 1>);"),
+            ("", "type Add<N, M> = Items<N + M + N>; assert equiv(Add<2, 3>, Items<7>);"),
+            ("", "assert equiv(?(N: u32).(Items<N>; !u8), ?(N: u32).Items<N>; !u8);"),
+            (
+                "",
+                "type L<P> = +{ a: P; L<P>, b: skip }; type F = +{ a: ?(N: u8).Items<N>; F, b: skip }; assert equiv(L<?(N: u8).Items<N>>, F);",
+            ),
+            ("", "assert equiv(!(?(N: u8).Items<N>), !(?(M: u8).(Items<M>; end)));"),
+            ("", "assert for<T> !equiv(!T.?(M: u32).Items<M>, !T.?(M: u32).Twos<M>);"),
+            ("", "assert subtype(?(N: u32).+{ a: Items<N>, b: end }, ?(N: u32).+{ a: Items<N> });"),
+            ("not-subtype", "assert subtype(?(N: u32).Items<N>, ?u32);"),
+            ("not-subtype", "assert subtype(?u32, ?(N: u32).Items<N>);"),
+            ("not-compatible", "assert compatible(!u32, ?(N: u32).Items<N>);"),
+            ("", "#[session(class = \"pushdown\")] type A<K> = ?(N: u8).(Items<N>; A<K + 1>);"),
+            ("", "#[session(class = \"finite\")] type A = ?(N: u8).end;"),
+        ],
+    );
+}
+
+/// `Over<N>` is `end` for every `N` below `64 * chain`, and `past` from there on.
+fn over(chain: usize, past: &str) -> String {
+    let link = |at: usize| {
+        let below: String = (0..64).map(|value| format!("type O{at}<{value}> = end;")).collect();
+        format!("{below} type O{at}<N + 64> = O{}<N>;", at + 1)
+    };
+    format!("type Over<N> = O0<N>; {} {past}", (0..chain).map(link).collect::<String>())
+}
+
+#[test]
+fn a_count_stays_within_its_type() {
+    expect(
+        &over(4, "type O4<N> = !u8;"),
+        &[
+            ("", "assert equiv(?(N: u8).Over<N>, ?u8);"),
+            ("not-equivalent", "assert equiv(?(N: u8).Over<N + 1>, ?u8);"),
+            ("not-equivalent", "assert equiv(?(N: u16).Over<N>, ?u16);"),
+            ("assertion", "assert !equiv(?(N: u8).Over<N>, ?u8);"),
+            ("unknown", "assert for<T> !equiv(?(N: u8).Over<N>, ?u8);"),
+        ],
+    );
+    expect(
+        &over(4, "type O4<N + 1> = end;"),
+        &[("", "type A = ?(N: u8).Over<N>;"), ("ill-formed", "type A = ?(N: u16).Over<N>;")],
+    );
+}
+
+#[test]
+fn a_trace_has_the_numbers() {
+    let text = format!(
+        "{COMMON} type Few<0> = skip; type Few<1> = ?bool; type Few<N + 2> = ?bool.?bool;
+        assert equiv(!String.?(N: u32).Items<N>, !String.?(N: u32).Few<N>);"
+    );
+    let [diagnostic] = &checked(&text).diagnostics[..] else { panic!("one claim fails") };
+    assert_eq!(diagnostic.trace.as_deref().unwrap(), ["!c", "?3", "?c", "?c"]);
+    assert!(diagnostic.message.contains("after `!String, ?3, ?bool, ?bool`"), "{}", diagnostic.message);
+}
+
+#[test]
+fn mistakes_with_counts() {
+    let rows = [
+        ("type A = ?(N: u32); Items<N>;", "only for its own step"),
+        ("type A = ?(N: u32).!u8; Items<N + 1>;", "only for its own step"),
+        ("type A = +{ a: ?(N: u32), b: Items<N> };", "only for its own step"),
+        ("type A<N> = ?(N: u32).Items<N>;", "bound twice"),
+        ("type A = ?(N: String).Items<N>;", "unsigned"),
+        ("type A = ?(N:).end;", "`u8`, `u16`"),
+        ("type A = ?(N: u32).!N;", "the count `N` is a counter"),
+        ("type A = ?(N: u32).N;", "the count `N` is a counter"),
+        ("type A<N + M> = end;", "a pattern binds one variable"),
+        ("type A<N, T> = !T.Items<N + T>;", "a payload is a Rust type"),
+        ("type P<N + 1> = end; type A = !u8.?(N: u32).P<N>;", "after `!u8, ?0`"),
+    ];
+    for (text, cure) in rows {
+        expect_cures(&[(&format!("{COMMON} {text}"), cure)]);
+    }
+}
