@@ -5,9 +5,8 @@ use std::io::Write;
 use session_shades_syntax::{describe_fault, describe_parting};
 use session_shades_theory::{Relation, Verdict};
 
-use super::Outcome;
 use crate::arguments::Sides;
-use crate::failure::{Failure, Status};
+use crate::failure::{Failure, Outcome, Status};
 use crate::query::Query;
 
 pub fn compare(sides: &Sides, relation: Relation, out: &mut dyn Write) -> Outcome {
@@ -15,9 +14,11 @@ pub fn compare(sides: &Sides, relation: Relation, out: &mut dyn Write) -> Outcom
     query.claim.relation = relation;
     query.program.fuel = sides.fuel.or(query.program.fuel);
     let (Query { program, claim, .. }, relation) = (&query, relation.adjective());
-    match query.decider()?.decide(claim).map_err(|error| Failure::Refused(error.to_string()))? {
+    let (verdict, system) =
+        query.decider()?.decide_in(claim, &[]).map_err(|error| Failure::Refused(error.to_string()))?;
+    match verdict {
         Verdict::Holds(certificate) => {
-            write!(out, "{relation}\n\n{}", certificate.describe(&program.system))?;
+            write!(out, "{relation}\n\n{}", certificate.describe(&system))?;
             return Ok(Status::Fine);
         }
         Verdict::Fails(difference) => {

@@ -62,7 +62,9 @@ impl<'a> Judge<'a> {
             Change::None => Finding::new(Verdict::Unchanged),
             Change::Added => Finding::new(Verdict::Added),
             Change::Removed => Finding::new(Verdict::Removed),
-            Change::Edited { old, new } => self.edit([old, new]).map_err(|error| Failure::Refused(error.to_string()))?,
+            Change::Edited { old, new } => {
+                self.edit([old, new]).map_err(|error| Failure::Refused(error.to_string()))?
+            }
         };
         Ok(Finding { name: name.to_owned(), ..finding })
     }
@@ -99,7 +101,7 @@ impl<'a> Judge<'a> {
                 Finding::breaks(message.split_once('\n').unwrap_or_default().1, trace)
             }
             theory::Verdict::IllFormed(fault) => {
-                if self.decider.formation(&claim.variables, &claim.left)? != Formation::WellFormed {
+                if self.decider.formation(&claim.variables, &claim.left)?.0 != Formation::WellFormed {
                     return Ok(None);
                 }
                 let Diagnostic { message, trace, .. } = describe_fault(self.program, "it now", place, &fault);
@@ -130,7 +132,9 @@ impl<'a> Judge<'a> {
 /// The argument that matches a pattern, with `var` for what that binds.
 fn argument(pattern: &Pattern, kind: Kind, var: Option<Var>) -> Argument {
     match (pattern, kind, var) {
-        (Pattern::Exactly(offset) | Pattern::AtLeast(offset), ..) => Argument::Counter(Counter { base: var, offset: *offset }),
+        (Pattern::Exactly(offset) | Pattern::AtLeast(offset), ..) => {
+            Argument::Counter(Counter { base: var, offset: *offset })
+        }
         (Pattern::Whole(top) | Pattern::Top(top), ..) => Argument::Stack(Stack { top: top.clone(), rest: var }),
         (_, Kind::Stack, _) => Argument::Stack(Stack { top: Vec::new(), rest: var }),
         (_, Kind::Data, Some(var)) => Argument::Data(Data(vec![Piece::Var(var)])),

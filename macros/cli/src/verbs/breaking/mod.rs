@@ -11,10 +11,9 @@ use serde::Serialize;
 use session_shades_syntax::{Program, Spellings};
 use versions::Versions;
 
-use super::Outcome;
-use crate::failure::{Failure, Status};
+use crate::failure::{Failure, Outcome, Status};
+use crate::library::Library;
 use crate::report;
-use crate::source::{self, Source};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -22,6 +21,12 @@ pub struct Arguments {
     old: PathBuf,
     /// The file as it is now
     new: PathBuf,
+    /// Another file, which a `use` may lead to; it can be given several times
+    #[arg(long, value_name = "FILE")]
+    with: Vec<PathBuf>,
+    /// The same for OLD, in place of `--with`, where those files have changed too
+    #[arg(long, value_name = "FILE")]
+    old_with: Vec<PathBuf>,
     /// Print a line of JSON
     #[arg(long)]
     json: bool,
@@ -60,20 +65,19 @@ pub fn breaking(arguments: &Arguments, out: &mut dyn Write) -> Outcome {
 }
 
 fn compare(arguments: &Arguments) -> Result<Vec<Finding>, Failure> {
-    let (old, new) = (Source::read(&arguments.old)?, Source::read(&arguments.new)?);
-    let mut versions = Versions::new(programs(&old)?, programs(&new)?);
+    let Arguments { old, new, with, old_with, .. } = arguments;
+    let old_with = if old_with.is_empty() { with } else { old_with };
+    let mut versions = Versions::new(programs(old, old_with)?, programs(new, with)?);
     versions.program.fuel = arguments.fuel.or(versions.program.fuel);
     let judge = Judge::new(&versions.program)?;
     versions.changes.iter().map(|(name, change)| judge.finding(name, *change)).collect()
 }
 
 /// The invocations of a file, whose definitions must be sound. Its claims do not matter.
-fn programs(source: &Source) -> Result<Vec<Program>, Failure> {
-    let (mut programs, mut diagnostics) = (Vec::new(), Vec::new());
-    match source.invocations() {
-        Ok(bodies) => programs.extend(bodies.into_iter().map(source::resolve)),
-        Err(diagnostic) => diagnostics.push(diagnostic),
-    }
+fn programs(file: &PathBuf, others: &[PathBuf]) -> Result<Vec<Program>, Failure> {
+    let mut library = Library::read([file].into_iter().chain(others)).complete()?;
+    let (source, mut diagnostics) = (&library.source(0)?, Vec::new());
+    let mut programs = library.programs(0, source).map_err(|error| diagnostics.push(error)).unwrap_or_default();
     for program in &mut programs {
         program.assertions.clear();
         program.check(Spellings::Decide);

@@ -16,7 +16,10 @@ pub struct Versions {
 pub enum Change {
     /// Neither its equations nor those that it can come to have changed.
     None,
-    Edited { old: DefId, new: DefId },
+    Edited {
+        old: DefId,
+        new: DefId,
+    },
     Added,
     Removed,
 }
@@ -52,14 +55,17 @@ impl Versions {
             Some(new) => Change::Edited { old: DefId(old), new: DefId(new) },
             None => Change::Removed,
         };
-        let all = (first_old..entries.len()).map(|old| (old, change(old))).chain(added.into_iter().map(|new| (new, Change::Added)));
+        let all = (first_old..entries.len())
+            .map(|old| (old, change(old)))
+            .chain(added.into_iter().map(|new| (new, Change::Added)));
         let named = |(position, change): (usize, Change)| {
             (!entries[position].is_imported).then(|| (entries[position].definition.name.clone(), change))
         };
         let changes = all.filter_map(named).collect();
 
         // The two versions share what has not changed, which then needs no proof.
-        let mut definitions = Vec::from_iter(entries.iter().map(|entry| renumbered(&entry.definition, |id| same[id].unwrap_or(id))));
+        let mut definitions =
+            Vec::from_iter(entries.iter().map(|entry| renumbered(&entry.definition, |id| same[id].unwrap_or(id))));
         for (old, new) in successors.iter().enumerate().filter(|&(old, _)| same[old].is_none()) {
             for (position, version) in new.iter().flat_map(|&new| [(old, "old "), (new, "new ")]) {
                 definitions[position].name.insert_str(0, version);
@@ -109,7 +115,8 @@ fn unchanged(entries: &[Entry], successors: &[Option<usize>]) -> Vec<Option<usiz
     let is_alike = |old: &Entry, new: usize| {
         renumbered(&old.definition, |id| successors[id].unwrap_or(id)) == entries[new].definition
     };
-    let mut same = Vec::from_iter(entries.iter().zip(successors).map(|(old, new)| new.filter(|&new| is_alike(old, new))));
+    let mut same =
+        Vec::from_iter(entries.iter().zip(successors).map(|(old, new)| new.filter(|&new| is_alike(old, new))));
     let mut users = vec![Vec::new(); entries.len()];
     for (user, entry) in entries.iter().enumerate() {
         entry.mentions.iter().for_each(|used| users[used.0].push(user));
