@@ -100,6 +100,15 @@ pub enum Error {
     Unread,
     /// A blocking step would have waited on the only thread of a tokio runtime, and so perhaps for ever.
     BlockingStep,
+    /// The peer named a label that is not on offer. Where labels travel as hashes, that is
+    /// [`UnknownLabel`](Self::UnknownLabel).
+    #[non_exhaustive]
+    NotOffered {
+        /// The start of what it sent.
+        label: Box<str>,
+        /// The labels that are on offer, between commas.
+        offered: Box<str>,
+    },
 }
 
 impl PartialEq for Error {
@@ -145,6 +154,9 @@ impl fmt::Display for Error {
                 write!(f, "the peer's payloads are in the format `{theirs}`, and ours in `{ours}`")
             }
             Self::Unread => f.write_str("the session is at its end, but the peer has sent more than was received"),
+            Self::NotOffered { label, offered } => {
+                write!(f, "the peer sent the label {label:?}, which is not one of those on offer: {offered}")
+            }
             Self::BlockingStep => {
                 f.write_str("a blocking step cannot wait on the only thread of a tokio runtime; use its `_async` form")
             }

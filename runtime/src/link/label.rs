@@ -33,6 +33,20 @@ impl Labels {
         self.iter().find(|label| label.name == name)
     }
 
+    /// As [`named`](Self::named), for a label that the peer has sent.
+    ///
+    /// # Errors
+    ///
+    /// [`NotOffered`](crate::Error::NotOffered), if it is not on offer.
+    pub fn require(self, name: &str) -> crate::Result<Label> {
+        self.named(name).ok_or_else(|| {
+            let mut offered = Vec::from_iter(self.iter().map(Label::name));
+            offered.sort_unstable();
+            let label = String::from_iter(name.chars().take(100));
+            crate::Error::NotOffered { label: label.into(), offered: offered.join(", ").into() }
+        })
+    }
+
     #[cfg(feature = "wire")]
     #[inline]
     pub(crate) fn hashed(self, hash: u32) -> crate::Result<Label> {

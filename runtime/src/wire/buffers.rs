@@ -32,6 +32,8 @@ pub(super) struct Inbound {
     thrift: Thrift,
     /// Why nothing more can be read.
     failure: Option<Error>,
+    /// The peer has ended its stream in good order, which some forms take for the end of a message.
+    pub has_ended: bool,
 }
 
 impl Inbound {
@@ -53,7 +55,7 @@ impl Inbound {
     pub fn poll_fill(&mut self, stream: &mut dyn Stream, wait: &Wait<'_>, longest: usize) -> Poll<Result<()>> {
         if self.failure.is_none() {
             match ready!(stream.poll_read(wait, self.spare(longest))) {
-                Ok(0) => self.failure = Some(Error::Disconnected),
+                Ok(0) => (self.failure, self.has_ended) = (Some(Error::Disconnected), true),
                 Ok(count) => self.end = self.buffer.len().min(self.end + count),
                 Err(Error::BlockingStep) => return Poll::Ready(Err(Error::BlockingStep)),
                 Err(error) => self.failure = Some(error),

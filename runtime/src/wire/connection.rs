@@ -89,13 +89,24 @@ impl<C: Codec + ?Sized> Connection<C> {
             if self.is_answering {
                 ready!(self.poll_flush(wait))?;
             }
-            ready!(self.pipe.poll_fill(wait))?;
-            if self.has_arrived(expected)? {
-                return Poll::Ready(Ok(()));
+            let filled = ready!(self.pipe.poll_fill(wait));
+            if (filled.is_ok() || self.pipe.inbound.has_ended) && self.has_arrived(expected)? {
+                return self.poll_answered(wait);
             }
+            filled?;
         }
         wait.waker.wake_by_ref();
         Poll::Pending
+    }
+
+    /// Answers go out before the message that follows them is given, as the session may never write again.
+    #[inline]
+    fn poll_answered(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
+        match self.is_answering {
+            false => Poll::Ready(Ok(())),
+            true if wait.manner == Manner::Held => Poll::Pending,
+            true => self.poll_flush(wait),
+        }
     }
 }
 
@@ -115,7 +126,7 @@ impl<C: Codec + ?Sized> Transport for Connection<C> {
 
     fn poll_arrival(&mut self, wait: &Wait<'_>, expected: Expected) -> Poll<Result<()>> {
         match self.has_arrived(expected)? {
-            true => Poll::Ready(Ok(())),
+            true => self.poll_answered(wait),
             false if wait.manner == Manner::Held => Poll::Pending,
             false => self.poll_more(wait, expected),
         }

@@ -55,15 +55,20 @@ impl OnTokio {
         wait: &Wait<'_>,
         mut poll: impl FnMut(Pin<&mut dyn Duplex>, &mut Context<'_>) -> Poll<std::io::Result<T>>,
     ) -> Poll<Result<T>> {
-        let mut poll = |context: &mut Context<'_>| poll(Pin::new(&mut *self.stream), context).map_err(Error::from);
-        if wait.manner == Manner::Task {
-            return poll(&mut wait.context());
-        }
-        // Outside the task's budget, which would otherwise say "not yet" until the task yields.
-        match pin!(tokio::task::unconstrained(poll_fn(poll))).poll(&mut wait.context()) {
-            Poll::Pending if wait.manner != Manner::Now && is_only_thread() => Poll::Ready(Err(Error::BlockingStep)),
-            polled => polled,
-        }
+        polled(wait, |context| poll(Pin::new(&mut *self.stream), context).map_err(Error::from))
+    }
+}
+
+/// Polls what may belong to a runtime, for a caller who need not be one of its tasks.
+#[inline]
+pub(super) fn polled<T>(wait: &Wait<'_>, mut poll: impl FnMut(&mut Context<'_>) -> Poll<Result<T>>) -> Poll<Result<T>> {
+    if wait.manner == Manner::Task {
+        return poll(&mut wait.context());
+    }
+    // Outside the task's budget, which would otherwise say "not yet" until the task yields.
+    match pin!(tokio::task::unconstrained(poll_fn(poll))).poll(&mut wait.context()) {
+        Poll::Pending if wait.manner != Manner::Now && is_only_thread() => Poll::Ready(Err(Error::BlockingStep)),
+        polled => polled,
     }
 }
 
