@@ -9,9 +9,9 @@ use std::collections::BTreeMap;
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 use session_shades_syntax::Declaration;
-use session_shades_theory::{Kind, Var};
+use session_shades_theory::{Direction, Kind, Var};
 
-use self::payloads::payloads;
+use self::payloads::{Payloads, payloads};
 use super::names::generic;
 use super::scope::{Scope, generics};
 use super::{Context, Output};
@@ -54,9 +54,10 @@ fn states_in<'a>(ty: &'a Ty<'_>) -> impl Iterator<Item = StateId> + 'a {
 }
 
 /// The implementation of `Listed`. A payload without serde is an error here, unless it depends on a parameter.
-fn for_formats<'a>(state: &State<'a>, id: StateId, scope: &Scope<'_>, payloads: &[Ty<'a>]) -> TokenStream {
+fn for_formats<'a>(state: &State<'a>, id: StateId, scope: &Scope<'_>, payloads: &Payloads<'a>) -> TokenStream {
     let (mut bounds, mut additions) = (TokenStream::new(), TokenStream::new());
-    for payload in payloads {
+    for same in payloads.all.chunk_by(|(a, _), (b, _)| scope.spelling(a) == scope.spelling(b)) {
+        let (payload, _) = &same[0];
         let ty = scope.ty(payload);
         bounds.extend((!payload.variables().is_empty()).then(|| quote!(#ty: __rt::wire::Serialisable,)));
         additions.extend(quote!(__codecs.add::<#ty, __Format>();));
@@ -85,23 +86,33 @@ fn for_formats<'a>(state: &State<'a>, id: StateId, scope: &Scope<'_>, payloads: 
 }
 
 /// The implementation of `ListedIn`, for every list that takes all the payloads.
-fn for_dialects<'a>(state: &State<'a>, id: StateId, scope: &Scope<'_>, payloads: &[Ty<'a>]) -> TokenStream {
-    let payloads = Vec::from_iter(payloads.iter().map(|payload| scope.ty(payload)));
+fn for_dialects<'a>(state: &State<'a>, id: StateId, scope: &Scope<'_>, payloads: &Payloads<'a>) -> TokenStream {
+    let sides = |direction: Direction| {
+        let sides =
+            [(Direction::Send, quote!(__Side)), (Direction::Receive, quote!(<__Side as __rt::wire::Side>::Other))];
+        sides.into_iter().filter(move |(way, _)| payloads.has_dual || *way == direction).map(|(_, side)| side)
+    };
+    let lists = Vec::from_iter(payloads.all.iter().flat_map(|(payload, direction)| {
+        let payload = scope.ty(payload);
+        sides(*direction).map(move |side| quote!(__rt::wire::Lists<#payload, #side>))
+    }));
     let is_session = |(_, kind): &(usize, &Kind)| matches!(kind, Kind::Session | Kind::Part);
-    let sessions =
-        Vec::from_iter(state.parameters.iter().enumerate().filter(is_session).map(|(at, _)| generic(Var(at))));
+    let (sessions, listings): (Vec<_>, Vec<_>) = (state.parameters.iter().enumerate().filter(is_session))
+        .flat_map(|(at, _)| sides(Direction::Send).map(move |side| (generic(Var(at)), side)))
+        .map(|(session, side)| (session, quote!(__rt::wire::ListedIn<__List, #side>)))
+        .unzip();
     let own = state.generic(id);
     let (generics, own) = (generics(&[&own]), scope.ty(&own));
     quote! {
-        impl<__List, #(#generics),*> __rt::wire::ListedIn<__List> for #own
+        impl<__List, __Side: __rt::wire::Side, #(#generics),*> __rt::wire::ListedIn<__List, __Side> for #own
         where
             Self: 'static,
-            #(__List: __rt::wire::Lists<#payloads>,)*
-            #(#sessions: __rt::wire::ListedIn<__List>,)*
+            #(__List: #lists,)*
+            #(#sessions: #listings,)*
         {
             fn list(__list: &mut __List) {
-                #(<__List as __rt::wire::Lists<#payloads>>::add(__list);)*
-                #(<#sessions as __rt::wire::ListedIn<__List>>::list(__list);)*
+                #(<__List as #lists>::add(__list);)*
+                #(<#sessions as #listings>::list(__list);)*
             }
         }
     }

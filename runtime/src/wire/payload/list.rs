@@ -2,6 +2,7 @@
 
 use super::codecs::{Codecs, Serialisable};
 use super::format::Format;
+use crate::types::side::Side;
 use crate::wire::handshake::Described;
 use crate::{Dual, End, Input, Output};
 
@@ -16,18 +17,18 @@ pub trait Listed: Described {
     fn payloads<F: Format>(codecs: &mut Codecs);
 }
 
-/// A list that can take the payload type `T`.
-pub trait Lists<T: ?Sized> {
+/// A list that can take the payload type `T`, as one that is sent if `W` is `Same`, and else as one that is received.
+pub trait Lists<T: ?Sized, W> {
     /// Adds it, perhaps not for the first time.
     fn add(&mut self);
 }
 
-/// A state whose payload types the list `L` can all take.
+/// A state whose payload types the list `L` can all take, as side `W` has them.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a protocol for a dialect",
     note = "put `#[session(dialect)]` on its definition, and on each that it is applied to"
 )]
-pub trait ListedIn<L>: 'static {
+pub trait ListedIn<L, W>: 'static {
     /// Adds each payload type that the protocol can come to.
     fn list(list: &mut L);
 }
@@ -37,8 +38,28 @@ impl Listed for End {
     fn payloads<F: Format>(_: &mut Codecs) {}
 }
 
-impl<L> ListedIn<L> for End {
+impl<L, W> ListedIn<L, W> for End {
     fn list(_: &mut L) {}
+}
+
+impl<L, W: Side, K: ListedIn<L, W::Other>> ListedIn<L, W> for Dual<K> {
+    fn list(list: &mut L) {
+        K::list(list);
+    }
+}
+
+impl<L: Lists<T, W>, W, T: 'static, K: ListedIn<L, W>> ListedIn<L, W> for Output<T, K> {
+    fn list(list: &mut L) {
+        list.add();
+        K::list(list);
+    }
+}
+
+impl<L: Lists<T, W::Other>, W: Side, T: 'static, K: ListedIn<L, W>> ListedIn<L, W> for Input<T, K> {
+    fn list(list: &mut L) {
+        list.add();
+        K::list(list);
+    }
 }
 
 macro_rules! one_more_step {
@@ -48,13 +69,6 @@ macro_rules! one_more_step {
             fn payloads<F: Format>(codecs: &mut Codecs) {
                 $(codecs.add::<$payload, F>();)?
                 K::payloads::<F>(codecs);
-            }
-        }
-
-        impl<L $(: Lists<$payload>, $payload: 'static)?, K: ListedIn<L>> ListedIn<L> for $type {
-            fn list(list: &mut L) {
-                $(Lists::<$payload>::add(list);)?
-                K::list(list);
             }
         }
     )*};

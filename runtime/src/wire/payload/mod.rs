@@ -20,6 +20,7 @@ pub mod private {
     pub use super::codecs::{Codecs, Serialisable};
     pub use super::format::Format;
     pub use super::list::{Listed, ListedIn, Lists};
+    pub use crate::types::side::Side;
 }
 
 /// What one payload from the peer may take.
