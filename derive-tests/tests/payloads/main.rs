@@ -1,6 +1,7 @@
 //! Payloads on the wire: what arrives, and what a peer can make them take.
 
 mod attributes;
+mod bounds;
 mod bytes;
 
 use std::fmt::Debug;

@@ -10,7 +10,7 @@ use serde::de::DeserializeOwned;
 
 use super::Bounds;
 use super::fault::Fault;
-use super::format::{Format, Postcard};
+use super::format::Format;
 use super::guard::{self, Budget};
 use super::list::Listed;
 use super::postcard::{self, Proven};
@@ -108,10 +108,6 @@ fn encode_checked<T: Serialize + DeserializeOwned, F: Format>(value: &T, out: &m
 pub struct Codecs(Vec<Codec>);
 
 impl Codecs {
-    pub(in crate::wire) fn of<P: Listed>() -> Arc<Codecs> {
-        Self::in_format::<P, Postcard>()
-    }
-
     pub(in crate::wire) fn in_format<P: Listed, F: Format>() -> Arc<Codecs> {
         static KNOWN: Mutex<BTreeMap<TypeId, Arc<Codecs>>> = Mutex::new(BTreeMap::new());
         let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);

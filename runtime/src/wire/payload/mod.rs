@@ -13,7 +13,6 @@ mod postcard;
 mod read_back;
 
 pub use codecs::Codecs;
-pub use list::Listed as Wire;
 
 /// What generated code needs.
 pub mod private {
