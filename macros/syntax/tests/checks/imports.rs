@@ -1,13 +1,17 @@
 use session_shades_syntax::{Link, Program, RustcCheck, Spellings, Unit, parse};
 
 use crate::cures::expect_cures;
+use crate::{cases, codes};
 
 /// Checks the invocations in turn, and gives the last. The path `u2::A` leads to `A` in the third.
 pub fn last_of(texts: &[&str], spellings: Spellings) -> Program {
     let (mut units, mut last) = (Vec::new(), Program::default());
     for text in texts {
         let parsed = parse(text.parse().unwrap(), &|predicate| predicate.to_string() == "on");
-        let link = |path: Vec<String>| Some(Link { unit: path[0][1..].parse().ok()?, name: path.last()?.clone() });
+        let link = |path: Vec<String>| {
+            let unit = path[0].strip_prefix('u')?.parse().ok().filter(|&unit| unit < units.len())?;
+            Some(Link { unit, name: path.last()?.clone() })
+        };
         let (links, source): (Vec<_>, _) =
             (parsed.uses().iter().map(|u| link(u.segments())).collect(), parsed.export());
         last = parsed.resolve_with(&links, &units);
@@ -20,6 +24,17 @@ pub fn last_of(texts: &[&str], spellings: Spellings) -> Program {
 pub fn codes_of(texts: &[&str]) -> String {
     let diagnostics = last_of(texts, Spellings::Decide).diagnostics;
     diagnostics.iter().map(|diagnostic| diagnostic.code.name()).collect::<Vec<_>>().join(" ")
+}
+
+/// An invocation with the definitions, and another that imports them all and has the claims.
+pub fn split_in_two(text: &str) -> Vec<String> {
+    let parsed = session_shades_syntax::parse(text.parse().expect("tokens"), &|_| true);
+    let names = std::collections::BTreeSet::from_iter(parsed.definitions())
+        .into_iter()
+        .map(|name| format!("use u0::r#{name};"));
+    let claims = text.find("assert ").map_or("", |at| &text[at..]);
+    let claims = if claims.parse::<proc_macro2::TokenStream>().is_ok() { claims } else { "" };
+    vec![text.to_owned(), format!("{} {claims}", names.collect::<String>())]
 }
 
 const STORE: &str = "
@@ -54,6 +69,21 @@ fn the_deciders_see_imported_equations() {
     for (codes, text) in rows {
         assert_eq!(codes_of(&[STORE, text]), codes, "{text}");
     }
+}
+
+#[test]
+fn a_claim_has_the_same_verdict_when_its_definitions_are_imported() {
+    let is_last = |body: &str| body.find("assert ").is_some_and(|at| !body[at..].contains("type "));
+    let cases = cases::all().into_iter().filter(|(header, body)| {
+        (header.contains("expect=ok") || header.contains("expect=not-")) && body.len() < 600 && is_last(body) && !body.contains("#![")
+    });
+    let mut count = 0;
+    for (header, body) in cases.step_by(3) {
+        let texts = split_in_two(&body);
+        assert_eq!(codes_of(&[&texts[0], &texts[1]]), codes(&body), "{header}");
+        count += 1;
+    }
+    assert!(count > 50);
 }
 
 #[test]

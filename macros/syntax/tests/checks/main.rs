@@ -11,6 +11,7 @@ mod imports;
 mod language;
 mod limits;
 mod parts;
+mod unfolding;
 
 use session_shades_syntax::{Program, Spellings, parse};
 
