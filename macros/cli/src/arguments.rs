@@ -111,6 +111,9 @@ pub enum Verb {
     /// Decides whether two types can talk to each other: each offers all that the other may select
     #[command(after_help = "Example:\n  shades compatible calc.session Server Client")]
     Compatible(Sides),
+    /// Says, for each definition, whether the peers of an old version of a file still fit the new one
+    #[command(after_help = "Example:\n  git show v1.0:src/protocol.rs | shades breaking - src/protocol.rs")]
+    Breaking(crate::verbs::breaking::Arguments),
 }
 
 #[derive(Args)]

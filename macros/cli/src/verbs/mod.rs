@@ -1,5 +1,6 @@
 //! What each verb does.
 
+pub mod breaking;
 mod check;
 mod classify;
 mod equiv;
@@ -35,6 +36,7 @@ pub fn run(verb: Verb, out: &mut dyn Write) -> Outcome {
         Verb::Dual { subject } => translate::dual(&query(subject)?, out),
         Verb::Equiv { sides, dual: false } => equiv::compare(&sides, Relation::Equivalent, out),
         Verb::Equiv { sides, dual: true } => equiv::compare(&sides, Relation::Dual, out),
+        Verb::Breaking(arguments) => breaking::breaking(&arguments, out),
         Verb::Subtype(sides) => equiv::compare(&sides, Relation::Subtype, out),
         Verb::Compatible(sides) => equiv::compare(&sides, Relation::Compatible, out),
     }

@@ -75,15 +75,18 @@ fn the_deciders_see_imported_equations() {
 fn a_claim_has_the_same_verdict_when_its_definitions_are_imported() {
     let is_last = |body: &str| body.find("assert ").is_some_and(|at| !body[at..].contains("type "));
     let cases = cases::all().into_iter().filter(|(header, body)| {
-        (header.contains("expect=ok") || header.contains("expect=not-")) && body.len() < 600 && is_last(body) && !body.contains("#![")
+        (header.contains("expect=ok") || header.contains("expect=not-"))
+            && body.len() < 600
+            && is_last(body)
+            && !body.contains("#![")
     });
     let mut count = 0;
-    for (header, body) in cases.step_by(3) {
+    for (header, body) in cases {
         let texts = split_in_two(&body);
         assert_eq!(codes_of(&[&texts[0], &texts[1]]), codes(&body), "{header}");
         count += 1;
     }
-    assert!(count > 50);
+    assert!(count > 50, "{count}");
 }
 
 #[test]
