@@ -8,7 +8,9 @@ use std::cell::RefCell;
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::quote;
 use rustc_hash::FxHashMap;
-use session_shades_syntax::{Parsed, parse};
+use session_shades_syntax::{Parsed, Use, parse};
+
+use crate::units::Imports;
 
 pub(crate) struct Invocation {
     pub runtime: TokenStream,
@@ -17,7 +19,7 @@ pub(crate) struct Invocation {
     body: TokenStream,
 }
 
-fn inside(tree: Option<TokenTree>) -> TokenStream {
+pub(crate) fn inside(tree: Option<TokenTree>) -> TokenStream {
     if let Some(TokenTree::Group(group)) = tree { group.stream() } else { TokenStream::new() }
 }
 
@@ -51,6 +53,12 @@ impl Invocation {
             #[cfg(not(#predicate))]
             #runtime::__private::expand! { (#runtime) [#settled (#predicate) false] #body }
         })
+    }
+
+    /// The call that fetches the equations of `uses`, and comes back with them and with this input.
+    pub fn ask_imports(&self, uses: &[Use]) -> TokenStream {
+        let Self { runtime, settled, body } = self;
+        Imports::ask(uses, &quote!(#runtime::__private::imported), &quote!({ (#runtime) [#settled] #body }))
     }
 
     /// The first use of each identifier in the user's tokens.

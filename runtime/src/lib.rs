@@ -41,7 +41,7 @@
 //! | loop over a counter or a stack | [`widen`](Chan::widen), [`case`](Chan::case) |
 //! | recurse over a tree | [`call`](Chan::call), [`enter`](Chan::enter) |
 //! | keep an endpoint in a struct | [`Slot`] |
-//! | write generic code | [`Protocol`], [`Sends`], [`Receives`] |
+//! | write generic code | [`Protocol`], [`Sends`], [`Receives`], [`Part`] |
 //! | wait | [`is_ready`](Chan::is_ready), [`ready_timeout`](Chan::ready_timeout), [`ready`](Chan::ready), [`wait_any`] |
 //! | cross a network | the module `wire`, with the cargo feature `wire` or `tokio` |
 
@@ -63,6 +63,8 @@ pub use error::{Error, Result};
 pub use types::bounds;
 pub use types::frame::Ret;
 pub use types::index::{Dyn, S, Z};
+pub use types::opposite::Opposite;
+pub use types::part::{Closed, Part, Then};
 pub use types::stack::{DynStack, Nil};
 pub use types::states::{Dual, End, Input, InputChan, Output, OutputChan};
 
@@ -78,6 +80,9 @@ pub use types::states::{Dual, End, Input, InputChan, Output, OutputChan};
 /// | `Name<0>`, `Name<N + 1>` | a counter |
 /// | `Name<[]>`, `Name<[Top, ..S]>` | a stack |
 /// | `Name<T>`, `Name<K>` | a Rust type or a session as a parameter |
+/// | `List<P>`, with `P; ..` in it | a part as a parameter |
+/// | `?(N: u32).K`, `!(N: u32).K` | a count: a number that is a counter in `K` |
+/// | `use path::{A, B as C};` | definitions from another invocation, module or crate |
 /// | `assert dual(A, B);`, `assert for<N> equiv(A<N>, B<N>);` | a claim, which the macro decides |
 ///
 /// Each definition becomes a type with its name. One with labels also has the enum `NameChoice`, and one with

@@ -4,15 +4,19 @@ pub use std::marker::PhantomData;
 pub use std::result::Result::{Err, Ok};
 pub use std::vec::Vec;
 
-pub use session_shades_macros::{Quietly, expand};
+pub use session_shades_macros::{Quietly, expand, imported};
 
 pub use crate::__session_shades_if_wire as if_wire;
 pub use crate::link::Link;
 pub use crate::types::choice::{Absent, Arm, Branch, Choice, Equations, Label, Offer, Pick, Select, arm, endpoint};
+pub use crate::types::count::{Bind, InputCount, OutputCount};
+pub use crate::types::export::{Ask, Export, Exported, Home, HomeOf, Meaning, RustKey, StateKey, UseKey, key_of};
 pub use crate::types::fits::{Compare, Different, Fits};
 pub use crate::types::frame::{ByContinuation, Frame, FrameId, Inner, Own};
-pub use crate::types::index::{Counter, S_until_widen, add, predecessor, subtract, successor};
-pub use crate::types::noted::{Index, Noted};
+pub use crate::types::index::{Counter, S_until_widen, add, in_range, predecessor, subtract, successor, sum};
+pub use crate::types::noted::Index;
+pub use crate::types::opposite::{Opposite, opposite};
+pub use crate::types::part::{Closed, Continued, Continues, Ends, Part, Then, closed};
 pub use crate::types::side::{Facing, Flipped, Push, Same, Wrap};
 pub use crate::types::stack::{Stack, has_top, pop_many, push_all};
 pub use crate::types::start::{NoSeed, Start, fixed};

@@ -52,11 +52,22 @@ renamed::session_types! {
     type Unused<[cell, ..S]> = +{ a: &{ b: Unused<S> } };
 }
 
+renamed::session_types! {
+    use self::{Calc, Feed, Meta, Sink, Tree};
+
+    #[session(wire)]
+    pub type Later = dual Tree; Feed<u8>;
+    pub type Peer = dual Calc;
+    pub type Deep = !u8.Meta<[Give]>;
+    pub type Mine = !u8.Sink<u8>;
+    assert equiv(Mine, !u8.dual Feed<u8>);
+}
+
 /// A second invocation in the module, within a function.
 #[must_use]
 pub fn local() -> bool {
     renamed::session_types! {
-        type Local = ?u8.end;
+        pub type Local = ?u8.end;
     }
     renamed::channel::<Local>().0.is_ready()
 }

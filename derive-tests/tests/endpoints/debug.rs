@@ -6,8 +6,8 @@ session_types! {
     type Calc = &{ add: ?Vec<Option<String>>.!(u8, fn(u8) -> u8).Calc, hand: !Calc.end, more: +{ a: end } };
     type Dump<0> = end;
     type Dump<N + 1> = !u64.Dump<N>;
-    type Swap<N, M> = !u8.Swap<M, N>;
-    type Jump<N> = !u8.Dump<40>;
+    type Swap<N, M> = +{ swap: Swap<M, N>, up: Swap<N + 1, M> };
+    type Jump<N> = +{ far: Dump<40>, near: Dump<N> };
     type Nest<S> = +{ open: Nest<[OpenBracket, ..S]>, é: Nest<[Élan, ..S]> };
     type Tree = &{ leaf: skip, node: Tree; Tree };
     type Then<N> = Times<3>; !u8; Dump<N>;
@@ -66,12 +66,12 @@ fn a_stack_shows_its_top() -> Result<()> {
 fn an_index_that_is_not_known_is_not_guessed() -> Result<()> {
     let (c, _peer) = channel_at::<Swap<Dyn, Dyn>>((1, 2));
     assert_eq!(shown(&c), "Chan<Swap<1, 2>>");
-    let c = c.send(0)?;
+    let c = c.select(SwapChoice::Swap)?;
     assert_eq!(shown(&c), "Chan<Swap<_, _>>");
     assert_eq!(shown(&c.widen()), "Chan<Swap<2, 1>>");
 
     let (c, _peer) = channel_at::<Jump<Dyn>>(5);
-    assert_eq!(shown(&c.send(0)?), "Chan<Dump<_>>");
+    assert_eq!(shown(&c.select(JumpChoice::Far)?), "Chan<Dump<_>>");
 
     let (c, _peer) = channel_at::<Then<Dyn>>(5);
     let (part, rest) = c.enter();

@@ -3,11 +3,15 @@
 mod allocations;
 mod claims;
 mod counters;
+mod counts;
+mod debug;
 mod delegation;
 mod disconnects;
 mod duals;
 mod generic;
+mod imports;
 mod language;
+mod part_parameters;
 mod parts;
 mod slots;
 mod stacks;

@@ -40,7 +40,7 @@ fn a_tree_of_a_million_nodes_goes_through_call() {
     let (server, client) = channel::<Tree>();
     let serve = || server.call(sum).and_then(|(total, c)| c.close().map(|()| total));
     let (total, ()) = both(serve, || client.call(|c| emit(0..1_000_000, c))?.1.close());
-    assert_eq!(total, (0..1_000_000).sum());
+    assert_eq!(total, (0..1_000_000).sum::<i64>());
 }
 
 #[test]

@@ -17,10 +17,14 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
     let (plan, landings) = (&context.plan, context.plan.landings());
     let mut groups: BTreeMap<StateId, Vec<StateId>> = BTreeMap::new();
     for (id, state) in plan.iter() {
-        match (landings[id.0], state.forwards_to()) {
+        let part = match state.equations.as_slice() {
+            [Equation { body: Body::Next(part @ Ty::Then(_)), .. }] => Some(part),
+            _ => None,
+        };
+        match (landings[id.0], state.forwards_to().or(part)) {
             (Landing::In(landing), _) => groups.entry(landing).or_default().push(id),
             _ if state.has_patterns() => output.implementations.extend(own_cases(context, id, None, &mut output.items)),
-            (_, Some(target)) => output.implementations.extend(forwarded(context, id, target)),
+            (_, Some(target)) => output.implementations.extend(forwarded(context, id, &plan.cancelling(target))),
             _ => {}
         }
     }
@@ -98,7 +102,7 @@ fn no_equation(context: &Context<'_>, id: StateId) -> TokenStream {
 
 /// A definition's own enum. With `settle`, its silent equations are run first, and so their variants are absent.
 fn own_cases(context: &Context<'_>, id: StateId, settle: Option<&Ident>, items: &mut TokenStream) -> TokenStream {
-    let (plan, state, how) = (&context.plan, &context.plan[id], context.how());
+    let (plan, state) = (&context.plan, &context.plan[id]);
     let (definition, name) = (&plan.program.system[state.owner], context.names.case_enum(state.owner));
     let mut variants = BTreeMap::new();
     let (mut bounds, mut tests) = (TokenStream::new(), TokenStream::new());
@@ -110,17 +114,17 @@ fn own_cases(context: &Context<'_>, id: StateId, settle: Option<&Ident>, items: 
         let doc = docs::equation(plan.program, state.owner, written, is_run);
         let (scope, held) = match &equation.body {
             Body::Next(next) if !matches!(next, Ty::End | Ty::Message(..)) => {
-                (Scope::widened(context, &state.parameters), next.clone())
+                (Scope::widened(context, &state.parameters), plan.cancelling(next))
             }
             _ => (Scope::widened(context, &state.parameters).spelling_out(), state.applied(id, &equation.patterns)),
         };
-        let (ty, value) = (scope.ty(&held), scope.value(&held));
+        let (ty, value, how) = (scope.ty(&held), scope.value(&held), context.how_for(&held));
         let arm = if is_run {
             quote!(__rt::Absent)
         } else {
             bounds.extend([scope.bounds(&held), quote!(#ty: __rt::Facing<__W, #how>,)]);
-            let indices = scope.indices(&held);
-            let endpoint = quote!(__rt::endpoint::<__W, #how, #ty>(__link, #indices, #value));
+            let indices = scope.indices(&held, |_| true);
+            let endpoint = quote!(__rt::endpoint::<__W, #how, #ty>(__link, &#indices, #value));
             let then = quote!(return __rt::Ok(#name::#variant(#endpoint)););
             tests.extend(when(equation, true, &then));
             quote!(__rt::Chan<<#ty as __rt::Facing<__W, #how>>::To>)
@@ -131,11 +135,18 @@ fn own_cases(context: &Context<'_>, id: StateId, settle: Option<&Ident>, items: 
     let doc = format!(" The equations of [`{}`]: what `case` gives.", docs::name(&plan.program.declarations[id.0]));
     items.extend(enumeration(context, state.owner, &name, &doc, variants));
     let (indices, otherwise) = (indices(state), no_equation(context, id));
+    let counters = (0..state.parameters.len()).filter(|&at| state.parameters[at] == Kind::Counter).map(Var).map(local);
     let run = settle.map(|settle| {
         let (positions, start) = (positions(settle), position(id));
         quote!(let (#(#indices,)*) = #settle(#positions::#start(#(#indices),*))?;)
     });
-    implementation(context, id, &quote!(#name<#(#arms),*>), &bounds, &quote!(#run #tests #otherwise))
+    implementation(
+        context,
+        id,
+        &quote!(#name<#(#arms),*>),
+        &bounds,
+        &quote!(#run #(__rt::in_range(&#counters)?;)* #tests #otherwise),
+    )
 }
 
 fn positions(settle: &Ident) -> Ident {
@@ -167,7 +178,9 @@ fn settler(context: &Context<'_>, landing: StateId, members: &[StateId], settle:
                 None => when(equation, false, &quote!(return __rt::Ok((#(#indices,)*));)),
                 Some((target, arguments)) => {
                     pending.extend(seen.insert(target).then_some(target));
-                    let passed = arguments.iter().filter(|argument| matches!(argument, Ty::Counter(_) | Ty::Stack(_)));
+                    let passed = arguments
+                        .iter()
+                        .filter(|argument| matches!(argument, Ty::Counter(_) | Ty::Sum(..) | Ty::Stack(_)));
                     let (next, values) = (position(target), scope.values(&passed.collect::<Vec<_>>()));
                     when(equation, true, &quote!(__at = #positions::#next(#(#values),*); continue;))
                 }
@@ -213,7 +226,7 @@ fn by_landing(context: &Context<'_>, id: StateId, landing: StateId, settle: &Ide
     )
 }
 
-/// For a state without patterns whose right-hand side starts with another state.
+/// For a state without patterns whose right-hand side starts with another state, or with a part.
 fn forwarded(context: &Context<'_>, id: StateId, target: &Ty<'_>) -> TokenStream {
     let state = &context.plan[id];
     let (scope, own) = (Scope::generic(context, &state.parameters), state.generic(id));

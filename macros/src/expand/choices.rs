@@ -30,7 +30,8 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
     let names = names.iter().map(|name| Ident::new(name, Span::call_site()));
     output.implementations.extend(quote!(mod __label { #(pub enum #names {})* }));
     // A refused definition keeps its enum if its labels are known, so that imports of the variants still resolve.
-    for (id, declaration) in declarations.iter().enumerate().filter(|(_, declaration)| !declaration.labels.is_empty()) {
+    let own = &declarations[..context.plan.program.own().count()];
+    for (id, declaration) in own.iter().enumerate().filter(|(_, declaration)| !declaration.labels.is_empty()) {
         let mut variants = BTreeMap::new();
         for (label, written) in declaration.labels.iter() {
             let (own, next) = (&written.docs, docs::label(label, texts[id].get(&label).map_or(&[], Vec::as_slice)));
@@ -81,11 +82,12 @@ fn choice(
         (Scope::generic(context, &state.parameters), Scope::generic(context, &state.parameters).spelling_out());
     let own = state.applied(id, &equation.patterns);
     let (generics, statements, own) = (generics(&[&own]), patterns.take_apart(&own, quote!(self)), patterns.ty(&own));
-    let (name, how) = (context.names.choice_enum(state.owner), context.how());
+    let name = context.names.choice_enum(state.owner);
     let hash = |label| Literal::u32_unsuffixed(naming::label_hash(label));
 
     let mut tokens = TokenStream::new();
     for Branch { label, next, .. } in branches {
+        let (next, how) = (&context.plan.cancelling(next), context.how_for(next));
         let (hash, ty, bounds, value) = (hash(label), scope.ty(next), scope.bounds(next), scope.value(next));
         let variant = variant(label);
         let code = quote! {

@@ -14,8 +14,8 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
     });
     others.sort_by_key(|diagnostic| diagnostic.place.first.unwrap().line());
     let mut errors = others.into_iter().map(compile_error);
-    if program.declarations.iter().any(|declaration| declaration.is_refused) {
-        output.items.extend(errors.next().map(|error| stand_ins(context, &error)));
+    if program.own().any(|id| program.declarations[id.0].is_refused) {
+        output.items.extend(stand_ins(context, errors.next()));
     }
     output.items.extend(errors);
     output.implementations.extend(partings.into_iter().map(|diagnostic| two_sided(diagnostic, None)));

@@ -10,9 +10,12 @@ mod attributes;
 mod cases;
 mod choices;
 mod claims;
+mod counts;
 mod deprecation;
 mod docs;
 mod errors;
+mod exports;
+mod imports;
 mod names;
 mod overlap;
 mod rust_types;
@@ -26,21 +29,26 @@ mod symbols;
 mod wire;
 
 pub(crate) use deprecation::quietly;
+pub(crate) use imports::Linkage;
 use names::Names;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use rust_types::Aliases;
+use scope::Within;
 use session_shades_syntax::Program;
 
 use crate::invocation::Invocation;
-use crate::plan::Plan;
+use crate::plan::{Plan, Ty};
 
 struct Context<'a> {
     plan: Plan<'a>,
     names: Names,
     aliases: Aliases,
+    linkage: Linkage<'a>,
     /// The runtime's hidden module, as items outside the `const` must spell it.
     private: TokenStream,
+    /// The same, by a path that also holds within a generated module.
+    absolute: TokenStream,
 }
 
 #[derive(Default)]
@@ -51,13 +59,28 @@ struct Output {
     linted: TokenStream,
 }
 
-pub(crate) fn program(program: &Program, invocation: &Invocation) -> TokenStream {
+pub(crate) fn program<'a>(program: &'a Program, invocation: &Invocation, linkage: Linkage<'a>) -> TokenStream {
     let runtime = program.runtime.as_ref().map_or_else(|| invocation.runtime.clone(), ToTokens::to_token_stream);
-    let plan = Plan::new(program);
-    let context =
-        Context { names: Names::new(&plan), aliases: Aliases::new(&plan), plan, private: quote!(#runtime::__private) };
+    let absolute = invocation.runtime.clone().into_iter().chain(quote!(::__private)).collect();
+    let plan = Plan::new(program, &linkage.imports.units);
+    let context = Context {
+        names: Names::new(&plan),
+        aliases: Aliases::new(&plan),
+        plan,
+        linkage,
+        private: quote!(#runtime::__private),
+        absolute,
+    };
     let mut output = Output::default();
-    for part in [symbols::expand, states::expand, choices::expand, cases::expand, claims::expand] {
+    for part in [
+        symbols::expand,
+        states::expand,
+        choices::expand,
+        cases::expand,
+        claims::expand,
+        exports::expand,
+        imports::expand,
+    ] {
         part(&context, &mut output);
     }
     #[cfg(feature = "wire")]
@@ -78,9 +101,19 @@ pub(crate) fn program(program: &Program, invocation: &Invocation) -> TokenStream
 }
 
 impl Context<'_> {
+    /// The path of the runtime's hidden module.
+    fn runtime(&self, within: Within) -> TokenStream {
+        if let Within::Item(_) = within { self.private.clone() } else { quote!(__rt) }
+    }
+
     /// How this invocation's states are flipped.
     fn how(&self) -> TokenStream {
         if self.plan.has_duals { quote!(__rt::Push) } else { quote!(__rt::Wrap) }
+    }
+
+    /// How a next state is flipped.
+    fn how_for(&self, next: &Ty<'_>) -> TokenStream {
+        if self.plan.pushes(next) { quote!(__rt::Push) } else { quote!(__rt::Wrap) }
     }
 }
 

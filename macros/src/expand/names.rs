@@ -30,8 +30,9 @@ impl Names {
             }
         };
         let states: Vec<_> = plan.states.iter().enumerate().map(state).collect();
-        let definitions =
-            plan.program.system.definitions.iter().map(|definition| definition.name.trim_start_matches("r#"));
+        let definitions = plan.program.system.definitions[..plan.program.own().count()]
+            .iter()
+            .map(|definition| definition.name.trim_start_matches("r#"));
         let taken: FxHashSet<String> =
             definitions.clone().flat_map(|n| [n.to_owned(), naming::choice_enum(n), naming::case_enum(n)]).collect();
         let symbol = |(symbol, ident): (&Symbol, &Ident)| {

@@ -45,15 +45,15 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
     output.linted.extend(all.filter(|(_, (_, is_used))| is_used.get()).map(|(at, (written, _))| alias(at, written)));
 }
 
-fn alias(position: usize, Written { rust, variables, attributes }: &Written<'_>) -> TokenStream {
+fn alias(position: usize, Written { rust, variables, attributes, .. }: &Written<'_>) -> TokenStream {
     let (name, lints) = (format_ident!("__R{}", position), attributes::lints(attributes.iter().copied()));
     let parameter = |name: &String| format_ident!("{}", name);
-    let (tokens, mentioned) = (rust.tokens(&|var| parameter(&variables[&var]).into_token_stream()), rust.variables());
+    let (tokens, mentioned) = (rust.tokens(&|var| parameter(&variables[&var]).into_token_stream()), rust.parameters());
     if mentioned.is_empty() && !variables.is_empty() && syn::parse2::<Ident>(tokens.clone()).is_ok() {
         // With the parameters in scope, rustc suggests one for a name that is misspelt.
         let unused: Vec<Ident> = variables.values().map(parameter).collect();
         return quote!(#lints type #name<#(#unused = ()),*> = __rt::Just<#tokens, (#(#unused,)*)>;);
     }
-    let parameters = variables.iter().filter(|(var, _)| mentioned.contains(var)).map(|(_, name)| parameter(name));
+    let parameters = mentioned.iter().map(|var| parameter(&variables[var]));
     quote!(#lints type #name<#(#parameters),*> = #tokens;)
 }

@@ -10,13 +10,21 @@ use super::names::{generic, local};
 use super::{Context, list, symbols};
 use crate::plan::{LARGEST_STATIC, Ty};
 
+/// Where some code is written.
+#[derive(Clone, Copy)]
+pub(super) enum Within {
+    /// The anonymous `const`, which has `__rt` and the aliases of Rust types and imports.
+    Implementations,
+    /// An item in the user's scope, which is said to be at this place.
+    Item(Span),
+}
+
 /// What the variables are, where some code is written.
 pub(super) struct Scope<'a> {
     context: &'a Context<'a>,
     kinds: &'a [Kind],
     pub types: Vec<TokenStream>,
-    /// Where the code is, if it is outside the anonymous `const`. There `__rt` and the aliases are not in scope.
-    pub outside: Option<Span>,
+    pub within: Within,
     /// A longer index is `Dyn` or `DynStack`; with `None`, all are.
     pub largest_static: Option<u64>,
 }
@@ -25,7 +33,7 @@ impl<'a> Scope<'a> {
     /// Each variable is a type parameter.
     pub fn generic(context: &'a Context<'a>, kinds: &'a [Kind]) -> Self {
         let types: Vec<_> = (0..kinds.len()).map(|position| generic(Var(position)).into_token_stream()).collect();
-        Self { context, kinds, types, outside: None, largest_static: Some(LARGEST_STATIC) }
+        Self { context, kinds, types, within: Within::Implementations, largest_static: Some(LARGEST_STATIC) }
     }
 
     /// Each index variable is known only at run time.
@@ -35,7 +43,7 @@ impl<'a> Scope<'a> {
             match kind {
                 Kind::Counter => *ty = quote!(__rt::Dyn),
                 Kind::Stack => *ty = quote!(__rt::DynStack),
-                Kind::Session | Kind::Data => {}
+                Kind::Session | Kind::Part | Kind::Data => {}
                 _ => unreachable!("the theory crate is of this version"),
             }
         }
@@ -53,11 +61,11 @@ impl<'a> Scope<'a> {
 
     /// Text by which to compare types: it has the user's tokens in place of their aliases.
     pub fn spelling(&self, ty: &Ty<'_>) -> String {
-        Self { types: self.types.clone(), outside: Some(Span::call_site()), ..*self }.ty(ty).to_string()
+        Self { types: self.types.clone(), within: Within::Item(Span::call_site()), ..*self }.ty(ty).to_string()
     }
 
     pub fn ty(&self, ty: &Ty<'_>) -> TokenStream {
-        let rt = &if self.outside.is_some() { self.context.private.clone() } else { quote!(__rt) };
+        let rt = &self.context.runtime(self.within);
         let base = |otherwise: TokenStream| ty.variable().map_or(otherwise, |var| self.types[var.0].clone());
         match ty {
             Ty::End => quote!(#rt::End),
@@ -66,13 +74,30 @@ impl<'a> Scope<'a> {
                 let (name, [payload, next]) = (message(*direction, *is_session), parts.each_ref().map(|p| self.ty(p)));
                 quote!(#rt::#name<#payload, #next>)
             }
-            Ty::Dual(inner) => match (self.ty(inner), inner.variable()) {
+            Ty::Opposite(inner) | Ty::Closed(inner) => {
+                let (name, inner) =
+                    (if let Ty::Closed(_) = ty { quote!(Closed) } else { quote!(Opposite) }, self.ty(inner));
+                quote!(#rt::#name<#inner>)
+            }
+            Ty::Then(parts) => {
+                let [part, next] = parts.each_ref().map(|part| self.ty(part));
+                quote!(#rt::Then<#part, #next>)
+            }
+            Ty::Sum(..) => quote!(#rt::Dyn),
+            Ty::Dual(inner) => match (self.ty(inner), self.whole_variable(inner)) {
                 (variable, Some(_)) => quote!(<#variable as #rt::Facing<#rt::Flipped, #rt::Push>>::To),
                 (state, None) => quote!(#rt::Dual<#state>),
             },
+            Ty::State(id, arguments) if self.context.plan.is_imported(*id) => self.context.imported_state(
+                self.within,
+                *id,
+                &Vec::from_iter(arguments.iter().map(|argument| self.ty(argument))),
+            ),
             Ty::State(id, arguments) => {
                 let mut name = self.context.names.state(*id).clone();
-                name.set_span(self.outside.unwrap_or(name.span()));
+                if let Within::Item(place) = self.within {
+                    name.set_span(place);
+                }
                 let arguments = arguments.iter().map(|argument| self.ty(argument));
                 if ty.parts().is_empty() { quote!(#name) } else { quote!(#name<#(#arguments),*>) }
             }
@@ -82,13 +107,26 @@ impl<'a> Scope<'a> {
             Ty::Stack(stack) => {
                 stack.top.iter().rev().fold(base(quote!(#rt::Nil)), |below, symbol| symbols::on_top(rt, symbol, &below))
             }
-            Ty::Rust(rust, values) if self.outside.is_some() => rust.tokens(&|var| {
-                values.iter().find(|(own, _)| *own == var).map(|(_, value)| self.ty(value)).unwrap_or_default()
-            }),
             Ty::Rust(rust, values) => {
-                self.context.aliases.applied(rust, &Vec::from_iter(values.iter().map(|(_, value)| self.ty(value))))
+                let arguments: Vec<TokenStream> = values.iter().map(|(_, value)| self.ty(value)).collect();
+                match (rust.unit(), self.within) {
+                    (Some(unit), _) => self.context.imported_type(self.within, unit, rust, &arguments),
+                    (None, Within::Implementations) => self.context.aliases.applied(rust, &arguments),
+                    (None, Within::Item(_)) => rust.tokens(&|var| {
+                        values
+                            .iter()
+                            .position(|(own, _)| *own == var)
+                            .map(|at| arguments[at].clone())
+                            .unwrap_or_default()
+                    }),
+                }
             }
         }
+    }
+
+    /// The variable that `ty` is, if that is a whole protocol. A part is flipped by a plain `Dual`.
+    fn whole_variable(&self, ty: &Ty<'_>) -> Option<Var> {
+        ty.variable().filter(|var| self.kinds[var.0] != Kind::Part)
     }
 
     /// An expression for `ty`, from the locals of its variables.
@@ -127,7 +165,20 @@ impl<'a> Scope<'a> {
                 let (name, [payload, next]) = (message(*direction, *is_session), parts.each_ref().map(value));
                 quote!(__rt::#name::__new(#payload, #next))
             }
-            Ty::Dual(inner) => match (value(inner), inner.variable()) {
+            Ty::Opposite(inner) | Ty::Closed(inner) => {
+                let (make, inner) =
+                    (if let Ty::Closed(_) = ty { quote!(closed) } else { quote!(opposite) }, value(inner));
+                quote!(__rt::#make(#inner))
+            }
+            Ty::Then(parts) => {
+                let ([part, next], next_type) = (parts.each_ref().map(value), self.ty(&parts[1]));
+                quote!(__rt::Part::then::<#next_type>(#part, #next))
+            }
+            Ty::Sum(terms, offset) => {
+                let terms = terms.iter().map(|&term| local(term));
+                terms.fold(quote!(__rt::add(&__rt::Z, #offset)), |sum, term| quote!(__rt::sum(&#sum, &#term)))
+            }
+            Ty::Dual(inner) => match (value(inner), self.whole_variable(inner)) {
                 (variable, Some(_)) => quote!(__rt::Facing::<__rt::Flipped, __rt::Push>::face(#variable)),
                 (state, None) => quote!(__rt::dual(#state)),
             },
@@ -150,15 +201,21 @@ impl<'a> Scope<'a> {
         }
     }
 
-    /// A slice of the run-time indices in `ty` that are locals, for `Debug`. They must all be `Dyn` or `DynStack`.
-    pub fn indices(&self, ty: &Ty<'_>) -> TokenStream {
-        let (mut locals, mut pending) = (Vec::new(), vec![ty]);
+    /// An array of the run-time indices in `ty`, in order. `is_dynamic` says which locals are `Dyn` or `DynStack`.
+    pub fn indices(&self, ty: &Ty<'_>, is_dynamic: impl Fn(Var) -> bool) -> TokenStream {
+        let (mut values, mut pending) = (Vec::new(), vec![ty]);
         while let Some(part) = pending.pop() {
-            let is_index = matches!(part, Ty::Counter(_) | Ty::Stack(_)) && !part.is_big();
-            locals.extend(part.variable().filter(|_| is_index).map(local));
-            pending.extend(part.parts().into_iter().rev());
+            match part {
+                Ty::Counter(_) | Ty::Sum(..) if part.is_big() => values.push(self.value_sharing(part, &[])),
+                Ty::Counter(_) | Ty::Stack(_) if !part.is_big() => {
+                    values.extend(
+                        part.variable().filter(|&var| is_dynamic(var)).map(|var| local(var).into_token_stream()),
+                    );
+                }
+                _ => pending.extend(part.parts().into_iter().rev()),
+            }
         }
-        quote!(&[#(::core::convert::From::from(&#locals)),*])
+        quote!([#(::core::convert::From::from(&#values)),*])
     }
 
     /// What [`Scope::value`] needs of the variables, as `where` predicates that each end in a comma.
@@ -166,8 +223,14 @@ impl<'a> Scope<'a> {
         let mut bounds: Vec<(Var, TokenStream)> =
             self.repeated(&[ty]).into_iter().map(|var| (var, quote!(__rt::Value))).collect();
         for part in ty.all() {
+            if let Ty::Sum(terms, _) = part {
+                bounds.extend(terms.iter().map(|&term| (term, quote!(__rt::Counter))));
+            }
             bounds.extend(match part {
-                Ty::Dual(inner) => inner.variable().map(|var| (var, quote!(__rt::Facing<__rt::Flipped, __rt::Push>))),
+                Ty::Then(parts) => parts[0].core().0.variable().map(|var| (var, quote!(__rt::Part))),
+                Ty::Dual(inner) => {
+                    self.whole_variable(inner).map(|var| (var, quote!(__rt::Facing<__rt::Flipped, __rt::Push>)))
+                }
                 Ty::Counter(counter) if self.is_dynamic(counter.offset) => {
                     counter.base.map(|var| (var, quote!(__rt::Counter)))
                 }
@@ -197,7 +260,7 @@ impl<'a> Scope<'a> {
             let (pattern, value) = match ty {
                 Ty::State(..) => (list(&parts), quote!(#whole.__parameters)),
                 Ty::Message(..) => (quote!((#(#parts),*)), quote!(__rt::Parts::parts(#whole))),
-                Ty::Dual(_) => (quote!(((), #(#parts)*)), quote!(__rt::Parts::parts(#whole))),
+                Ty::Dual(_) | Ty::Closed(_) => (quote!(((), #(#parts)*)), quote!(__rt::Parts::parts(#whole))),
                 _ => {
                     let value = match ty {
                         Ty::Counter(counter) => {

@@ -1,24 +1,46 @@
 //! Having rustc compare Rust types that are spelt differently, which a macro cannot do.
 
 use std::cell::LazyCell;
+use std::collections::BTreeMap;
 
 use proc_macro2::{Group, Ident, Literal, TokenStream, TokenTree};
-use quote::{format_ident, quote};
+use quote::{ToTokens, format_ident, quote};
 use rustc_hash::FxHashMap;
-use session_shades_syntax::{Assertion, RustcCheck};
+use session_shades_syntax::{Assertion, RustType, RustcCheck};
 
 use super::deprecation::as_generated;
 use super::errors::{call_at, two_sided, whole_text};
+use super::names::generic;
+use super::scope::Within;
 use super::{Context, Output};
 use crate::invocation::Invocation;
 
 pub(super) fn expand(context: &Context<'_>, invocation: &Invocation, output: &mut Output) {
     let identifiers = LazyCell::new(|| invocation.identifiers());
+    if context.plan.program.assertions.iter().any(|assertion| !assertion.checks.is_empty()) {
+        output.implementations.extend(imported_types(context));
+    }
     for assertion in &context.plan.program.assertions {
         for check in &assertion.checks {
             output.implementations.extend(rustc_check(&identifiers, assertion, check));
         }
     }
+}
+
+/// An alias for each imported Rust type, by the name that it has in spellings.
+fn imported_types(context: &Context<'_>) -> TokenStream {
+    let all = context.plan.written.iter().map(|written| written.rust).filter(|rust| !rust.is_primitive());
+    let all: BTreeMap<_, _> = all.filter_map(|rust| Some(((rust.unit()?, rust.ordinal()), rust))).collect();
+    let alias = |((unit, ordinal), rust): ((usize, usize), &RustType)| {
+        let parameters: Vec<TokenStream> =
+            rust.parameters().into_iter().map(|var| generic(var).into_token_stream()).collect();
+        let (name, ty) = (
+            format_ident!("__Imported_{}_{}", unit, ordinal),
+            context.imported_type(Within::Implementations, unit, rust, &parameters),
+        );
+        quote!(type #name<#(#parameters),*> = #ty;)
+    };
+    all.into_iter().map(alias).collect()
 }
 
 fn rustc_check(identifiers: &FxHashMap<String, Ident>, assertion: &Assertion, check: &RustcCheck) -> TokenStream {

@@ -1,32 +1,33 @@
 //! What is generated for a definition that was refused.
 
-use proc_macro2::{Ident, Span, TokenStream};
-use quote::{format_ident, quote};
+use proc_macro2::{Ident, TokenStream};
+use quote::{ToTokens, format_ident, quote};
 use session_shades_theory::DefId;
 
 use super::Context;
+use super::deprecation::as_generated;
 
-/// Types for the refused definitions, in whose use rustc finds no fault. One of the errors is their cause.
-pub(super) fn stand_ins(context: &Context<'_>, error: &TokenStream) -> TokenStream {
-    let (plan, names, mut tokens) = (&context.plan, &context.names, TokenStream::new());
-    let (mut carrier, private) = (None, &context.private);
-    for (id, declaration) in
-        plan.program.declarations.iter().enumerate().filter(|(_, declaration)| declaration.is_refused)
-    {
-        let (visibility, name) = (plan.visibilities[id], &declaration.ident);
-        let first = carrier.get_or_insert_with(|| {
-            let first = format_ident!("__{}_refused", name, span = Span::call_site());
-            tokens.extend(quote!(const #first: ::core::primitive::usize = #error;));
-            first
-        });
+/// Types for the refused definitions, in whose use rustc finds no fault. Their cause is `error`, or else an import that
+/// was refused at home.
+pub(super) fn stand_ins(context: &Context<'_>, error: Option<TokenStream>) -> TokenStream {
+    let (plan, names, private) = (&context.plan, &context.names, &context.private);
+    let (program, carrier) = (plan.program, context.linkage.id.item("refused"));
+    let import = program.imports.iter().position(|import| program.declarations[import.0].is_refused);
+    let import = import.map(|at| context.linkage.path(at));
+    let error = error.unwrap_or_else(|| quote!(0));
+    let mut tokens = quote!(const #carrier: ::core::primitive::usize = #error;);
+    for DefId(id) in program.own().filter(|id| program.declarations[id.0].is_refused) {
+        let (declaration, visibility) =
+            (&program.declarations[id], as_generated(plan.visibilities[id].to_token_stream()));
+        let name = &declaration.ident;
         // Its parameters may not have been read, so there are some to spare.
         let parameters: Vec<Ident> =
             (0..plan.states[id].parameters.len() + 4).map(|at| format_ident!("P{}", at)).collect::<Vec<_>>();
         let choice = declaration.labels.is_empty().then(|| names.choice_enum(DefId(id)));
         let enums = choice.into_iter().chain([names.case_enum(DefId(id))]);
-        for name in enums.filter(|name| plan.program.system.find(&name.to_string()).is_none()).chain([name.clone()]) {
+        for name in enums.filter(|name| program.find(&name.to_string()).is_none()).chain([name.clone()]) {
             tokens.extend(
-                quote!(#visibility type #name<#(#parameters = ()),*> = #private::Refused<(#(#parameters),*), #first>;),
+                quote!(#visibility type #name<#(#parameters = ()),*> = #private::Refused<(#(#parameters,)* #import), #carrier>;),
             );
         }
     }

@@ -2,12 +2,12 @@
 
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
-use session_shades_theory::{Kind, Var, View};
+use session_shades_theory::{Direction, Kind, Var, View};
 
 use super::deprecation::as_generated;
 use super::names::{generic, local};
-use super::scope::{Scope, generics};
-use super::{Context, Output, docs, list, suspects};
+use super::scope::{Scope, Within, generics};
+use super::{Context, Output, counts, docs, list, suspects};
 use crate::plan::{Body, State, StateId, Ty, variable};
 
 pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
@@ -24,7 +24,9 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
         let visibility = as_generated(context.plan.visibilities[state.owner.0].to_token_stream());
         output.items.extend(quote!(#attributes #visibility #item));
         if state.alias.is_none() {
-            output.implementations.extend([definition, equations, widen, frame].map(|part| part(context, id, state)));
+            output
+                .implementations
+                .extend([definition, equations, widen, frame, continued].map(|part| part(context, id, state)));
         }
     }
 }
@@ -34,9 +36,11 @@ fn parameter_names(context: &Context<'_>, id: StateId, state: &State<'_>, taken:
     let equations = &context.plan.program.system[state.owner].equations;
     let mut taken: Vec<String> = taken.split(|c: char| !c.is_alphanumeric() && c != '_').map(str::to_owned).collect();
     let name = |position: usize| {
-        let written = equations.iter().filter_map(|equation| equation.variables.get(position)).map(String::as_str);
-        let mut wishes =
-            written.chain(if position < equations[0].variables.len() { ["N", "M"] } else { ["K", "Next"] });
+        let written = equations
+            .iter()
+            .filter_map(|equation| equation.variables[..equation.patterns.len()].get(position))
+            .map(String::as_str);
+        let mut wishes = written.chain(if position < equations[0].patterns.len() { ["N", "M"] } else { ["K", "Next"] });
         let is_usable = |wish: &&str| wish.starts_with(char::is_uppercase) && !taken.iter().any(|other| other == wish);
         match wishes.find(is_usable).filter(|_| context.plan.is_definition(id)) {
             Some(wish) => {
@@ -52,8 +56,10 @@ fn parameter_names(context: &Context<'_>, id: StateId, state: &State<'_>, taken:
 fn header(context: &Context<'_>, id: StateId, state: &State<'_>, parameters: &[Ident]) -> TokenStream {
     let (name, private) = (context.names.state(id), &context.private);
     let default = state.has_continuation.then(|| quote!(= #private::End));
+    let comma = (!parameters.is_empty()).then(|| quote!(,));
+    let question = context.plan.is_alias_of_import(id).then(|| quote!(#comma __Ask = #private::Meaning));
     // With the name's span, rustc points at the name, and not at the whole invocation, when it mentions the type.
-    quote_spanned!(name.span().resolved_at(Span::call_site())=> #name<#(#parameters),* #default>)
+    quote_spanned!(name.span().resolved_at(Span::call_site())=> #name<#(#parameters),* #default #question>)
 }
 
 fn alias(context: &Context<'_>, id: StateId, state: &State<'_>, meaning: &Ty<'_>) -> TokenStream {
@@ -66,9 +72,13 @@ fn alias(context: &Context<'_>, id: StateId, state: &State<'_>, meaning: &Ty<'_>
     let mut scope = Scope::generic(context, &state.parameters);
     let parameters = parameter_names(context, id, state, &scope.spelling(&meaning));
     scope.types = parameters.iter().map(ToTokens::to_token_stream).collect();
-    scope.outside = Some(context.names.state(id).span());
+    scope.within = Within::Item(context.names.state(id).span());
     let (header, meaning) = (header(context, id, state, &parameters), scope.ty(&meaning));
-    quote!(type #header = #meaning;)
+    let (private, home) = (&context.private, context.own_home());
+    match context.plan.is_alias_of_import(id) {
+        true => quote!(type #header = <__Ask as #private::Ask<#meaning, #home>>::Answer;),
+        false => quote!(type #header = #meaning;),
+    }
 }
 
 /// The type of the one field: a value for each parameter, except that a Rust type is only mentioned.
@@ -110,12 +120,18 @@ fn definition(context: &Context<'_>, id: StateId, state: &State<'_>) -> TokenStr
         _ => quote!(__rt::Own),
     };
     let field = field(state, &generics, &quote!(__rt));
+    let (home, ending) =
+        (context.own_home(), if state.has_continuation { quote!(__rt::Continues) } else { quote!(__rt::Ends) });
+    let key = context.plan.is_definition(id).then(|| context.state_key(id)).into_iter();
     let new = if is_own_payload(id, state) { quote!(__rt::known_as(#own)) } else { quote!(Self { __parameters }) };
     let parameters = if state.parameters.is_empty() { quote!(()) } else { quote!(self.__parameters) };
     quote! {
         impl<#(#generics),*> __rt::Definition for #own {
             type Parameters = #field;
             type Entry = #entry;
+            type Ending = #ending;
+            type Home = #home;
+            #(const KEY: ::core::primitive::u64 = #key;)*
             fn new(__parameters: #field) -> Self { #new }
             fn parameters(&self) -> &#field { &#parameters }
         }
@@ -123,19 +139,29 @@ fn definition(context: &Context<'_>, id: StateId, state: &State<'_>) -> TokenStr
 }
 
 fn equations(context: &Context<'_>, id: StateId, state: &State<'_>) -> TokenStream {
-    let (scope, how) = (Scope::generic(context, &state.parameters), context.how());
+    let scope = Scope::generic(context, &state.parameters);
     let patterns = Scope::generic(context, &state.parameters).spelling_out();
     let mut tokens = TokenStream::new();
     for equation in &state.equations {
         let own = state.applied(id, &equation.patterns);
-        let (body, bounds, value) = match &equation.body {
+        let (mut how, mut bounds, mut named) = (context.how(), TokenStream::new(), None);
+        let (body, value) = match &equation.body {
             Body::Next(next) => {
+                let next = named.insert(context.plan.cancelling(next));
                 let (statements, value) = (patterns.take_apart(&own, quote!(self)), scope.value(next));
-                (scope.ty(next), scope.bounds(next), quote!(#statements #value))
+                (how, bounds) = (context.how_for(next), scope.bounds(next));
+                (scope.ty(next), quote!(#statements #value))
             }
             Body::Choice(view, _) => {
                 let head = if *view == View::Select { quote!(__rt::Select) } else { quote!(__rt::Offer) };
-                (quote!(#head<Self>), TokenStream::new(), quote!(#head(self, __rt::PhantomData)))
+                (quote!(#head<Self>), quote!(#head(self, __rt::PhantomData)))
+            }
+            Body::Count { direction, width, next } => {
+                tokens.extend(counts::bind(context, state, &own, next));
+                let head =
+                    if *direction == Direction::Send { quote!(__rt::OutputCount) } else { quote!(__rt::InputCount) };
+                let width = Ident::new(width.name(), Span::call_site());
+                (quote!(#head<::core::primitive::#width, Self>), quote!(#head(self, __rt::PhantomData)))
             }
         };
         let (generics, own) = (generics(&[&own]), patterns.ty(&own));
@@ -146,8 +172,7 @@ fn equations(context: &Context<'_>, id: StateId, state: &State<'_>) -> TokenStre
                 fn body(self) -> Self::Body { #value }
             }
         };
-        let next = if let Body::Next(next) = &equation.body { Some(next) } else { None };
-        tokens.extend(suspects::gathered(context, next, code));
+        tokens.extend(suspects::gathered(context, &named, code));
     }
     tokens
 }
@@ -156,7 +181,8 @@ fn widen(context: &Context<'_>, id: StateId, state: &State<'_>) -> TokenStream {
     let (scope, own) = (Scope::generic(context, &state.parameters), state.generic(id));
     let has_indices = |state: &State<'_>| state.parameters.iter().any(|kind| kind.is_index());
     let is_indexed = |ty: &&Ty<'_>| matches!(ty.core().0, Ty::State(target, _) if has_indices(&context.plan[*target]));
-    let (wide, bounds, value) = match state.forwards_to().filter(is_indexed) {
+    let target = state.forwards_to().filter(is_indexed).map(|target| context.plan.cancelling(target));
+    let (wide, bounds, value) = match &target {
         _ if has_indices(state) => {
             let mut wide = Scope::generic(context, &state.parameters);
             wide.largest_static = None;
@@ -170,7 +196,7 @@ fn widen(context: &Context<'_>, id: StateId, state: &State<'_>) -> TokenStream {
         }
         None => (quote!(Self), TokenStream::new(), quote!(self)),
     };
-    let list = match state.forwards_to().filter(is_indexed) {
+    let list = match target.as_ref() {
         _ if has_indices(state) => {
             let positions = (0..state.parameters.len()).filter(|&at| state.parameters[at].is_index());
             let fields = positions.map(|at| (0..at).fold(quote!(__wide.__parameters), |list, _| quote!((#list.1))));
@@ -214,6 +240,29 @@ fn frame(context: &Context<'_>, id: StateId, state: &State<'_>) -> TokenStream {
                 let __exits = (#(#locals,)*);
                 #(let #locals = __frame.exit();)*
                 (#value, __exits)
+            }
+        }
+    }
+}
+
+/// What lets a state be a part. One that is within a definition can only be that in an argument.
+fn continued(context: &Context<'_>, id: StateId, state: &State<'_>) -> TokenStream {
+    if !state.has_continuation || !(context.plan.is_definition(id) || context.plan.has_parts) {
+        return TokenStream::new();
+    }
+    let (mut scope, own, last) =
+        (Scope::generic(context, &state.parameters), state.generic(id), Var(state.parameters.len() - 1));
+    let (generics, before, statements) = (generics(&[&own]), scope.ty(&own), scope.take_apart(&own, quote!(self)));
+    scope.types[last.0] = quote!(__K);
+    let (after, value, ty, local) = (scope.ty(&own), scope.value(&own), generic(last), local(last));
+    quote! {
+        impl<#(#generics),*> __rt::Continued for #before {
+            type Last = #ty;
+            type With<__K> = #after;
+            fn with<__K>(self, __change: impl ::core::ops::FnOnce(#ty) -> __K) -> #after {
+                #statements
+                let #local = __change(#local);
+                #value
             }
         }
     }

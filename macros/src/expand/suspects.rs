@@ -14,7 +14,7 @@ use crate::plan::Ty;
 
 fn is_suspect(rust: &RustType) -> bool {
     let last = || rust.tokens(&|_| quote!()).into_iter().last().map(|last| last.to_string()).unwrap_or_default();
-    !rust.variables().is_empty() || ["Path", "OsStr", "CStr"].contains(&last().as_str())
+    rust.unit().is_none() && (!rust.variables().is_empty() || ["Path", "OsStr", "CStr"].contains(&last().as_str()))
 }
 
 /// `code`, which names `types`, so that a fault in one of their Rust types gives one error.
@@ -31,6 +31,7 @@ pub(super) fn gathered<'t, 'a: 't>(
             let name = context.aliases.written(&context.plan, rust).variables[var].as_str();
             if let Ty::Var(own) = value
                 && !context.names.is_definition(name)
+                && context.plan.units.is_empty()
                 && !names.values().any(|taken| *taken == name)
             {
                 names.insert(generic(*own).to_string(), name);
@@ -46,6 +47,8 @@ pub(super) fn gathered<'t, 'a: 't>(
 fn moved(code: TokenStream, place: Span, names: &FxHashMap<String, &str>) -> TokenStream {
     let each = |tree: TokenTree| {
         let mut tree = match &tree {
+            // Its span says which crate it is.
+            TokenTree::Ident(name) if name == "$crate" => return tree,
             TokenTree::Ident(old) => names.get(&old.to_string()).map_or(tree, |new| format_ident!("{}", new).into()),
             TokenTree::Group(old) => Group::new(old.delimiter(), moved(old.stream(), place, names)).into(),
             _ => tree,

@@ -14,7 +14,9 @@ type Parameter = (StateId, Var);
 
 pub(super) fn of_each(states: &[State<'_>]) -> Vec<Vec<Var>> {
     let (mut pending, mut passed) = (Vec::new(), FxHashMap::<Parameter, Vec<Parameter>>::default());
-    for (id, state) in states.iter().enumerate().filter(|(_, state)| state.parameters.contains(&Kind::Session)) {
+    let has_sessions =
+        |state: &State<'_>| state.parameters.iter().any(|kind| matches!(kind, Kind::Session | Kind::Part));
+    for (id, state) in states.iter().enumerate().filter(|(_, state)| has_sessions(state)) {
         let within = |ty: &Ty<'_>| ty.variables().into_iter().map(|var| (StateId(id), var)).collect::<Vec<_>>();
         for ty in state.equations.iter().flat_map(|equation| equation.body.types()).flat_map(Ty::all) {
             match ty {

@@ -22,8 +22,10 @@ impl<'a> Plan<'a> {
         let is_carried = |kind: &Kind| !kind.is_index();
         let own = (0..state.parameters.len()).filter(|&at| is_carried(&state.parameters[at])).map(|at| Some(Var(at)));
         let passed = arguments.iter().zip(&self[*target].parameters).filter(|(_, kind)| is_carried(kind));
-        (self[*target].has_patterns() && own.eq(passed.map(|(argument, _)| argument.variable())))
-            .then_some((*target, arguments))
+        (self[*target].has_patterns()
+            && !self.is_imported(*target)
+            && own.eq(passed.map(|(argument, _)| argument.variable())))
+        .then_some((*target, arguments))
     }
 
     /// The landing of each state.

@@ -1,8 +1,11 @@
 //! Which Rust types an invocation gets, and what one step of each is.
 
+mod aliases;
 mod exits;
+mod imports;
 mod landing;
 mod lower;
+mod parts;
 mod ty;
 mod visibility;
 
@@ -11,17 +14,23 @@ use std::collections::BTreeMap;
 pub(crate) use landing::Landing;
 use proc_macro2::TokenStream;
 use session_shades_syntax::{Program, RustType};
-use session_shades_theory::{Counter, DefId, Kind, Label, Pattern, Stack, Var, View};
+use session_shades_theory::{Counter, DefId, Direction, Kind, Label, Pattern, Stack, Unsigned, Var, View};
 pub(crate) use ty::{LARGEST_STATIC, StateId, Ty};
+
+use crate::units::Unit;
 
 pub(crate) struct Plan<'a> {
     pub program: &'a Program,
+    /// The invocations that this one imports from, directly or not.
+    pub units: &'a [Unit],
     /// The definitions, and then the parts of them that need a name: inner choices, and the tails of long types.
     pub states: Vec<State<'a>>,
     /// The two sides of each assertion, unless they cannot be named in Rust.
     pub claims: Vec<Option<[Ty<'a>; 2]>>,
     /// Some equation has `dual` in it, so that flipping must look for a `Dual` to cancel.
     pub has_duals: bool,
+    /// Some definition has a part as a parameter.
+    pub has_parts: bool,
     /// Each definition's visibility: the widest of its own and of those that mention it.
     pub visibilities: Vec<&'a syn::Visibility>,
     /// For each state, the parameters that `call` and `enter` replace.
@@ -32,6 +41,8 @@ pub(crate) struct Plan<'a> {
 
 pub(crate) struct Written<'a> {
     pub rust: &'a RustType,
+    /// `None` in a claim.
+    pub owner: Option<DefId>,
     /// The names of the type parameters that are in scope.
     pub variables: BTreeMap<Var, String>,
     /// Those of its definition, and of the labels that lead to it.
@@ -57,6 +68,12 @@ pub(crate) struct Equation<'a> {
 pub(crate) enum Body<'a> {
     Next(Ty<'a>),
     Choice(View, Vec<Branch<'a>>),
+    /// In `next`, the count is the variable after the state's parameters.
+    Count {
+        direction: Direction,
+        width: Unsigned,
+        next: Ty<'a>,
+    },
 }
 
 pub(crate) struct Branch<'a> {
@@ -67,16 +84,19 @@ pub(crate) struct Branch<'a> {
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(program: &'a Program) -> Self {
-        let lower::Lowered { states, claims, written } = lower::lower(program);
-        let has_duals = states.iter().any(State::has_duals);
+    pub fn new(program: &'a Program, units: &'a [Unit]) -> Self {
+        let lower::Lowered { states, claims, written } = lower::lower(program, units);
+        let mut own = states.iter().filter(|state| program.declarations[state.owner.0].home.is_none());
+        let has_duals = own.any(|state| state.has_duals(&states));
+        let has_parts = states.iter().any(|state| state.parameters.contains(&Kind::Part));
         let (visibilities, exits) = (visibility::effective(program), exits::of_each(&states));
-        Self { program, states, claims, has_duals, visibilities, exits, written }
+        Self { program, units, states, claims, has_duals, has_parts, visibilities, exits, written }
     }
 
+    /// The states that this invocation generates.
     pub fn iter(&self) -> impl Iterator<Item = (StateId, &State<'a>)> {
         let all = self.states.iter().enumerate().map(|(position, state)| (StateId(position), state));
-        all.filter(|(_, state)| !self.program.declarations[state.owner.0].is_refused)
+        all.filter(|&(id, state)| !self.program.declarations[state.owner.0].is_refused && !self.is_imported(id))
     }
 
     /// Whether the user wrote this state, as a definition.
@@ -127,25 +147,41 @@ impl<'a> State<'a> {
         self.applied(id, &vec![Pattern::Any; self.parameters.len()])
     }
 
-    /// A `Dual` round a whole alias or a whole payload does not count, as nothing flips those again.
-    fn has_duals(&self) -> bool {
-        fn within(ty: &Ty<'_>) -> bool {
+    /// A `Dual` round a whole alias or a whole payload does not count, as nothing flips those again. Nor does one in a
+    /// part, which is flipped in a way of its own.
+    fn has_duals(&self, states: &[State<'_>]) -> bool {
+        fn within(ty: &Ty<'_>, states: &[State<'_>]) -> bool {
             match ty {
-                Ty::Message(_, _, parts) => within(parts[0].core().0) || within(&parts[1]),
-                _ => matches!(ty, Ty::Dual(_)) || ty.parts().into_iter().any(within),
+                Ty::Message(_, _, parts) => within(parts[0].core().0, states) || within(&parts[1], states),
+                Ty::Then(parts) => within(&parts[1], states),
+                Ty::State(..) => others(ty, states).any(|argument| within(argument, states)),
+                _ => matches!(ty, Ty::Dual(_)) || ty.parts().into_iter().any(|part| within(part, states)),
             }
+        }
+        /// The arguments that are not parts.
+        fn others<'t, 'a>(ty: &'t Ty<'a>, states: &[State<'_>]) -> impl Iterator<Item = &'t Ty<'a>> {
+            let kinds = if let Ty::State(id, _) = ty { states[id.0].parameters.as_slice() } else { &[] };
+            ty.parts().into_iter().zip(kinds).filter(|(_, kind)| **kind != Kind::Part).map(|(argument, _)| argument)
         }
         let is_continuation =
             |ty: &&Ty<'_>| self.has_continuation && ty.core().0.variable() == Some(Var(self.parameters.len() - 1));
-        let in_alias = self.alias.iter().flat_map(|alias| alias.core().0.parts()).filter(|part| !is_continuation(part));
-        in_alias.chain(self.equations.iter().flat_map(|equation| equation.body.types())).any(within)
+        let in_alias =
+            self.alias.iter().flat_map(|alias| others(alias.core().0, states)).filter(|part| !is_continuation(part));
+        in_alias.chain(self.equations.iter().flat_map(|equation| equation.body.types())).any(|ty| within(ty, states))
     }
 }
 
 impl<'a> Body<'a> {
+    fn substitute(&mut self, value: &dyn Fn(Var) -> Ty<'a>) {
+        match self {
+            Self::Next(next) | Self::Count { next, .. } => *next = next.substituted(value),
+            Self::Choice(_, branches) => branches.iter_mut().for_each(|b| b.next = b.next.substituted(value)),
+        }
+    }
+
     pub fn types(&self) -> Vec<&Ty<'a>> {
         match self {
-            Self::Next(next) => vec![next],
+            Self::Next(next) | Self::Count { next, .. } => vec![next],
             Self::Choice(_, branches) => branches.iter().map(|branch| &branch.next).collect::<Vec<_>>(),
         }
     }
@@ -156,7 +192,7 @@ pub(crate) fn variable<'a>(var: Var, kind: Kind) -> Ty<'a> {
     match kind {
         Kind::Counter => Ty::Counter(Counter { base: Some(var), offset: 0 }),
         Kind::Stack => Ty::Stack(Stack { top: Vec::new(), rest: Some(var) }),
-        Kind::Session | Kind::Data => Ty::Var(var),
+        Kind::Session | Kind::Part | Kind::Data => Ty::Var(var),
         _ => unreachable!("the theory crate is of this version"),
     }
 }

@@ -19,10 +19,18 @@ pub(crate) enum Ty<'a> {
     Message(Direction, bool, Box<[Self; 2]>),
     /// Only round a state or a variable.
     Dual(Box<Self>),
+    /// `Dual`, where what follows it must not be flipped twice. It is made only as code is written.
+    Opposite(Box<Self>),
     State(StateId, Vec<Self>),
+    /// A part, which is a parameter or its dual, and what follows it.
+    Then(Box<[Self; 2]>),
+    /// A whole protocol, as the argument for a part. In any other such argument, the `End` at the tail is `skip`.
+    Closed(Box<Self>),
     Counter(Counter),
+    /// Several counters and a numeral, added.
+    Sum(Vec<Var>, u64),
     Stack(Stack),
-    /// With a value for each parameter that it mentions.
+    /// With a value for each parameter that it mentions, in the order of their first use.
     Rust(&'a RustType, Vec<(Var, Self)>),
 }
 
@@ -34,6 +42,8 @@ impl<'a> Ty<'a> {
                 let [payload, next] = *parts;
                 Self::Message(direction.flipped(), is_session, Box::new([payload, next.flipped()]))
             }
+            Self::Then(parts) => Self::Then(Box::new(parts.map(Self::flipped))),
+            Self::Closed(inner) => Self::Closed(Box::new(inner.flipped())),
             Self::Var(_) | Self::State(..) => Self::Dual(Box::new(self)),
             _ => self,
         }
@@ -46,9 +56,9 @@ impl<'a> Ty<'a> {
 
     pub fn parts(&self) -> Vec<&Self> {
         match self {
-            Self::End | Self::Var(_) | Self::Counter(_) | Self::Stack(_) => Vec::new(),
-            Self::Message(_, _, parts) => parts.iter().collect::<Vec<_>>(),
-            Self::Dual(inner) => vec![inner],
+            Self::End | Self::Var(_) | Self::Counter(_) | Self::Sum(..) | Self::Stack(_) => Vec::new(),
+            Self::Message(_, _, parts) | Self::Then(parts) => parts.iter().collect::<Vec<_>>(),
+            Self::Dual(inner) | Self::Opposite(inner) | Self::Closed(inner) => vec![inner],
             Self::State(_, arguments) => arguments.iter().collect::<Vec<_>>(),
             Self::Rust(_, values) => values.iter().map(|(_, value)| value).collect::<Vec<_>>(),
         }
@@ -76,12 +86,21 @@ impl<'a> Ty<'a> {
 
     /// Each use of a variable.
     pub fn variables(&self) -> Vec<Var> {
-        self.all().into_iter().filter_map(Self::variable).collect::<Vec<_>>()
+        let mut variables = Vec::new();
+        for part in self.all() {
+            variables.extend(part.variable());
+            if let Self::Sum(terms, _) = part {
+                variables.extend(terms);
+            }
+        }
+        variables
     }
 
+    /// Whether it is an index that is known only at run time, whatever its variables are.
     pub fn is_big(&self) -> bool {
         match self {
             Self::Counter(counter) => counter.offset > LARGEST_STATIC,
+            Self::Sum(..) => true,
             Self::Stack(stack) => stack.top.len() as u64 > LARGEST_STATIC,
             _ => false,
         }
@@ -92,12 +111,19 @@ impl<'a> Ty<'a> {
             (Self::Counter(counter), Some(Self::Counter(base))) => {
                 Self::Counter(Counter { base: base.base, offset: base.offset + counter.offset })
             }
+            (Self::Counter(counter), Some(Self::Sum(terms, offset))) => Self::Sum(terms, offset + counter.offset),
             (Self::Stack(stack), Some(Self::Stack(rest))) => {
                 Self::Stack(Stack { top: [stack.top.clone(), rest.top].concat(), rest: rest.rest })
             }
             (_, Some(value)) => value,
             (Self::Message(direction, is_session, parts), _) => {
                 Self::Message(*direction, *is_session, Box::new(parts.each_ref().map(|part| part.substituted(value))))
+            }
+            (Self::Then(parts), _) => Self::Then(Box::new(parts.each_ref().map(|part| part.substituted(value)))),
+            (Self::Closed(inner), _) => Self::Closed(Box::new(inner.substituted(value))),
+            // No alias has a sum, so its terms are only ever renumbered.
+            (Self::Sum(terms, offset), _) => {
+                Self::Sum(terms.iter().filter_map(|&term| value(term).variable()).collect(), *offset)
             }
             (Self::Dual(inner), _) => inner.substituted(value).flipped(),
             (Self::State(id, arguments), _) => {

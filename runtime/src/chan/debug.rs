@@ -4,7 +4,7 @@ use std::any::type_name;
 use std::fmt;
 
 use super::Chan;
-use crate::types::noted::{Index, Note};
+use crate::types::noted::{self, Index, Note};
 
 /// The module that the built-in states are within.
 const OURS: &str = concat!(env!("CARGO_CRATE_NAME"), "::types::");
@@ -13,7 +13,7 @@ const MOST_LETTERS: usize = 120;
 
 impl<P> fmt::Debug for Chan<P> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Chan<{}>", notation::<P>(self.link.noted().and_then(|noted| noted.get())))
+        write!(f, "Chan<{}>", notation::<P>(noted::get(&self.link)))
     }
 }
 
@@ -43,7 +43,7 @@ impl Writer<'_> {
         match (path.starts_with(OURS).then_some(last), arguments.as_slice()) {
             (Some("End"), _) => "end".to_owned(),
             (Some("Ret"), _) => "skip".to_owned(),
-            (Some("Dual"), [inner]) => format!("dual {}", self.state(inner)),
+            (Some("Dual" | "Opposite"), [inner]) => format!("dual {}", self.state(inner)),
             (Some("Whole" | "Closed"), inner) => inner.first().map_or("end".to_owned(), |inner| self.state(inner)),
             (Some("Output"), [payload, next]) => format!("!{}.{}", without_paths(payload), self.state(next)),
             (Some("Input"), [payload, next]) => format!("?{}.{}", without_paths(payload), self.state(next)),
@@ -63,7 +63,7 @@ impl Writer<'_> {
         let more = name.matches("S_until_widen").count() as u128;
         match name.contains("Dyn").then(|| self.next(|index| matches!(index, Index::Counter(_)))) {
             None => more.to_string(),
-            Some(Some(Index::Counter(count))) => (u128::from(count) + more).to_string(),
+            Some(Some(Index::Counter(count))) => count.saturating_add(more).to_string(),
             Some(_) if more == 0 => "_".to_owned(),
             Some(_) => format!("_ + {more}"),
         }

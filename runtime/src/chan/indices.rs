@@ -37,7 +37,8 @@ impl<P> Chan<P> {
     ///
     /// # Errors
     ///
-    /// [`NoEquation`](crate::Error::NoEquation), if the session was started at an index that leads to none.
+    /// [`NoEquation`](crate::Error::NoEquation), if the session was started at an index that leads to none, and
+    /// [`Overflow`](crate::Error::Overflow) if a counter is past `u64::MAX`.
     ///
     /// ```
     /// # use session_shades::{Chan, Dyn, Result, session_types};

@@ -18,7 +18,7 @@ pub use ready::{Waitable, wait_any, wait_any_timeout};
 pub use slot::Slot;
 
 use crate::link::Link;
-use crate::types::noted::{Index, Noted};
+use crate::types::noted::{self, Index};
 
 pub(crate) const POLLED_AGAIN: &str = "a future was polled after it had finished";
 
@@ -60,7 +60,7 @@ impl<P> Chan<P> {
     #[inline]
     pub(crate) fn new(mut link: Link, state: P) -> Self {
         if size_of::<P>() > 0 {
-            link.noted_mut().into_iter().for_each(Noted::age);
+            noted::age(&mut link);
         }
         Self { link, state }
     }
@@ -68,18 +68,14 @@ impl<P> Chan<P> {
     /// Notes the run-time indices that `list` finds in the state.
     #[inline]
     pub(crate) fn noting(mut self, list: impl FnOnce(&P, &mut Vec<Index>)) -> Self {
-        if size_of::<P>() > 0
-            && let Some(noted) = self.link.noted_mut()
-        {
-            noted.set::<P>(|indices| list(&self.state, indices));
-        }
+        noted::set::<P>(&mut self.link, |indices| list(&self.state, indices));
         self
     }
 
     /// An endpoint in a state that does not come from the link's last one.
     #[inline]
     pub(crate) fn anew(mut link: Link, state: P) -> Self {
-        link.noted_mut().into_iter().for_each(Noted::forget);
+        noted::forget(&mut link);
         Self { link, state }
     }
 }

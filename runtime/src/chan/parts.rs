@@ -96,8 +96,8 @@ impl<P> Chan<P> {
     /// ```
     pub fn enter<Inner, Exits, How>(self) -> (Chan<Inner>, Rest<Exits, How>)
     where
-        P: Enter<Same, Part: Frame<Exits = Exits, How = How>>,
-        P::Side: Side<Of<<Part<P> as Frame>::Inner<'static>> = Inner>,
+        P: Enter<Same, Part: Frame<Exits = Exits>>,
+        P::Side: Side<Of<<Part<P> as Frame>::Inner<'static>> = Inner, Flips<<Part<P> as Frame>::How> = How>,
     {
         let frame = FrameId::fresh();
         let (inner, exits) = self.state.part().split(frame);

@@ -1,7 +1,7 @@
 //! The traits in the signatures of this crate's functions, so that a bound which rustc asks for can be written.
 //!
-//! Most generic code needs only [`Protocol`](crate::Protocol), [`Sends`](crate::Sends) and
-//! [`Receives`](crate::Receives). For any other step, copy the `where` clause of its method. These traits are for
+//! Most generic code needs only [`Protocol`](crate::Protocol), [`Sends`](crate::Sends),
+//! [`Receives`](crate::Receives) and [`Part`](crate::Part). For any other step, copy the `where` clause of its method. These traits are for
 //! bounds: do not implement them, or call their functions.
 //!
 //! ```
@@ -18,6 +18,7 @@
 //! ```
 
 pub use super::choice::{Cases, Choice, Offer, Pick, Select};
+pub use super::count::{InputCount, OutputCount};
 pub use super::fits::{CastsTo, ConnectsTo};
 pub use super::frame::{Enter, Exit, Frame, OneExit, Whole};
 pub use super::index::Counter;

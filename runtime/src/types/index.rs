@@ -1,8 +1,10 @@
 //! Counters: in the type as far as the code knows them, and in the endpoint below that.
 
 use super::noted::{self, Index};
+#[cfg(feature = "wire")]
 pub(crate) use super::stack::Stack;
 use super::value::{Definition, Value};
+use crate::{Error, Result};
 
 /// The counter 0.
 ///
@@ -41,7 +43,8 @@ pub struct S_until_widen<N>((N, ()));
 /// let (c, peer) = channel_at::<Count<Dyn>>(1_000_000);
 /// ```
 #[derive(Debug)]
-pub struct Dyn(pub(crate) u64);
+// Equations cannot fail, so a sum has room to go past `u64::MAX`, until something looks at it.
+pub struct Dyn(pub(crate) u128);
 
 /// `Z`, `S<N>` or `Dyn`.
 #[diagnostic::on_unimplemented(
@@ -49,24 +52,30 @@ pub struct Dyn(pub(crate) u64);
     note = "a counter is `Z`, `S<N>` or `Dyn`; in place of a generic one, take `Dyn`, and `widen` in the caller"
 )]
 pub trait Counter {
-    /// Its value.
-    fn count(&self) -> u64;
+    #[doc(hidden)]
+    fn exact(&self) -> u128;
+
+    /// Its value, or `u64::MAX` if it is past that.
+    #[doc(hidden)]
+    fn count(&self) -> u64 {
+        self.exact().try_into().unwrap_or(u64::MAX)
+    }
 }
 
 impl Counter for Z {
-    fn count(&self) -> u64 {
+    fn exact(&self) -> u128 {
         0
     }
 }
 
 impl<N: Counter> Counter for S<N> {
-    fn count(&self) -> u64 {
-        self.0.0.count().saturating_add(1)
+    fn exact(&self) -> u128 {
+        self.0.0.exact().saturating_add(1)
     }
 }
 
 impl Counter for Dyn {
-    fn count(&self) -> u64 {
+    fn exact(&self) -> u128 {
         self.0
     }
 }
@@ -74,6 +83,8 @@ impl Counter for Dyn {
 impl<N> Definition for S<N> {
     type Parameters = (N, ());
     type Entry = ();
+    type Ending = ();
+    type Home = ();
 
     fn new(parameters: (N, ())) -> Self {
         Self(parameters)
@@ -97,12 +108,26 @@ pub fn predecessor<N>(counter: S<N>) -> N {
 /// `counter + more`, as a run-time counter.
 pub fn add(counter: &impl Counter, more: u64) -> Dyn {
     noted::outdate();
-    Dyn(counter.count().saturating_add(more))
+    Dyn(counter.exact().saturating_add(more.into()))
+}
+
+/// The sum of two counters.
+pub fn sum(first: &impl Counter, second: &impl Counter) -> Dyn {
+    Dyn(first.exact().saturating_add(second.exact()))
+}
+
+/// Checks a counter that is about to decide something.
+///
+/// # Errors
+///
+/// If it is past `u64::MAX`.
+pub fn in_range(counter: &Dyn) -> Result<()> {
+    if u64::try_from(counter.0).is_ok() { Ok(()) } else { Err(Error::Overflow) }
 }
 
 /// `counter - less`. The counter must be at least that.
 pub fn subtract(counter: &Dyn, less: u64) -> Dyn {
-    Dyn(counter.0 - less)
+    Dyn(counter.0 - u128::from(less))
 }
 
 impl Value for Dyn {

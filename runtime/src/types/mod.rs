@@ -6,10 +6,14 @@
 
 pub mod bounds;
 pub mod choice;
+pub mod count;
+pub mod export;
 pub mod fits;
 pub mod frame;
 pub mod index;
 pub mod noted;
+pub mod opposite;
+pub mod part;
 pub mod side;
 pub mod stack;
 pub mod start;

@@ -7,6 +7,7 @@ use std::cell::Cell;
 
 use super::index::Dyn;
 use super::stack::DynStack;
+use crate::link::Link;
 
 /// How much of a stack is kept.
 const TOP: usize = 6;
@@ -15,7 +16,7 @@ const TOP: usize = 6;
 #[derive(Clone, Copy, Debug)]
 pub enum Index {
     /// A counter.
-    Counter(u64),
+    Counter(u128),
     /// A stack's top, first to last, and its whole depth.
     Stack([Option<&'static str>; TOP], usize),
 }
@@ -33,10 +34,7 @@ impl From<&DynStack> for Index {
     }
 }
 
-/// What a link keeps. It is empty in a session without run-time indices.
-#[derive(Debug, Default)]
-pub struct Noted(Option<Box<Note>>);
-
+/// What a link keeps, in a session that has run-time indices.
 #[derive(Debug, Default)]
 pub(crate) struct Note {
     /// The name of the state's type. If that has more indices than these, the others were out of sight.
@@ -54,49 +52,44 @@ pub(super) fn outdate() {
     IS_OUTDATED.set(true);
 }
 
-impl Noted {
-    /// Replaces the note by the indices that `list` gives, which are those of a `P`.
-    #[inline]
-    pub fn set<P>(&mut self, list: impl FnOnce(&mut Vec<Index>)) {
-        if size_of::<P>() > 0 {
-            let note = self.0.get_or_insert_default();
-            (note.state, note.is_in_order) = (std::any::type_name::<P>(), true);
-            note.indices.clear();
-            list(&mut note.indices);
-            IS_OUTDATED.set(false);
-        }
-    }
-
-    /// The state has changed.
-    #[inline]
-    pub(crate) fn age(&mut self) {
-        if let Some(note) = &mut self.0 {
-            note.is_in_order = false;
-            if IS_OUTDATED.take() {
-                note.indices.clear();
-            }
-        }
-    }
-
-    /// The state has been replaced, by one whose indices are not known.
-    #[inline]
-    pub(crate) fn forget(&mut self) {
-        if let Some(note) = &mut self.0 {
-            note.indices.clear();
-        }
-    }
-
-    pub(crate) fn get(&self) -> Option<&Note> {
-        self.0.as_deref()
+/// Replaces the note by the indices that `list` gives, which are those of a `P`.
+#[inline]
+pub(crate) fn set<P>(link: &mut Link, list: impl FnOnce(&mut Vec<Index>)) {
+    if size_of::<P>() > 0
+        && let Some(slot) = link.note_mut()
+        && let Some(note) = slot.get_or_insert_with(|| Box::new(Note::default())).downcast_mut::<Note>()
+    {
+        (note.state, note.is_in_order) = (std::any::type_name::<P>(), true);
+        note.indices.clear();
+        list(&mut note.indices);
+        IS_OUTDATED.set(false);
     }
 }
 
-impl crate::link::Link {
-    pub(crate) fn noted(&self) -> Option<&Noted> {
-        self.note()?.as_deref()?.downcast_ref()
+/// The state has changed.
+#[inline]
+pub(crate) fn age(link: &mut Link) {
+    if let Some(note) = get_mut(link) {
+        note.is_in_order = false;
+        if IS_OUTDATED.take() {
+            note.indices.clear();
+        }
     }
+}
 
-    pub(crate) fn noted_mut(&mut self) -> Option<&mut Noted> {
-        self.note_mut()?.get_or_insert_with(|| Box::new(Noted::default())).downcast_mut()
+/// The state has been replaced, by one whose indices are not known.
+#[inline]
+pub(crate) fn forget(link: &mut Link) {
+    if let Some(note) = get_mut(link) {
+        note.indices.clear();
     }
+}
+
+pub(crate) fn get(link: &Link) -> Option<&Note> {
+    link.note()?.as_ref()?.downcast_ref()
+}
+
+#[inline]
+fn get_mut(link: &mut Link) -> Option<&mut Note> {
+    link.note_mut()?.as_mut()?.downcast_mut()
 }

@@ -1,7 +1,9 @@
 //! The two sides of a protocol.
 
 use super::choice::{Offer, Select};
+use super::count::{InputCount, OutputCount};
 use super::frame::Ret;
+use super::opposite::{Cancelling, Opposite};
 use super::states::{Dual, End, Input, InputChan, Output, OutputChan};
 use super::value::Definition;
 
@@ -19,6 +21,12 @@ pub trait Side {
     type Other: Side;
     /// `W` if this is [`Same`], or else the other one.
     type Times<W: Side>: Side;
+    /// The side that an `Opposite` within it is seen from.
+    #[doc(hidden)]
+    type Opposite: Side;
+    /// How what follows a part is flipped, if its definition asks for `How`.
+    #[doc(hidden)]
+    type Flips<How>;
     /// `P` or `Dual<P>`.
     type Of<P>;
 
@@ -29,6 +37,8 @@ pub trait Side {
 impl Side for Same {
     type Other = Flipped;
     type Times<W: Side> = W;
+    type Opposite = Cancelling;
+    type Flips<How> = How;
     type Of<P> = P;
 
     fn wrap<P>(state: P) -> P {
@@ -39,6 +49,8 @@ impl Side for Same {
 impl Side for Flipped {
     type Other = Same;
     type Times<W: Side> = W::Other;
+    type Opposite = Same;
+    type Flips<How> = How;
     type Of<P> = Dual<P>;
 
     fn wrap<P>(state: P) -> Dual<P> {
@@ -96,6 +108,9 @@ macro_rules! pushed {
 pushed! {
     [] End => End = |end| end;
     [P] Dual<P> => P = |Dual(state)| state;
+    [P] Opposite<P> => P = |Opposite(state)| state;
+    [T, C] InputCount<T, C> => Dual<Self> = |state| Dual(state);
+    [T, C] OutputCount<T, C> => Dual<Self> = |state| Dual(state);
     [D: Definition] D => Dual<Self> = |state| Dual(state);
     [const EXIT: usize] Ret<'_, EXIT> => Dual<Self> = |state| Dual(state);
     [C] Offer<C> => Dual<Self> = |state| Dual(state);

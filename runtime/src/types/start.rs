@@ -1,6 +1,7 @@
 //! Making the first state of a session.
 
 use super::index::Dyn;
+use super::part::Closed;
 use super::stack::DynStack;
 use super::states::{Dual, Input, InputChan, Mention, Output, OutputChan};
 use super::value::Definition;
@@ -113,6 +114,7 @@ macro_rules! start_as {
 start_as! {
     [D: Definition] D = |parameters| D::Parameters => D::new(parameters);
     [P] Dual<P> = |state| P => Dual(state);
+    [K] Closed<K> = |state| K => Closed(state);
     [T, K] Output<T, K> = |next| K => Output(Mention::default(), next);
     [T, K] Input<T, K> = |next| K => Input(Mention::default(), next);
     [P, K] OutputChan<P, K> = |(payload, next)| (P, K) => OutputChan(payload, next);
@@ -134,7 +136,7 @@ impl Start for Dyn {
     type Seed = u64;
 
     fn start(seed: u64) -> Self {
-        Self(seed)
+        Self(seed.into())
     }
 }
 

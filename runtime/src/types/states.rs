@@ -2,6 +2,8 @@
 
 use std::marker::PhantomData;
 
+use super::part::Closed;
+
 /// Stands for a Rust type that a state mentions but holds no value of. It is `Send` and `Sync` whatever `T` is.
 pub type Mention<T> = PhantomData<fn(T) -> T>;
 
@@ -99,6 +101,14 @@ impl<P> Parts for Dual<P> {
     type Parts = ((), P);
 
     fn parts(self) -> ((), P) {
+        ((), self.0)
+    }
+}
+
+impl<K> Parts for Closed<K> {
+    type Parts = ((), K);
+
+    fn parts(self) -> ((), K) {
         ((), self.0)
     }
 }

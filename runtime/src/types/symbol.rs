@@ -80,6 +80,8 @@ impl<N: Spelling, S> Symbol for Top_until_widen<N, S> {
 impl<N, S> Definition for Top_until_widen<N, S> {
     type Parameters = (S, ());
     type Entry = ();
+    type Ending = ();
+    type Home = ();
 
     fn new(parameters: (S, ())) -> Self {
         Self(parameters, PhantomData)

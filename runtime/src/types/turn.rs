@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 
 use super::choice::{Offer, Select};
 use super::frame::Ret;
+use super::noted::{self, Index};
 use super::states::{Dual, End, Input, InputChan, Mention, Output, OutputChan};
 use super::value::Value;
 use crate::link::{Expected, Link};
@@ -25,14 +26,23 @@ pub mod method {
 }
 
 /// A step that allows the method `M`.
-pub trait Allows<M> {
+pub trait Allows<M>: Sized {
     /// The [`Payload`] of a message, or the side of a choice.
     type Part;
     /// What follows a message, or the state that makes a choice.
     type Next;
 
+    /// The part, and a function from the step's count, if it has one, to what follows.
     #[doc(hidden)]
-    fn split(self) -> (Self::Part, Self::Next);
+    fn open(self) -> (Self::Part, impl FnOnce(u64, &mut Vec<Index>) -> Self::Next);
+
+    /// The same, for a step that has no count.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn split(self) -> (Self::Part, Self::Next) {
+        let (part, after) = self.open();
+        (part, after(0, &mut Vec::new()))
+    }
 }
 
 /// Sends the payload of a message, and gives the state after it.
@@ -41,7 +51,8 @@ pub fn put<H, T>(head: H, link: &mut Link, value: T) -> Result<H::Next>
 where
     H: Allows<method::Send, Part: Payload<Value = T>>,
 {
-    let (payload, next) = head.split();
+    let (payload, after) = head.open();
+    let next = counted(after, H::Part::count(&value)?, link)?;
     payload.put(link, value)?;
     Ok(next)
 }
@@ -52,8 +63,24 @@ pub fn take<H, T>(head: H, link: &mut Link) -> Result<(T, H::Next)>
 where
     H: Allows<method::Recv, Part: Payload<Value = T>>,
 {
-    let (payload, next) = head.split();
-    Ok((payload.take(link)?, next))
+    let (payload, after) = head.open();
+    let value = payload.take(link)?;
+    let next = counted(after, H::Part::count(&value)?, link)?;
+    Ok((value, next))
+}
+
+/// The state after a message. For one without a count, no index is listed, and all this comes to nothing.
+#[inline(always)]
+fn counted<K>(after: impl FnOnce(u64, &mut Vec<Index>) -> K, count: u64, link: &mut Link) -> Result<K> {
+    let mut indices = Vec::new();
+    let next = after(count, &mut indices);
+    if indices.iter().any(|index| matches!(index, &Index::Counter(count) if u64::try_from(count).is_err())) {
+        return Err(Error::Overflow);
+    }
+    if !indices.is_empty() {
+        noted::set::<K>(link, |noted| *noted = indices);
+    }
+    Ok(next)
 }
 
 /// A step's parts pass through the trait that the method must have. If it has not, rustc does not learn their types,
@@ -166,10 +193,11 @@ macro_rules! splits {
         type Part = M::Passed<$part>;
         type Next = M::Passed<$next>;
 
-        fn split(self) -> (Self::Part, Self::Next) {
+        #[inline(always)]
+        fn open(self) -> (Self::Part, impl FnOnce(u64, &mut Vec<Index>) -> Self::Next) {
             let split: fn(Self) -> ($part, $next) = $split;
             let (part, next) = split(self);
-            (M::pass(part), M::pass(next))
+            (M::pass(part), move |_, _: &mut Vec<Index>| M::pass(next))
         }
     };
 }
@@ -217,6 +245,13 @@ pub struct Delegated<P>(P);
 pub trait Payload {
     /// What is sent and received.
     type Value;
+
+    /// The value as a counter, if the payload is a count.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn count(_value: &Self::Value) -> Result<u64> {
+        Ok(0)
+    }
 
     #[doc(hidden)]
     fn put(self, link: &mut Link, value: Self::Value) -> Result<()>;

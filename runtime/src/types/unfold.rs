@@ -3,6 +3,7 @@
 use std::marker::PhantomData;
 
 use super::choice::{Offer, Select};
+use super::count::{InputCount, OutputCount};
 use super::frame::Ret;
 use super::side::{Facing, Flipped, Same, Side};
 use super::states::{Dual, End, Input, InputChan, Output, OutputChan};
@@ -82,6 +83,8 @@ heads! {
     [T, K] Input<T, K> => Output<T, Dual<K>> = |Input(t, k)| Output(t, Dual(k));
     [P, K] OutputChan<P, K> => InputChan<P, Dual<K>> = |OutputChan(p, k)| InputChan(p, Dual(k));
     [P, K] InputChan<P, K> => OutputChan<P, Dual<K>> = |InputChan(p, k)| OutputChan(p, Dual(k));
+    [T, C] InputCount<T, C> => OutputCount<T, C, Flipped> = |InputCount(state, _)| OutputCount(state, PhantomData);
+    [T, C] OutputCount<T, C> => InputCount<T, C, Flipped> = |OutputCount(state, _)| InputCount(state, PhantomData);
     [C] Offer<C> => Select<C, Flipped> = |Offer(choice, _)| Select(choice, PhantomData);
     [C] Select<C> => Offer<C, Flipped> = |Select(choice, _)| Offer(choice, PhantomData);
 }
@@ -109,7 +112,7 @@ impl<P: Unfold<Same>> Step<P::Head> for P {
 
 /// A head, as a state that users can name.
 pub trait Land {
-    /// For a choice, the definition that makes it; for any other head, itself.
+    /// For a choice or a count, the definition that makes it; for any other head, itself.
     type State;
 
     /// The state.
@@ -137,6 +140,8 @@ landings! {
     [T, K] Input<T, K> => Self = |head| head;
     [P, K] OutputChan<P, K> => Self = |head| head;
     [P, K] InputChan<P, K> => Self = |head| head;
+    [T, C, W: Side] InputCount<T, C, W> => W::Of<C> = |InputCount(state, _)| W::wrap(state);
+    [T, C, W: Side] OutputCount<T, C, W> => W::Of<C> = |OutputCount(state, _)| W::wrap(state);
     [C, W: Side] Offer<C, W> => W::Of<C> = |Offer(choice, _)| W::wrap(choice);
     [C, W: Side] Select<C, W> => W::Of<C> = |Select(choice, _)| W::wrap(choice);
 }

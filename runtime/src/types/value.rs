@@ -3,6 +3,8 @@
 use std::marker::PhantomData;
 
 use super::noted::Index;
+use super::opposite::Opposite;
+use super::part::Closed;
 use super::states::{Dual, End, Input, InputChan, Mention, Output, OutputChan};
 
 /// A generated struct, which is nothing but its parameters.
@@ -16,6 +18,12 @@ pub trait Definition: Sized {
     type Parameters;
     /// What `call` and `enter` run of it; see `frame::Entry`.
     type Entry;
+    /// Whether its last parameter is what follows it: `part::Continues` or `part::Ends`.
+    type Ending;
+    /// What stands for its invocation; see `export`.
+    type Home;
+    /// What tells a definition from every other.
+    const KEY: u64 = 0;
 
     /// The struct.
     fn new(parameters: Self::Parameters) -> Self;
@@ -77,6 +85,8 @@ by_fields! {
     [P: Value, K: Value] OutputChan<P, K> = OutputChan(0, 1);
     [P: Value, K: Value] InputChan<P, K> = InputChan(0, 1);
     [P: Value] Dual<P> = Dual(0);
+    [P: Value] Opposite<P> = Opposite(0);
+    [K: Value] Closed<K> = Closed(0);
 }
 
 /// Implements [`Value`] and [`Start`](super::start::Start) for types that have one value.

@@ -1,6 +1,6 @@
 renamed::session_types! {
-    type Then<K> = ?u8.K;
-    type Start = Then<!u8>; //~ add `; end`
+    type Owing<K> = &{ inc: Owing<!u8.K>, dump: K };
+    type Start = Owing<!u8>; //~ [kind] | `; end`
 }
 
 fn main() {}

@@ -1,0 +1,10 @@
+mod store {
+    pub struct Kv;
+}
+
+renamed::session_types! {
+    use store::Kv; //~ `Kv`
+    type Login = ?String.Kv;
+}
+
+fn main() {}
