@@ -9,11 +9,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use session_shades::Error;
 use session_shades::wire::Options;
 
-use crate::{Payload, assert_says, received, sent, trip};
-
-macro_rules! payloads {
-    ($($item:item)*) => { $(#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)] $item)* };
-}
+use crate::{Payload, assert_says, on_a_thread, received, sent, trip};
 
 /// Twice, as the second time takes what the first has proven on trust.
 #[track_caller]
@@ -262,9 +258,8 @@ fn a_fault_is_found_below_any_depth() {
         enum Chain { #[serde(rename = "link")] Link(Box<Chain>), End, #[serde(skip)] _Gap, Read, Delete }
     }
     let chain = |end| (0..5000).fold(end, |chain, _| Chain::Link(Box::new(chain)));
-    let check = move || {
+    on_a_thread(32 << 20, || {
         assert_eq!(sent(chain(Chain::End)).map(|bytes| bytes.len()), Ok(5001));
         assert_says(sent(chain(Chain::Read)), &["`Chain::Read`"]);
-    };
-    std::thread::Builder::new().stack_size(32 << 20).spawn(check).unwrap().join().unwrap();
+    });
 }

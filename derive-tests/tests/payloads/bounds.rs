@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use session_shades::wire::Options;
 use session_shades::{End, Input, Result};
 
-use crate::{Payload, assert_says, received, stream, trip};
+use crate::{Payload, assert_says, on_a_thread, received, stream, trip};
 
 #[derive(Clone, Serialize, Deserialize)]
 #[expect(clippy::large_enum_variant, reason = "one byte is to stand for many")]
@@ -109,17 +109,6 @@ fn ordinary_payloads_fit_in_a_frame_of_their_own_size() {
     fits(HashMap::<_, _>::from_iter((0..15_000_u32).map(|key| (key, key.to_string()))));
     fits(vec![BTreeMap::from([("name".to_owned(), "Ada Lovelace".to_owned())]); 1000]);
     fits(vec![Box::new(0_u64); 100_000]);
-}
-
-fn on_a_thread<R: Send>(stack: usize, work: impl FnOnce() -> R + Send) -> R {
-    std::thread::scope(|scope| {
-        std::thread::Builder::new()
-            .stack_size(stack)
-            .spawn_scoped(scope, work)?
-            .join()
-            .map_err(|_| std::io::Error::other("it panicked"))
-    })
-    .unwrap()
 }
 
 #[test]

@@ -1,0 +1,160 @@
+//! CBOR and JSON: what postcard cannot carry travels, nothing arrives changed, and the bounds hold.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::fmt::Debug;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use session_shades::Result;
+use session_shades::wire::Options;
+use session_shades::wire::format::{Cbor, Format, Json, Postcard};
+
+use crate::{Payload, assert_says, between, decoded, on_a_thread};
+
+/// The outcomes in CBOR and in JSON.
+fn in_both<A: Payload + Clone, B: Payload>(value: A) -> [Result<B>; 2] {
+    let (cbor, json) = (Options::new().format(Cbor), Options::new().format(Json));
+    [between(value.clone(), cbor, cbor), between(value, json, json)]
+}
+
+#[track_caller]
+fn travels<T: Payload + Clone + Debug + PartialEq>(value: T) {
+    assert_eq!(in_both(value.clone()), [Ok(value.clone()), Ok(value)]);
+}
+
+#[track_caller]
+fn is_refused<T: Payload + Clone + Debug>(value: T, words: &[&str]) {
+    for outcome in in_both::<T, T>(value) {
+        assert_says(outcome, words);
+    }
+}
+
+#[test]
+fn what_postcard_cannot_carry_travels() {
+    payloads! {
+        #[serde(tag = "type")]
+        enum Tagged { Stop, Move { x: u32 } }
+        #[serde(tag = "t", content = "c")]
+        enum Adjacent { Stop, Pair(u8, i8), Move { x: u32 } }
+        #[serde(untagged)]
+        enum Untagged { Number(i64), Text(String), List(Vec<Untagged>) }
+        struct Flat { #[serde(skip_serializing_if = "Option::is_none")] id: Option<u8>, #[serde(flatten)] rest: Tagged }
+        enum Command { #[serde(skip)] _Internal, Read(String), Delete(String) }
+    }
+    travels((Tagged::Stop, [Adjacent::Stop, Adjacent::Pair(1, -1), Adjacent::Move { x: 1 }]));
+    travels(Untagged::List(vec![Untagged::Number(-1), Untagged::Text("a\n\"b\"".into())]));
+    travels([None, Some(1)].map(|id| Flat { id, rest: Tagged::Move { x: 2 } }));
+    travels([Command::Read("a".into()), Command::Delete("é".repeat(5000))]);
+    travels(json!({ "a": [1, -2, 0.5, null, true], "b": { "c": u64::MAX } }));
+    travels((
+        HashMap::<_, _>::from_iter((0..50_u8).map(|key| (key, ()))),
+        HashSet::<i8>::from_iter(-9..9),
+        vec![0_u8, 255],
+    ));
+}
+
+#[test]
+fn numbers_arrive_exactly() {
+    travels((u128::MAX, i128::MIN, u64::MAX, i64::MIN, f64::MAX, f64::MIN_POSITIVE, 5e-324, f32::MAX));
+    let mut random = fastrand::Rng::with_seed(1);
+    let floats = (0..5000).map(|_| (f64::from_bits(random.u64(..)), f32::from_bits(random.u32(..))));
+    travels(Vec::from_iter(floats.filter(|(wide, narrow)| wide.is_finite() && narrow.is_finite())));
+    assert!(in_both::<f64, f64>(-0.0).into_iter().all(|zero| zero.unwrap().is_sign_negative()));
+}
+
+#[test]
+fn what_a_format_would_change_is_refused() {
+    payloads! {
+        struct Patch { id: u8, name: Option<Option<String>> }
+        #[serde(untagged)]
+        enum Number { Float(f64), Integer(u64) }
+        struct Renamed { #[serde(rename(serialize = "other"))] note: Option<u8> }
+    }
+    travels([None, Some(Some(String::new()))].map(|name| Patch { id: 1, name }));
+    is_refused(vec![Patch { id: 1, name: Some(None) }], &["`Patch::name` would arrive changed", "`Some(None)`"]);
+    is_refused(Some(()), &["would arrive changed"]);
+    is_refused(Some(Value::Null), &["would arrive changed"]);
+    is_refused(Number::Integer(u64::MAX), &["Number", "untagged"]);
+    is_refused(Renamed { note: Some(1) }, &["`Renamed::other`"]);
+
+    let [cbor, json] = in_both::<_, (f64, f32)>((f64::NAN, f32::INFINITY));
+    assert!(cbor.is_ok_and(|(nan, infinity)| nan.is_nan() && infinity == f32::INFINITY));
+    assert_says(json, &["NaN", "json"]);
+    let [_, json] = in_both::<_, Option<f64>>(Some(f64::NAN));
+    assert_says(json, &["NaN", "json"]);
+
+    let grid = BTreeMap::from([((1_u8, 2_u8), 3_u8)]);
+    let [cbor, json] = in_both(grid.clone());
+    assert_eq!(cbor, Ok(grid));
+    assert_says(json, &["json cannot carry it", "key"]);
+}
+
+#[test]
+fn another_type_is_an_error_and_a_struct_can_gain_a_field() {
+    payloads! {
+        struct Old { id: u8 }
+        struct New { id: u8, #[serde(default)] tags: Vec<String>, note: Option<u8> }
+    }
+    assert_eq!(in_both(Old { id: 1 }), [(); 2].map(|()| Ok(New { id: 1, tags: vec![], note: None })));
+    assert_eq!(in_both(New { id: 1, tags: vec!["a".into()], note: Some(2) }), [Ok(Old { id: 1 }), Ok(Old { id: 1 })]);
+    assert_eq!(in_both(7_u32), [Ok(7_i32), Ok(7)]);
+    in_both::<_, u8>(300).into_iter().for_each(|outcome| assert_says(outcome, &["`u8`"]));
+    in_both::<_, String>(7).into_iter().for_each(|outcome| assert_says(outcome, &["String"]));
+    in_both::<_, (u8, u8)>((1, 2, 3)).into_iter().for_each(|outcome| assert_says(outcome, &["(u8, u8)"]));
+    in_both::<_, Old>(json!({ "name": 1 }))
+        .into_iter()
+        .for_each(|outcome| assert_says(outcome, &["missing field `id`"]));
+}
+
+#[test]
+fn the_bounds_hold_in_every_format() {
+    payloads! {
+        #[expect(clippy::large_enum_variant, reason = "a few bytes are to stand for many")]
+        enum Event { A, B([[u64; 32]; 8]) }
+        struct Empty {}
+    }
+    fn is_bounded<F: Format>() {
+        let bytes = |value: &dyn Fn(&mut Vec<u8>)| {
+            let mut bytes = Vec::new();
+            value(&mut bytes);
+            bytes
+        };
+        let events = bytes(&|out| F::encode(&vec![Box::new(Event::A); 1000], out).unwrap());
+        assert_says(decoded::<Vec<Box<Event>>, F>(&events, Options::new().max_frame(5000)), &["max_memory"]);
+        assert!(decoded::<Vec<Box<Event>>, F>(&events, Options::new()).is_ok());
+        let nested = bytes(&|out| F::encode(&[vec![vec![1_u8]]].to_vec(), out).unwrap());
+        assert_says(decoded::<Vec<Vec<Vec<u8>>>, F>(&nested, Options::new().max_depth(2)), &["max_depth"]);
+    }
+    is_bounded::<Cbor>();
+    is_bounded::<Json>();
+    is_bounded::<Postcard>();
+
+    let (options, lists) = (Options::new(), |depth| ["[".repeat(depth), "]".repeat(depth)].concat().into_bytes());
+    on_a_thread(2 << 20, || {
+        assert!(decoded::<Value, Json>(&lists(200), options).is_ok());
+        assert_says(decoded::<Value, Json>(&lists(100_000), options), &["max_depth"]);
+        assert_says(decoded::<Value, Json>(&lists(100_000), options.max_depth(usize::MAX)), &["max_stack"]);
+        // In a field that is passed over: lists, and tags.
+        for level in [0x81, 0xc6] {
+            let bytes = [&b"\xa1\x61x"[..], &[level; 100_000], &[0]].concat();
+            assert!(decoded::<Empty, Cbor>(&bytes, options).is_err());
+        }
+        assert!(decoded::<Empty, Json>(&[&b"{\"x\":"[..], &lists(100_000), b"}"].concat(), options).is_ok());
+    });
+}
+
+#[test]
+fn what_serde_buffers_cannot_overflow_the_stack_later() {
+    payloads! {
+        #[expect(clippy::large_enum_variant, reason = "each level is to take much stack")]
+        #[serde(tag = "t")]
+        enum Scene { Empty, Group { of: Vec<Scene> }, Tile { of: [[u32; 32]; 32] } }
+    }
+    let outcomes = (0..130).map(|depth| {
+        let text = [r#"{"t":"Group","of":["#.repeat(depth), r#"{"t":"Empty"}"#.into(), "]}".repeat(depth)].concat();
+        on_a_thread(2 << 20, || decoded::<Scene, Json>(text.as_bytes(), Options::new()).map(drop))
+    });
+    let (values, errors): (Vec<_>, Vec<_>) = outcomes.partition(Result::is_ok);
+    assert!(values.len() > 5 && !errors.is_empty());
+    errors.into_iter().for_each(|error| assert_says(error, &["Scene", "max_depth"]));
+}
