@@ -113,7 +113,7 @@ pub enum Verb {
     Compatible(Sides),
     /// Says, for each definition, whether the peers of an old version of a file still fit the new one
     #[command(after_help = "Example:\n  git show v1.0:src/protocol.rs | shades breaking - src/protocol.rs")]
-    Breaking(crate::verbs::breaking::Arguments),
+    Breaking(Revisions),
 }
 
 #[derive(Args)]
@@ -125,6 +125,26 @@ pub struct Sides {
     /// The second type
     pub b: String,
     /// The most work to do, in place of the file's `fuel`
+    #[arg(long)]
+    pub fuel: Option<u64>,
+}
+
+#[derive(Args)]
+pub struct Revisions {
+    /// The file as it was released: a `.session` file, a Rust file, or `-`
+    pub old: PathBuf,
+    /// The file as it is now
+    pub new: PathBuf,
+    /// Another file, which a `use` may lead to; it can be given several times
+    #[arg(long, value_name = "FILE")]
+    pub with: Vec<PathBuf>,
+    /// The same for OLD, in place of `--with`, where those files have changed too
+    #[arg(long, value_name = "FILE")]
+    pub old_with: Vec<PathBuf>,
+    /// Print a line of JSON
+    #[arg(long)]
+    pub json: bool,
+    /// The most work to do for each definition, in place of the files' `fuel`
     #[arg(long)]
     pub fuel: Option<u64>,
 }

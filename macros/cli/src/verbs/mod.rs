@@ -1,6 +1,6 @@
 //! What each verb does.
 
-pub mod breaking;
+mod breaking;
 mod check;
 mod classify;
 mod equiv;

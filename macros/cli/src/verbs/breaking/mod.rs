@@ -11,29 +11,10 @@ use serde::Serialize;
 use session_shades_syntax::{Program, Spellings};
 use versions::Versions;
 
+use crate::arguments::Revisions;
 use crate::failure::{Failure, Outcome, Status};
 use crate::library::Library;
 use crate::report;
-
-#[derive(clap::Args)]
-pub struct Arguments {
-    /// The file as it was released: a `.session` file, a Rust file, or `-`
-    old: PathBuf,
-    /// The file as it is now
-    new: PathBuf,
-    /// Another file, which a `use` may lead to; it can be given several times
-    #[arg(long, value_name = "FILE")]
-    with: Vec<PathBuf>,
-    /// The same for OLD, in place of `--with`, where those files have changed too
-    #[arg(long, value_name = "FILE")]
-    old_with: Vec<PathBuf>,
-    /// Print a line of JSON
-    #[arg(long)]
-    json: bool,
-    /// The most work to do for each definition, in place of the files' `fuel`
-    #[arg(long)]
-    fuel: Option<u64>,
-}
 
 #[derive(Serialize)]
 struct Report<'a> {
@@ -46,7 +27,7 @@ struct Report<'a> {
     error: Option<&'a str>,
 }
 
-pub fn breaking(arguments: &Arguments, out: &mut dyn Write) -> Outcome {
+pub fn breaking(arguments: &Revisions, out: &mut dyn Write) -> Outcome {
     let compared = compare(arguments);
     let definitions = compared.as_deref().unwrap_or_default();
     let ok = compared.is_ok() && definitions.iter().all(|finding| finding.ok);
@@ -64,8 +45,8 @@ pub fn breaking(arguments: &Arguments, out: &mut dyn Write) -> Outcome {
     compared.map(|_| if ok { Status::Fine } else { Status::Refused })
 }
 
-fn compare(arguments: &Arguments) -> Result<Vec<Finding>, Failure> {
-    let Arguments { old, new, with, old_with, .. } = arguments;
+fn compare(arguments: &Revisions) -> Result<Vec<Finding>, Failure> {
+    let Revisions { old, new, with, old_with, .. } = arguments;
     let old_with = if old_with.is_empty() { with } else { old_with };
     let mut versions = Versions::new(programs(old, old_with)?, programs(new, with)?);
     versions.program.fuel = arguments.fuel.or(versions.program.fuel);
