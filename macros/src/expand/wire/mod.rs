@@ -11,7 +11,7 @@ use quote::{quote, quote_spanned};
 use session_shades_syntax::Declaration;
 use session_shades_theory::{Direction, Kind, Var};
 
-use self::payloads::{Payloads, payloads};
+use self::payloads::{Payload, Payloads, payloads};
 use super::names::generic;
 use super::scope::{Scope, generics};
 use super::{Context, Output};
@@ -44,7 +44,7 @@ fn marked(context: &Context<'_>, option: impl Fn(&Declaration) -> Option<Span>) 
     for (id, state) in plan.iter().filter(|&(id, _)| plan.is_definition(id)) {
         let Some(span) = option(&plan.program.declarations[id.0]) else { continue };
         let named = state.alias.as_ref().map_or_else(|| vec![id], |meaning| states_in(meaning).collect());
-        marked.extend(named.into_iter().map(|id| (id, span)));
+        marked.extend(named.into_iter().filter(|&id| !plan.is_imported(id)).map(|id| (id, span)));
     }
     marked
 }
@@ -54,12 +54,10 @@ fn states_in<'a>(ty: &'a Ty<'_>) -> impl Iterator<Item = StateId> + 'a {
 }
 
 /// The implementation of `Listed`. A payload without serde is an error here, unless it depends on a parameter.
-fn for_formats<'a>(state: &State<'a>, id: StateId, scope: &Scope<'_>, payloads: &Payloads<'a>) -> TokenStream {
+fn for_formats(state: &State<'_>, id: StateId, scope: &Scope<'_>, payloads: &Payloads) -> TokenStream {
     let (mut bounds, mut additions) = (TokenStream::new(), TokenStream::new());
-    for same in payloads.all.chunk_by(|(a, _), (b, _)| scope.spelling(a) == scope.spelling(b)) {
-        let (payload, _) = &same[0];
-        let ty = scope.ty(payload);
-        bounds.extend((!payload.variables().is_empty()).then(|| quote!(#ty: __rt::wire::Serialisable,)));
+    for Payload { ty, is_generic, .. } in payloads.all.values() {
+        bounds.extend(is_generic.then(|| quote!(#ty: __rt::wire::Serialisable,)));
         additions.extend(quote!(__codecs.add::<#ty, __Format>();));
     }
     for (position, kind) in state.parameters.iter().enumerate() {
@@ -86,19 +84,20 @@ fn for_formats<'a>(state: &State<'a>, id: StateId, scope: &Scope<'_>, payloads: 
 }
 
 /// The implementation of `ListedIn`, for every list that takes all the payloads.
-fn for_dialects<'a>(state: &State<'a>, id: StateId, scope: &Scope<'_>, payloads: &Payloads<'a>) -> TokenStream {
-    let sides = |direction: Direction| {
+fn for_dialects(state: &State<'_>, id: StateId, scope: &Scope<'_>, payloads: &Payloads) -> TokenStream {
+    let sides = |directions: &[Direction]| {
         let sides =
             [(Direction::Send, quote!(__Side)), (Direction::Receive, quote!(<__Side as __rt::wire::Side>::Other))];
-        sides.into_iter().filter(move |(way, _)| payloads.has_dual || *way == direction).map(|(_, side)| side)
+        Vec::from_iter(
+            sides.into_iter().filter(|(way, _)| payloads.has_dual || directions.contains(way)).map(|(_, side)| side),
+        )
     };
-    let lists = Vec::from_iter(payloads.all.iter().flat_map(|(payload, direction)| {
-        let payload = scope.ty(payload);
-        sides(*direction).map(move |side| quote!(__rt::wire::Lists<#payload, #side>))
+    let lists = Vec::from_iter(payloads.all.values().flat_map(|Payload { ty, directions, .. }| {
+        sides(directions).into_iter().map(move |side| quote!(__rt::wire::Lists<#ty, #side>))
     }));
     let is_session = |(_, kind): &(usize, &Kind)| matches!(kind, Kind::Session | Kind::Part);
     let (sessions, listings): (Vec<_>, Vec<_>) = (state.parameters.iter().enumerate().filter(is_session))
-        .flat_map(|(at, _)| sides(Direction::Send).map(move |side| (generic(Var(at)), side)))
+        .flat_map(|(at, _)| sides(&[Direction::Send]).into_iter().map(move |side| (generic(Var(at)), side)))
         .map(|(session, side)| (session, quote!(__rt::wire::ListedIn<__List, #side>)))
         .unzip();
     let own = state.generic(id);

@@ -2,42 +2,71 @@
 
 use std::collections::BTreeMap;
 
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
 use rustc_hash::FxHashSet;
 use session_shades_theory::{Direction, Kind, Var};
 
 use crate::expand::Context;
 use crate::expand::scope::Scope;
-use crate::plan::{StateId, Ty};
+use crate::plan::{Body, StateId, Ty};
 
 /// A Rust type with more parts than this is taken to grow without bound, as `Vec<T>` does in a recursion.
 const LARGEST_PAYLOAD: usize = 64;
 const MOST_INSTANCES: usize = 100_000;
 
-pub(super) struct Payloads<'a> {
-    /// Each type, once for each way that it goes.
-    pub all: Vec<(Ty<'a>, Direction)>,
+pub(super) struct Payload {
+    pub ty: TokenStream,
+    /// Whether it depends on a parameter.
+    pub is_generic: bool,
+    pub directions: Vec<Direction>,
+}
+
+#[derive(Default)]
+pub(super) struct Payloads {
+    /// By their spellings.
+    pub all: BTreeMap<String, Payload>,
     /// There is a `dual` on the way, so that any of them may go the other way too.
     pub has_dual: bool,
 }
 
+impl Payloads {
+    fn add(&mut self, spelling: String, ty: TokenStream, is_generic: bool, direction: Direction) {
+        let payload = self.all.entry(spelling).or_insert(Payload { ty, is_generic, directions: Vec::new() });
+        if !payload.directions.contains(&direction) {
+            payload.directions.push(direction);
+        }
+    }
+}
+
 /// Every Rust type that `root` can have as a payload, in terms of its own parameters; `None` if there is no end to them.
-pub(super) fn payloads<'a>(context: &Context<'a>, scope: &Scope<'_>, root: StateId) -> Option<Payloads<'a>> {
+pub(super) fn payloads<'a>(context: &Context<'a>, scope: &Scope<'_>, root: StateId) -> Option<Payloads> {
     let plan = &context.plan;
-    let (mut found, mut seen, mut has_dual) = (BTreeMap::new(), FxHashSet::default(), false);
+    let (mut found, mut seen) = (Payloads::default(), FxHashSet::default());
     let mut pending = vec![(root, Vec::from_iter((0..plan[root].parameters.len()).map(|at| Ty::Var(Var(at)))))];
     while let Some((id, values)) = pending.pop() {
         let given = |ty: &Ty<'a>| {
             Some(ty.substituted(&|var| values[var.0].clone())).filter(|ty| ty.all().len() <= LARGEST_PAYLOAD)
         };
+        for equation in &plan[id].equations {
+            if let Body::Count { direction, width, .. } = &equation.body {
+                let width = format_ident!("{}", width.name());
+                let ty = quote!(::core::primitive::#width);
+                found.add(ty.to_string(), ty, false, *direction);
+            }
+        }
         for part in plan[id].equations.iter().flat_map(|equation| equation.body.types()).flat_map(Ty::all) {
             match part {
                 Ty::Message(direction, false, parts) => {
                     let payload = given(&parts[0])?;
-                    found
-                        .entry((scope.spelling(&payload), *direction == Direction::Send))
-                        .or_insert((payload, *direction));
+                    found.add(
+                        scope.spelling(&payload),
+                        scope.ty(&payload),
+                        !payload.variables().is_empty(),
+                        *direction,
+                    );
                 }
-                Ty::Dual(_) => has_dual = true,
+                Ty::Dual(_) => found.has_dual = true,
                 Ty::State(callee, arguments) => {
                     let value = |(argument, kind): (_, &Kind)| {
                         if *kind == Kind::Data { given(argument) } else { Some(Ty::End) }
@@ -53,5 +82,5 @@ pub(super) fn payloads<'a>(context: &Context<'a>, scope: &Scope<'_>, root: State
         }
         (seen.len() <= MOST_INSTANCES).then_some(())?;
     }
-    Some(Payloads { all: found.into_values().collect(), has_dual })
+    Some(found)
 }

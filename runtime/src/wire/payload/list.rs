@@ -4,7 +4,7 @@ use super::codecs::{Codecs, Serialisable};
 use super::format::Format;
 use crate::types::side::Side;
 use crate::wire::handshake::Described;
-use crate::{Dual, End, Input, Output};
+use crate::{Closed, Dual, End, Input, Output};
 
 /// A state whose payloads serde can carry, and whose steps are known to the handshake.
 #[diagnostic::on_unimplemented(
@@ -48,6 +48,12 @@ impl<L, W: Side, K: ListedIn<L, W::Other>> ListedIn<L, W> for Dual<K> {
     }
 }
 
+impl<L, W, K: ListedIn<L, W>> ListedIn<L, W> for Closed<K> {
+    fn list(list: &mut L) {
+        K::list(list);
+    }
+}
+
 impl<L: Lists<T, W>, W, T: 'static, K: ListedIn<L, W>> ListedIn<L, W> for Output<T, K> {
     fn list(list: &mut L) {
         list.add();
@@ -65,7 +71,7 @@ impl<L: Lists<T, W::Other>, W: Side, T: 'static, K: ListedIn<L, W>> ListedIn<L, 
 macro_rules! one_more_step {
     ($([$($payload:ident)?] $type:ty;)*) => {$(
         #[diagnostic::do_not_recommend]
-        impl<$($payload: Serialisable,)? K: Listed> Listed for $type {
+        impl<$($payload: Serialisable,)? K: Listed> Listed for $type where Self: Described {
             fn payloads<F: Format>(codecs: &mut Codecs) {
                 $(codecs.add::<$payload, F>();)?
                 K::payloads::<F>(codecs);
@@ -76,6 +82,7 @@ macro_rules! one_more_step {
 
 one_more_step! {
     [] Dual<K>;
+    [] Closed<K>;
     [T] Output<T, K>;
     [T] Input<T, K>;
 }
