@@ -1,6 +1,10 @@
 //! What an invocation knows of those that it imports from.
 
-use crate::{Program, parse};
+use std::collections::BTreeSet;
+
+use session_shades_theory::{DefId, Site};
+
+use crate::{Program, clipped, parse};
 
 /// Where a definition is at home.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -20,6 +24,20 @@ pub struct Unit {
     pub links: Vec<Option<Link>>,
     /// The names of its definitions that were refused.
     pub refused: Vec<String>,
+}
+
+impl Program {
+    /// A line for each imported equation that has one of `sites`, as the user does not see it in the source.
+    pub(crate) fn imported_equations(&self, sites: &[Site]) -> String {
+        let equations: BTreeSet<_> = sites.iter().filter_map(|site| self.places[site.0].1).collect();
+        let shown = equations.into_iter().map(|id| self.system.show_equation(id.definition, &self.system[id]));
+        shown.map(|equation| format!("\nimported: `{}`", clipped(equation, 240))).collect()
+    }
+
+    /// The same for the first few equations of a definition, if it is imported.
+    pub(crate) fn imported_definition(&self, id: DefId) -> String {
+        self.imported_equations(&self.system[id].equations.iter().take(3).map(|e| e.site).collect::<Vec<_>>())
+    }
 }
 
 /// The program of each unit that `links` lead to, directly or not.

@@ -151,7 +151,7 @@ pub(super) fn wire(program: &Program) -> Vec<Diagnostic> {
             if let Node::Message(_, Payload::Session(_)) = session.node {
                 let message = format!("an endpoint cannot travel over the wire, and a `#[session({option})]` definition reaches this one\n\
                                help: send data instead, such as `()` or an address to connect to");
-                let message = message + &explain::imported(program, &[session.site]);
+                let message = message + &program.imported_equations(&[session.site]);
                 found.push(Diagnostic::new(Code::Kind, program.place(session.site), message));
             }
         });

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use session_shades_theory::{
-    Action, Claim, DEFAULT_FUEL, Definition, Difference, Direction, Fault, Label, Pattern, Relation, Session, Site,
-    Symbol, Trace, Unknown, View,
+    Action, Claim, DEFAULT_FUEL, Definition, Difference, Direction, Fault, Label, Pattern, Relation, Session, Symbol,
+    Trace, Unknown, View,
 };
 
 use super::claims::misfit;
@@ -87,13 +87,6 @@ fn cure(claim: &Claim, difference: &Difference) -> String {
     }
 }
 
-/// A line for each imported equation that has one of `sites`, as the user does not see it in the source.
-pub(super) fn imported(program: &Program, sites: &[Site]) -> String {
-    let equations: BTreeSet<_> = sites.iter().filter_map(|site| program.places[site.0].1).collect();
-    let shown = equations.into_iter().map(|id| program.system.show_equation(id.definition, &program.system[id]));
-    shown.map(|equation| format!("\nimported: `{}`", clipped(equation, 240))).collect()
-}
-
 /// A false claim: the trace, what each side does at its end, and the places of both.
 pub fn describe_parting(program: &Program, claim: &Claim, place: Place, difference: &Difference) -> Diagnostic {
     let [left, right] = [(&claim.left, &difference.left), (&claim.right, &difference.right)].map(|(side, seen)| {
@@ -101,7 +94,7 @@ pub fn describe_parting(program: &Program, claim: &Claim, place: Place, differen
     });
     let (headline, at) = (sentence(program, claim, "are not"), whereabouts(&difference.trace));
     let cure = misfit::unoffered(program, claim, difference).unwrap_or_else(|| cure(claim, difference));
-    let imported = imported(program, &[difference.left.site, difference.right.site]);
+    let imported = program.imported_equations(&[difference.left.site, difference.right.site]);
     let message = format!("{headline}\nthey part {at}\n  {}\n  {}{imported}\nhelp: {cure}", left.1, right.1);
     let code = if claim.relation == Relation::Dual { Code::NotDual } else { Code::NotEquivalent };
     let code = misfit::code(claim.relation).unwrap_or(code);
@@ -113,7 +106,7 @@ pub fn describe_fault(program: &Program, subject: &str, place: Place, fault: &Fa
     let at = whereabouts(&fault.trace);
     let diagnostic = match &fault.missing {
         Some(call) => {
-            let imported = imported(program, &[fault.site]);
+            let imported = program.imported_equations(&[fault.site]);
             let there = if imported.is_empty() { "" } else { " to its own invocation, or do not get there" };
             let near = fault.definition.map(|id| misspelt_symbol(&program.system[id], call)).unwrap_or_default();
             let message = format!(

@@ -6,7 +6,8 @@
 use std::collections::BTreeSet;
 
 use session_shades_theory::{
-    Argument, Count, Data, DefId, Direction, Kind, Label, Node, Pattern, Payload, Session, Site, Unsigned, Var, View,
+    Argument, Count, Counter, Data, DefId, Direction, Kind, Label, Node, Pattern, Payload, Session, Site, Unsigned,
+    Var, View,
 };
 
 use super::hoist::{Hoisted, Scope, alone, at};
@@ -55,11 +56,46 @@ pub(super) fn expand(draft: &mut Draft, range: Range, every_message: bool) {
         }
     }
     expansion.owner = None;
+    drop_companions(draft);
     let (kinds, variables) = draft.scope();
     for root in &mut draft.roots {
         expansion.within(root, Scope { name: MAIN, kinds: &kinds, variables: &variables });
     }
     draft.sources.append(&mut expansion.helpers);
+}
+
+/// Where two variables only ever stand in the same sums, one can take every value for both, and the other be 0.
+fn drop_companions(draft: &mut Draft) {
+    let (mut uses, mut number) = (vec![Vec::new(); draft.variables.len()], 0);
+    let arguments = |roots: &mut [Session], visit: &mut dyn FnMut(&mut Argument)| {
+        for root in roots {
+            root.walk_mut(&mut |session| {
+                if let Node::Call(_, arguments) = &mut session.node {
+                    arguments.iter_mut().for_each(&mut *visit);
+                }
+            });
+        }
+    };
+    arguments(&mut draft.roots, &mut |argument| {
+        number += 1;
+        terms(argument).iter().for_each(|var| uses.get_mut(var.0).into_iter().for_each(|uses| uses.push(number)));
+    });
+    let is_companion: Vec<bool> = uses.iter().enumerate().map(|(at, own)| uses[..at].contains(own)).collect();
+    arguments(&mut draft.roots, &mut |argument| {
+        let Argument::Sum(sum) = argument else { return };
+        sum.terms.retain(|var| is_companion.get(var.0) != Some(&true));
+        if let [only] = sum.terms[..] {
+            *argument = Argument::Counter(Counter { base: Some(only), offset: sum.offset });
+        }
+    });
+}
+
+fn terms(argument: &Argument) -> &[Var] {
+    match argument {
+        Argument::Counter(counter) => counter.base.as_slice(),
+        Argument::Sum(sum) => &sum.terms,
+        _ => &[],
+    }
 }
 
 fn choice(site: Site, direction: Direction, more: Node, enough: Session) -> Session {
@@ -71,11 +107,7 @@ fn mentions(session: &Session, var: Var) -> bool {
     let mut found = false;
     session.walk(&mut |inner| {
         let Node::Call(_, arguments) = &inner.node else { return };
-        found |= arguments.iter().any(|argument| match argument {
-            Argument::Counter(counter) => counter.base == Some(var),
-            Argument::Sum(sum) => sum.terms.contains(&var),
-            _ => false,
-        });
+        found |= arguments.iter().any(|argument| terms(argument).contains(&var));
     });
     found
 }

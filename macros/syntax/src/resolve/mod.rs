@@ -33,6 +33,8 @@ struct Resolver<'a> {
     claims: &'a [ast::Claim],
     refused: FxHashSet<Owner>,
     undefined: FxHashSet<&'a str>,
+    /// The diagnostics, by position, that are about the use of an imported definition.
+    about_imports: Vec<(usize, DefId)>,
     program: Program,
 }
 
@@ -55,8 +57,9 @@ impl Parsed {
     pub(crate) fn resolve_among(self, links: &[Option<Link>], homes: &[Option<Program>]) -> Program {
         let (fuel, runtime, places) = (self.options.fuel, self.options.runtime, vec![(Span::call_site().into(), None)]);
         let program = Program { fuel, runtime, places, diagnostics: self.diagnostics, ..Program::default() };
-        let (names, groups, imported, refused, undefined) = Default::default();
-        let mut resolver = Resolver { names, groups, imported, claims: &self.claims, refused, undefined, program };
+        let (names, groups, imported, refused, undefined, about_imports) = Default::default();
+        let mut resolver =
+            Resolver { names, groups, imported, claims: &self.claims, refused, undefined, about_imports, program };
         resolver.group(&self.equations);
         resolver.program.own = resolver.groups.len();
         resolver.import(&self.uses, links, homes);
@@ -68,6 +71,10 @@ impl Parsed {
         resolver.check_definitions();
         resolver.program.system.definitions.append(&mut resolver.imported.definitions);
         resolver.program.declarations.append(&mut resolver.imported.declarations);
+        for (position, id) in std::mem::take(&mut resolver.about_imports) {
+            let shown = resolver.program.imported_definition(id);
+            resolver.program.diagnostics[position].message += &shown;
+        }
         resolver.settle_parts();
         resolver.note_unjudged(&self.unread);
         resolver.program

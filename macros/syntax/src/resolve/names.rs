@@ -91,6 +91,7 @@ impl<'a> Resolver<'a> {
             Some((wanted, _)) if wanted == given => {}
             Some((wanted, place)) => {
                 let message = format!("`{text}` takes {}, but is given {given}", counted(wanted, "argument"));
+                self.about_imports.push((self.program.diagnostics.len(), id));
                 let note = if id.0 < self.groups.len() { "it is defined here" } else { "it is imported here" };
                 self.refuse(owner, Diagnostic::new(Code::Kind, call.place, message).with(place, note));
             }

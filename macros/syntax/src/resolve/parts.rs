@@ -163,12 +163,13 @@ impl Program {
 
     fn not_whole(&self, open: &Open, is_unbounded: bool) -> Diagnostic {
         let (name, definition) = (self.parameter_name(open.parameter), &self.system[open.parameter.0].name);
+        let imported = self.imported_definition(open.parameter.0);
         let reason = match is_unbounded {
             true => format!("as a part, `{name}` would grow for ever in the recursion of `{definition}`"),
             false => format!("to make `{name}` a part, write `{name}; skip` for it where `{definition}` is defined"),
         };
         let message = format!(
-            "this argument must be a whole protocol, but it can finish by `skip`\nnote: {reason}\n\
+            "this argument must be a whole protocol, but it can finish by `skip`{imported}\nnote: {reason}\n\
              help: if the session is over after it, add `; end`"
         );
         Diagnostic::new(Code::Kind, self.place(open.site), message)

@@ -17,6 +17,9 @@ fn counts_and_sums_mean_what_they_say() {
             ),
             ("", "assert equiv(?(N: u32).Items<N + N>, ?(N: u32).Twos<N>);"),
             ("", "assert equiv(?(N: u32).!(M: u32).Items<1 + M + N>, ?(M: u32).!(N: u32).Items<M + N + 1>);"),
+            ("", "assert for<N, M> equiv(Items<N + M + 1>, ?bool.Items<M + N>);"),
+            ("not-equivalent", "assert for<N, M> equiv(Items<N + M>, Items<N + M + M>);"),
+            ("not-equivalent", "assert equiv(?(N: u16).Items<N + 100_000>, ?(N: u16).Items<N + 100_001>);"),
             ("", "type Add<N, M> = Items<N + M + N>; assert equiv(Add<2, 3>, Items<7>);"),
             ("", "assert equiv(?(N: u32).(Items<N>; !u8), ?(N: u32).Items<N>; !u8);"),
             (

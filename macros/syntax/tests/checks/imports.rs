@@ -120,6 +120,19 @@ fn rustc_compares_an_imported_payload_even_if_it_is_spelt_alike() {
 }
 
 #[test]
+fn an_error_shows_the_imported_equation() {
+    let rows = [
+        ("use u0::Rpc as Call; type A = Call<u8>;", "imported: `type Call<A, B> = "),
+        ("use u0::Some; type A = !u8.Some<0>;", "imported: `type Some<N + 1> = end;`"),
+        ("use u0::Kv; assert compatible(Kv, +{ get: !Key.end });", "imported: `type Reply = "),
+    ];
+    for (text, shown) in rows {
+        let diagnostics = last_of(&[STORE, text], Spellings::Decide).diagnostics;
+        assert!(matches!(&diagnostics[..], [only] if only.message.contains(shown)), "{diagnostics:?}");
+    }
+}
+
+#[test]
 fn the_wire_looks_into_imported_definitions() {
     let home = "type Sends = !(end); type Lends = !&'static str;";
     for (name, shown) in [("Sends", "imported: `type Sends = !end;`"), ("Lends", "the payload `&'static str`")] {

@@ -1,10 +1,15 @@
 //! The theory's questions, asked of equations that may have counts, sums and parts.
 
+mod answer;
+mod definitions;
+
 use std::borrow::Cow;
 
+use answer::Answer;
+pub(crate) use definitions::Silence;
 use session_shades_theory as theory;
-use theory::{Apartness, Claim, Class, DEFAULT_FUEL, DefId, EquationId, Formation, Invalid, Kind, Session, Site};
-use theory::{System, Unguarded, Unknown, Unsigned, Variable, Verdict};
+use theory::{Apartness, Claim, Class, DEFAULT_FUEL, Formation, Invalid, Kind, Session};
+use theory::{System, Unknown, Unsigned, Variable, Verdict};
 
 use crate::plain::{Options, Plain, Range, Unknowns, has_notation};
 
@@ -19,52 +24,6 @@ pub struct Decider<'a> {
 enum Whole<'a> {
     AsWritten(theory::Decider<'a>),
     Expanded(Plain),
-}
-
-/// Equations that may unfold for ever without a step.
-pub(crate) struct Silence {
-    pub equations: Vec<EquationId>,
-    /// They were shown to; otherwise they were not shown not to.
-    pub is_certain: bool,
-    /// The definitions that are at fault.
-    pub blamed: Vec<DefId>,
-    /// The call that passes them the parts with which they do, unless they do whatever those are.
-    pub call: Option<Site>,
-}
-
-/// An answer that may rest on a trace, in which a count may be too large.
-trait Answer: Sized {
-    /// The answer in the user's terms.
-    fn retold(self, plain: &Plain) -> Self;
-    fn is_unknown(&self) -> bool;
-}
-
-impl Answer for Verdict {
-    fn retold(mut self, plain: &Plain) -> Self {
-        let is_real = match &mut self {
-            Self::Fails(difference) => plain.retell_difference(difference),
-            Self::IllFormed(fault) => plain.retell_fault(fault),
-            // The difference that the search for a proof met may need any count.
-            Self::Unknown(Unknown::NoTrace) => plain.widths.is_empty(),
-            _ => true,
-        };
-        if is_real { self } else { Self::Unknown(Unknown::CountRange) }
-    }
-
-    fn is_unknown(&self) -> bool {
-        matches!(self, Self::Unknown(_))
-    }
-}
-
-impl Answer for Formation {
-    fn retold(mut self, plain: &Plain) -> Self {
-        let is_real = if let Self::IllFormed(fault) = &mut self { plain.retell_fault(fault) } else { true };
-        if is_real { self } else { Self::Unknown(Unknown::CountRange) }
-    }
-
-    fn is_unknown(&self) -> bool {
-        matches!(self, Self::Unknown(_))
-    }
 }
 
 impl<'a> Decider<'a> {
@@ -123,14 +82,7 @@ impl<'a> Decider<'a> {
         (!has_part && !types.iter().copied().any(has_notation)).then_some(decider)
     }
 
-    fn of_whole<T>(&self, ask: impl FnOnce(&theory::Decider<'_>) -> T) -> T {
-        match &self.whole {
-            Whole::AsWritten(decider) => ask(decider),
-            Whole::Expanded(plain) => ask(&self.for_plain(plain).expect("it was found valid in `new`")),
-        }
-    }
-
-    /// Asks with a loop for each count. If that does not settle it, the few values of a `u8` are spelt out.
+    /// Asks with a loop for each count. If that does not settle it, the first values of counts are spelt out.
     fn ask<T: Answer>(
         &self,
         variables: &[Variable],
@@ -141,17 +93,14 @@ impl<'a> Decider<'a> {
             let plain = Plain::of_types(self.system, variables, types, Options { range, ..Options::default() })?;
             Ok((ask(&self.for_plain(&plain)?, &plain)?.retold(&plain), plain))
         };
-        let (answer, plain) = attempt(Range::None)?;
-        if answer.is_unknown() && plain.widths.contains(&Unsigned::U8) {
-            attempt(Range::Bytes)
-        } else {
-            Ok((answer, plain))
+        let mut found: (T, Plain) = attempt(Range::None)?;
+        if found.0.unknown().is_some() && found.1.widths.contains(&Unsigned::U8) {
+            found = attempt(Range::Bytes)?;
         }
-    }
-
-    /// The class of each definition, by its position.
-    pub fn classes(&self) -> Vec<Class> {
-        self.of_whole(|decider| decider.classes()[..self.system.definitions.len()].to_vec())
+        if found.0.unknown() == Some(Unknown::CountRange) {
+            found = Some(attempt(Range::All)?).filter(|(answer, _): &(T, Plain)| answer.has_trace()).unwrap_or(found);
+        }
+        Ok(found)
     }
 
     /// # Errors
@@ -160,51 +109,6 @@ impl<'a> Decider<'a> {
     pub fn class(&self, variables: &[Variable], session: &Session) -> Result<Class, Invalid> {
         let plain = Plain::of_types(self.system, variables, &[session], Options::default())?;
         self.for_plain(&plain)?.class(&plain.variables, &plain.roots[0])
-    }
-
-    pub(crate) fn silences(&self) -> Vec<Silence> {
-        let silence = |finding| {
-            let (equations, is_certain) = match finding {
-                Unguarded::Cycle(equations) => (equations, true),
-                Unguarded::Unknown(equations) => (equations, false),
-                _ => return None,
-            };
-            let Whole::Expanded(plain) = &self.whole else {
-                let blamed = equations.iter().map(|id| id.definition).collect();
-                return Some(Silence { equations, is_certain, blamed, call: None });
-            };
-            let origins = || equations.iter().map(|id| (&plain.origins[id.definition.0], id.position));
-            let blamed =
-                origins().filter_map(|(origin, _)| origin.cause.map_or(origin.owner, |cause| cause.owner)).collect();
-            let written = || origins().filter(|(origin, _)| origin.is_written);
-            // The cycle starts at a definition that is at fault whatever its parts are, if it has one.
-            let start = written().position(|(origin, _)| origin.cause.is_none());
-            let call = written().next()?.0.cause.filter(|_| start.is_none()).map(|cause| cause.site);
-            let as_written =
-                written().filter_map(|(origin, position)| Some(EquationId { definition: origin.owner?, position }));
-            let mut equations: Vec<EquationId> = as_written.collect();
-            equations.rotate_left(start.unwrap_or(0));
-            Some(Silence { equations, is_certain, blamed, call })
-        };
-        self.of_whole(|decider| decider.unguarded()).into_iter().filter_map(silence).collect()
-    }
-
-    pub(crate) fn ill_formed_definitions(&self) -> Vec<(DefId, Formation)> {
-        let found = self.of_whole(|decider| decider.ill_formed_definitions());
-        let Whole::Expanded(plain) = &self.whole else { return found };
-        let retold = |found: Vec<(DefId, Formation)>, plain: &Plain| -> Vec<(DefId, Formation)> {
-            let written = found.into_iter().filter(|(id, _)| id.0 < self.system.definitions.len());
-            written.map(|(id, formation)| (id, formation.retold(plain))).collect()
-        };
-        let found = retold(found, plain);
-        if plain.widths.contains(&Unsigned::U8)
-            && found.iter().any(|(_, formation)| formation.is_unknown())
-            && let Ok(plain) = Plain::of_system(self.system, Range::Bytes)
-            && let Ok(decider) = self.for_plain(&plain)
-        {
-            return retold(decider.ill_formed_definitions(), &plain);
-        }
-        found
     }
 
     /// Whether a type is well formed, and the expansion that shows it.
