@@ -51,8 +51,8 @@ fn boxes_are_paid_for() {
 
     is_accounted_for(vec![Box::new(Event::Tick); 3000]);
     is_accounted_for(vec![Wrapped(Some(Box::new(Event::Tick)), 0); 3000]);
-    is_accounted_for(vec![Arc::new(Mutex::new(Event::Tick)); 3000]);
-    is_accounted_for(vec![Arc::new(1_u8); 30_000]);
+    is_accounted_for(Vec::from_iter((0..3000).map(|_| Arc::new(Mutex::new(Event::Tick)))));
+    is_accounted_for(Vec::from_iter((0..30_000).map(|_| Arc::new(1_u8))));
     is_accounted_for(vec![Box::<[Event]>::from([Event::Tick]); 3000]);
     is_accounted_for(vec![Ok::<_, ()>((0_u8, Box::new(None::<Event>))); 3000]);
 }
