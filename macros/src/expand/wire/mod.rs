@@ -92,13 +92,15 @@ fn for_dialects(state: &State<'_>, id: StateId, scope: &Scope<'_>, payloads: &Pa
             sides.into_iter().filter(|(way, _)| payloads.has_dual || directions.contains(way)).map(|(_, side)| side),
         )
     };
-    let lists = Vec::from_iter(payloads.all.values().flat_map(|Payload { ty, directions, .. }| {
-        sides(directions).into_iter().map(move |side| quote!(__rt::wire::Lists<#ty, #side>))
-    }));
+    let types =
+        payloads.all.values().map(|Payload { ty, directions, .. }| (quote!(__rt::wire::Entry<#ty>), sides(directions)));
     let is_session = |(_, kind): &(usize, &Kind)| matches!(kind, Kind::Session | Kind::Part);
-    let (sessions, listings): (Vec<_>, Vec<_>) = (state.parameters.iter().enumerate().filter(is_session))
-        .flat_map(|(at, _)| sides(&[Direction::Send]).into_iter().map(move |side| (generic(Var(at)), side)))
-        .map(|(session, side)| (session, quote!(__rt::wire::ListedIn<__List, #side>)))
+    let sessions = state.parameters.iter().enumerate().filter(is_session).map(|(at, _)| generic(Var(at)));
+    let (parts, listings): (Vec<_>, Vec<_>) = types
+        .chain(sessions.map(|session| (quote!(#session), sides(&[Direction::Send]))))
+        .flat_map(|(part, sides)| {
+            sides.into_iter().map(move |side| (part.clone(), quote!(__rt::wire::ListedIn<__List, #side>)))
+        })
         .unzip();
     let own = state.generic(id);
     let (generics, own) = (generics(&[&own]), scope.ty(&own));
@@ -106,12 +108,10 @@ fn for_dialects(state: &State<'_>, id: StateId, scope: &Scope<'_>, payloads: &Pa
         impl<__List, __Side: __rt::wire::Side, #(#generics),*> __rt::wire::ListedIn<__List, __Side> for #own
         where
             Self: 'static,
-            #(__List: #lists,)*
-            #(#sessions: #listings,)*
+            #(#parts: #listings,)*
         {
             fn list(__list: &mut __List) {
-                #(<__List as #lists>::add(__list);)*
-                #(<#sessions as #listings>::list(__list);)*
+                #(<#parts as #listings>::list(__list);)*
             }
         }
     }

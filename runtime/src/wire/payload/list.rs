@@ -38,6 +38,15 @@ impl Listed for End {
     fn payloads<F: Format>(_: &mut Codecs) {}
 }
 
+/// One payload type. A definition asks for it by its own trait, as rustc leaves such repeats out of an error.
+pub struct Entry<T: ?Sized>(std::marker::PhantomData<T>);
+
+impl<L: Lists<T, W>, W, T: ?Sized + 'static> ListedIn<L, W> for Entry<T> {
+    fn list(list: &mut L) {
+        list.add();
+    }
+}
+
 impl<L, W> ListedIn<L, W> for End {
     fn list(_: &mut L) {}
 }

@@ -18,7 +18,7 @@ pub use codecs::Codecs;
 pub mod private {
     pub use super::codecs::{Codecs, Serialisable};
     pub use super::format::Format;
-    pub use super::list::{Listed, ListedIn, Lists};
+    pub use super::list::{Entry, Listed, ListedIn, Lists};
     pub use crate::types::side::Side;
 }
 
