@@ -49,10 +49,9 @@ pub(crate) fn scope_help(name: &str) -> String {
     )
 }
 
-/// Whether a payload is `(name: ..)`.
-pub(super) fn is_count(payload: Option<&Token>) -> bool {
-    let inside = payload.and_then(|token| token.group(Delimiter::Parenthesis)).unwrap_or_default();
-    matches!(inside, [name, colon, rest @ ..] if name.ident().is_some() && colon.is(':')
+/// Whether these are `name: ..`, and no path.
+pub(super) fn is_named(tokens: &[Token]) -> bool {
+    matches!(tokens, [name, colon, rest @ ..] if name.ident().is_some() && colon.is(':')
         && !(colon.is_joint(':') && rest.first().is_some_and(|next| next.is(':'))))
 }
 

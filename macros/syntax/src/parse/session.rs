@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use session_shades_theory::{Direction, Sum, Var, View};
 
 use super::attributes::{Attribute, Configuration};
-use super::count::{Counts, is_count, scope_help};
+use super::count::{Counts, is_named, scope_help};
 use super::cursor::{Cursor, Parse};
 use super::index::index;
 use super::label::label;
@@ -104,7 +104,7 @@ impl Context<'_> {
     }
 
     fn message(self, cursor: &mut Cursor<'_>, direction: Direction) -> Parse<Form> {
-        match is_count(cursor.peek()) {
+        match cursor.peek().and_then(|payload| payload.group(Delimiter::Parenthesis)).is_some_and(is_named) {
             true => self.count(cursor, direction),
             false => Ok(Form::Message(direction, Box::new(self.payload(cursor)?))),
         }
@@ -158,6 +158,11 @@ impl Context<'_> {
     fn payload(self, cursor: &mut Cursor<'_>) -> Parse<Argument> {
         let start = *cursor;
         let tokens = until(cursor.rest, &['.', ';', ',', '>']);
+        if is_named(tokens) {
+            let message =
+                "a payload has no name\nhelp: write only its type; or, for a count, put both in brackets: `?(N: u32)`";
+            return Err(Diagnostic::new(Code::Syntax, Place::of(tokens), message));
+        }
         let value = if !self.is_session(tokens) {
             self.variable_or_rust_type(cursor, tokens.len(), "a payload: a Rust type or a session")?
         } else if tokens[0].is_word("dual")

@@ -1,6 +1,6 @@
 //! Where the value of each session parameter goes.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use session_shades_theory::{Argument, DefId, Kind, Node, Payload, Session, Site, System, Var, graph};
 
 pub(super) type Parameter = (DefId, Var);
@@ -96,6 +96,16 @@ impl Flow {
         }
         found
     }
+}
+
+/// For each parameter, those that it is passed to or from as it is.
+pub(super) fn alike(system: &System) -> FxHashMap<Parameter, Vec<Parameter>> {
+    let mut alike = FxHashMap::<_, Vec<_>>::default();
+    for Pass { from, to, .. } in passes(system, last_variables).into_iter().filter(|pass| pass.wrapped_at.is_none()) {
+        alike.entry(from).or_default().push(to);
+        alike.entry(to).or_default().push(from);
+    }
+    alike
 }
 
 fn passes(system: &System, carried: fn(&Session) -> Vec<Var>) -> Vec<Pass> {

@@ -10,7 +10,7 @@ use super::flow::{self, Flow, Parameter};
 use super::{Owner, Resolver};
 use crate::{Code, Diagnostic, Program};
 
-/// Each round passes the news on through one more definition. What is not known after these is refused.
+/// Each round passes the news on through one more argument that wraps a part. What is not known after these is refused.
 const MOST_ROUNDS: usize = 256;
 
 /// An argument that can finish by `skip`, for a parameter that is whole.
@@ -115,6 +115,7 @@ impl Program {
         }
         // There would be no end to the instances of these.
         let unbounded = Flow::of_endings(&self.system).unbounded();
+        let mut alike = flow::alike(&self.system);
         for _ in 0..MOST_ROUNDS {
             let is_bounded = |&(owner, var): &(Owner, Var)| !matches!(owner, Owner::Definition(id) if unbounded.contains(&(id, var)));
             let mut parts = survey.followed;
@@ -131,7 +132,12 @@ impl Program {
                 }
             }
             let is_done = parts.is_empty() && sites.is_empty();
-            parts.into_iter().for_each(|(owner, var)| self.make_part(owner, var));
+            while let Some((owner, var)) = parts.pop() {
+                self.make_part(owner, var);
+                let Owner::Definition(id) = owner else { continue };
+                let others = alike.remove(&(id, var)).into_iter().flatten().filter(|(other, _)| other.0 < self.own);
+                parts.extend(others.map(|(other, var)| (Owner::Definition(other), var)).filter(is_bounded));
+            }
             owners.into_iter().for_each(|owner| self.continue_arguments(owner, &sites));
             survey = Survey::new(self);
             if is_done {

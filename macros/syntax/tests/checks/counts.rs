@@ -84,6 +84,7 @@ fn mistakes_with_counts() {
         ("type A = +{ a: ?(N: u32), b: Items<N> };", "only for its own step"),
         ("type A<N> = ?(N: u32).Items<N>;", "bound twice"),
         ("type A = ?(N: String).Items<N>;", "unsigned"),
+        ("type A = ?N: u32.Items<N>;", "`?(N: u32)`"),
         ("type A = ?(N:).end;", "`u8`, `u16`"),
         ("type A = ?(N: u32).!N;", "the count `N` is a counter"),
         ("type A = ?(N: u32).N;", "the count `N` is a counter"),

@@ -20,6 +20,8 @@ fn a_parameter_is_whole_unless_something_makes_it_a_part() {
     assert_eq!(kind("type A<P> = Maybe<P>; !u8; type B = A<?u8>;"), Kind::Part);
     assert_eq!(kind("type A<P> = List<!u8.P>;"), Kind::Part);
     assert_eq!(kind("type A<P> = P; skip;"), Kind::Part);
+    let chain: String = (0..300).map(|n| format!("type F{n}<P> = !u8.F{}<P>;", n + 1)).collect();
+    assert_eq!(kind(&format!("{chain} type F300<P> = P; !u8;")), Kind::Part);
 }
 
 #[test]
