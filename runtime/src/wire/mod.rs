@@ -1,8 +1,9 @@
 //! Sessions over any byte stream: TCP, Unix sockets, a child's pipes, TLS.
 //!
 //! Mark a definition `#[session(wire)]`. One side opens it and the other its [`Dual`](crate::Dual), or any wire
-//! definition that is dual to it. Payloads are serialised with serde and postcard. What comes back is an ordinary
-//! [`Chan`], so the same function serves threads and sockets.
+//! definition that is compatible with it. Payloads are serialised with serde, in postcard unless another
+//! [`format`](mod@format) is chosen. What comes back is an ordinary [`Chan`], so the same function serves threads and
+//! sockets. To speak a protocol that exists already, write a [`dialect`].
 //!
 //! ```
 //! use std::net::{TcpListener, TcpStream};
@@ -32,8 +33,12 @@
 
 mod buffers;
 mod connection;
+pub mod dialect;
 mod frames;
 mod handshake;
+mod lines;
+#[cfg(feature = "messages")]
+pub mod messages;
 mod open;
 mod opening;
 mod options;
@@ -89,7 +94,8 @@ impl<P: Listed + Start<Seed = ()> + Send + Sync + 'static> Wire for P {}
 /// # Errors
 ///
 /// If the peer is a [`Stranger`](crate::Error::Stranger), has another [`Version`](crate::Error::Version) of the
-/// format, or a protocol that is [`NotDual`](crate::Error::NotDual); or if the connection fails.
+/// wire, another [`Format`](crate::Error::Format) of payloads, or a protocol that is
+/// [`NotDual`](crate::Error::NotDual) or [`Incompatible`](crate::Error::Incompatible); or if the connection fails.
 ///
 /// See the [module](self) for an example.
 pub fn tcp<P: Listed + Start<Seed: NoSeed>>(stream: TcpStream) -> Result<Chan<P>> {
@@ -146,4 +152,33 @@ pub fn over_async<P: Listed + Start<Seed: NoSeed>>(
     stream: impl tokio::io::AsyncRead + tokio::io::AsyncWrite + Send + 'static,
 ) -> opening::Opening<P> {
     Options::new().at(P::Seed::NONE).over_async(stream)
+}
+
+/// Opens a session over a `Sink` and a `Stream` of [`messages`], such as a WebSocket. It runs on any executor.
+///
+/// # Errors
+///
+/// As for [`tcp`].
+///
+/// ```
+/// # use session_shades::{Dual, session_types, wire};
+/// use futures_channel::mpsc::channel;
+/// use wire::messages::join;
+///
+/// session_types! { #[session(wire)] type Ping = !u8.end; }
+///
+/// # tokio::runtime::Builder::new_current_thread().build()?.block_on(async {
+/// let ((to_b, from_a), (to_a, from_b)) = (channel::<Vec<u8>>(8), channel::<Vec<u8>>(8));
+/// let (a, b) = tokio::try_join!(
+///     wire::over_messages::<Ping>(join(to_b, from_b)),
+///     wire::over_messages::<Dual<Ping>>(join(to_a, from_a)),
+/// )?;
+/// a.send_async(7).await?.close_async().await?;
+/// assert_eq!(b.recv_async().await?.0, 7);
+/// # Ok::<(), session_shades::Error>(()) })?;
+/// # Ok::<(), session_shades::Error>(())
+/// ```
+#[cfg(feature = "messages")]
+pub fn over_messages<P: Listed + Start<Seed: NoSeed>>(socket: impl messages::Socket) -> opening::Opening<P> {
+    Options::new().at(P::Seed::NONE).over_messages(socket)
 }

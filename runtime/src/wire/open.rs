@@ -9,6 +9,7 @@ use super::connection::{Codec, Connection, Pipe};
 use super::format::Format;
 use super::frames::Frames;
 use super::handshake::Handshake;
+use super::lines;
 use super::opening::{Greeting, Opening};
 use super::options::Settings;
 use super::payload::Codecs;
@@ -50,6 +51,12 @@ impl<Indices, F: Format> Options<Indices, F> {
         self.opening(Box::new(super::stream::OnTokio::new(stream)))
     }
 
+    /// [`over_messages`](super::over_messages), with these options.
+    #[cfg(feature = "messages")]
+    pub fn over_messages<P: Listed + Start<Seed = Indices>>(self, socket: impl super::messages::Socket) -> Opening<P> {
+        self.opening(Box::new(super::stream::OnMessages::new(socket, lines::is_for::<F>())))
+    }
+
     /// An endpoint over a transport of your own, with these time-outs and this buffering. There is no handshake.
     pub fn transport<P: Start<Seed = Indices>>(self, transport: impl Transport) -> Chan<P> {
         Chan::new(Link::remote(Remote::new(Box::new(transport), self.settings.policy)), P::start(self.indices))
@@ -62,11 +69,22 @@ impl<Indices, F: Format> Options<Indices, F> {
 
     fn opening<P: Listed + Start<Seed = Indices>>(self, stream: Box<dyn Stream>) -> Opening<P> {
         let (state, Settings { bounds, policy, open_timeout }) = (P::start(self.indices), self.settings);
-        let (mut pipe, frames) = (Pipe::new(stream, bounds), Box::new(Frames(Codecs::in_format::<P, F>())));
-        let handshake = Handshake::new(&state, F::NAME, &mut pipe.outbound.bytes);
-        let greeting = Greeting::new(pipe, handshake, Box::new(|pipe| Box::new(Connection::new(pipe, frames))));
+        let greeting = greeting::<P, F>(&state, Pipe::new(stream, bounds));
         Opening::new(greeting, state, policy, open_timeout.or(policy.read_timeout).or(policy.write_timeout))
     }
+}
+
+/// Starts the handshake, in the form that goes with the format.
+fn greeting<P: Listed, F: Format>(state: &P, mut pipe: Pipe) -> Greeting {
+    let (codecs, out) = (Codecs::in_format::<P, F>(), &mut pipe.outbound.bytes);
+    #[cfg(feature = "json")]
+    if lines::is_for::<F>() {
+        let (greeter, codec) = (lines::InLines::new(state, out), Box::new(lines::Lines::new(codecs)));
+        return Greeting::new(pipe, greeter, Box::new(|pipe| Box::new(Connection::<dyn Codec>::new(pipe, codec))));
+    }
+    let (greeter, codec) =
+        (lines::InFrames::new(Handshake::new(state, F::NAME, out), F::NAME), Box::new(Frames(codecs)));
+    Greeting::new(pipe, greeter, Box::new(|pipe| Box::new(Connection::new(pipe, codec))))
 }
 
 impl Settings {

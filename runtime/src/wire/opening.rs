@@ -5,7 +5,7 @@ use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
 use super::connection::Pipe;
-use super::handshake::{Handshake, Heard};
+use super::handshake::Heard;
 use crate::chan::POLLED_AGAIN;
 use crate::link::{Link, Manner, Owned, Policy, Remote, Timer, Transport, Wait, block, cooperate};
 use crate::{Chan, Error, Result};
@@ -18,14 +18,8 @@ pub(super) type Finish = Box<dyn FnOnce(Pipe) -> Box<dyn Transport> + Send>;
 
 /// One side of a handshake, in whichever form it travels.
 pub(super) trait Greeter: Send {
-    /// See [`Handshake::hear`].
+    /// See [`Handshake::hear`](super::handshake::Handshake::hear).
     fn hear(&mut self, bytes: &[u8], out: &mut Vec<u8>) -> Result<Heard>;
-}
-
-impl Greeter for Handshake {
-    fn hear(&mut self, bytes: &[u8], out: &mut Vec<u8>) -> Result<Heard> {
-        Handshake::hear(self, bytes, out)
-    }
 }
 
 pub(super) struct Greeting {
@@ -83,7 +77,7 @@ impl Greeting {
     }
 }
 
-/// The future of `over_async`.
+/// The future of `over_async` and `over_messages`.
 #[must_use = "nothing is opened until this is awaited"]
 pub struct Opening<P> {
     parts: Option<(Owned<Greeting>, P)>,

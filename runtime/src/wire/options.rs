@@ -7,8 +7,8 @@ use std::time::Duration;
 use super::buffers::BATCH;
 use super::format::{Format, Postcard};
 use super::payload::Bounds;
-use crate::Chan;
 use crate::link::Policy;
+use crate::{Chan, Error, Result};
 
 /// Limits for a session, the format of its payloads, and the run-time indices that it starts at.
 ///
@@ -53,6 +53,14 @@ pub(super) struct Settings {
     pub open_timeout: Option<Duration>,
 }
 
+impl Bounds {
+    /// Refuses a message of this length if it is over `max_frame`.
+    #[inline]
+    pub(super) fn admit(&self, length: usize) -> Result<()> {
+        if length <= self.frame { Ok(()) } else { Err(Error::FrameTooLarge { length, limit: self.frame }) }
+    }
+}
+
 impl Default for Options {
     fn default() -> Self {
         Self::new()
@@ -80,6 +88,9 @@ impl<Indices, F> Options<Indices, F> {
 
     /// Writes and reads payloads in this format. A peer that has another is refused with
     /// [`Format`](crate::Error::Format).
+    ///
+    /// With `Json` the whole session is lines of JSON, which a program in any language can speak. `docs/peers.md` in the
+    /// repository describes them.
     pub fn format<G: Format>(self, _format: G) -> Options<Indices, G> {
         Options::of(self.settings, self.indices)
     }

@@ -12,8 +12,8 @@ use crate::types::unfold::Unfold;
 use crate::{Chan, End, Result};
 
 impl<P> Chan<P> {
-    /// At `end`, in place of `close`: flushes, and gives back the socket that [`tcp`](super::tcp) was given, with the
-    /// bytes that were read past the session's last message.
+    /// At `end`, in place of `close`: flushes, and gives back the socket that [`tcp`](super::tcp) or a dialect's `tcp`
+    /// was given, with the bytes that were read past the session's last message.
     ///
     /// Whatever reads the socket next must read those first. Before TLS, refuse a peer that has sent any.
     ///

@@ -8,6 +8,8 @@ mod direct;
 mod helped;
 #[cfg(unix)]
 mod known;
+#[cfg(feature = "messages")]
+mod messages;
 #[cfg(unix)]
 mod reactor;
 #[cfg(feature = "tokio")]
@@ -17,6 +19,8 @@ use std::any::Any;
 use std::task::Poll;
 
 pub(super) use self::blocking::Blocking;
+#[cfg(feature = "messages")]
+pub(super) use self::messages::OnMessages;
 #[cfg(feature = "tokio")]
 pub(super) use self::tokio::OnTokio;
 use crate::Result;

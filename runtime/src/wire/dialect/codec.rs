@@ -1,0 +1,116 @@
+//! Driving a dialect. A message is read as it arrives, and kept until its step takes it.
+
+use std::any::Any;
+
+use super::incoming::Want;
+use super::table::Table;
+use super::{CarriedBy, Dialect, Incoming, Parsed, Stop};
+use crate::link::{Expected, Label, Labels, Outgoing, Place};
+use crate::wire::connection::{Codec, Pipe};
+use crate::wire::payload::Bounds;
+use crate::{Error, Result};
+
+pub(super) struct Spoken<D> {
+    dialect: D,
+    table: Table<D>,
+    next: Next,
+    /// The bytes of the next message that the dialect has committed.
+    spent: usize,
+}
+
+/// How far the next message is.
+enum Next {
+    Unread,
+    /// The dialect has stopped, and so many bytes have been looked at for what it wants.
+    Wanting(Want, usize),
+    Label(Label),
+    /// The table has it.
+    Payload,
+    Failed(Error),
+}
+
+impl<D: Dialect> Spoken<D> {
+    pub fn new<P: CarriedBy<D>>(dialect: D) -> Self {
+        Self { dialect, table: Table::of::<P>(), next: Next::Unread, spent: 0 }
+    }
+
+    fn read(&mut self, pipe: &mut Pipe, read: impl FnOnce(&mut Self, &mut Incoming<'_>) -> Parsed<Next>) {
+        let Pipe { inbound, outbound, bounds, .. } = pipe;
+        let (all, has_ended, answers) = (inbound.bytes(), inbound.has_ended, &mut outbound.bytes);
+        let mut input = Incoming { all, has_ended, bounds, answers, at: 0, committed: 0, spent: self.spent };
+        self.next = match read(self, &mut input) {
+            Ok(next) => {
+                input.commit();
+                next
+            }
+            Err(Stop(Ok(want))) => Next::Wanting(want, all.len() - input.committed),
+            Err(Stop(Err(error))) => Next::Failed(error),
+        };
+        self.spent = input.spent;
+        let committed = input.committed;
+        inbound.consume(committed);
+    }
+
+    fn take(&mut self) -> (Next, usize) {
+        (std::mem::replace(&mut self.next, Next::Unread), std::mem::take(&mut self.spent))
+    }
+}
+
+impl<D: Dialect> Codec for Spoken<D> {
+    fn put(&mut self, message: Outgoing<'_>, bounds: &Bounds, out: &mut Vec<u8>) -> Result<()> {
+        let start = out.len();
+        match message {
+            Outgoing::Label(label) => self.dialect.write_label(label.name(), out),
+            Outgoing::Payload(value) => {
+                self.table.writer(Any::type_id(value))?(&mut self.dialect, value, out)?;
+                bounds.admit(out.len().saturating_sub(start))
+            }
+            Outgoing::Farewell => {
+                self.dialect.write_farewell(out);
+                Ok(())
+            }
+        }
+    }
+
+    fn has_arrived(&mut self, pipe: &mut Pipe, expected: Expected) -> Result<bool> {
+        let (bytes, has_ended) = (pipe.inbound.bytes(), pipe.inbound.has_ended);
+        if let Next::Wanting(want, seen) = self.next {
+            let want = want.after(bytes, seen).filter(|_| !has_ended);
+            self.next = want.map_or(Next::Unread, |want| Next::Wanting(want, bytes.len()));
+        }
+        match (&self.next, expected) {
+            (Next::Unread, Expected::Anything) => {
+                return Ok(bytes.len() > pipe.bounds.frame || self.dialect.is_ready(bytes));
+            }
+            (Next::Unread, Expected::Label(offered)) => {
+                self.read(pipe, |own, input| own.dialect.read_label(offered, input).map(Next::Label));
+            }
+            (Next::Unread, Expected::Payload(payload)) => self.read(pipe, |own, input| {
+                own.table.reader(payload)?.read(&mut own.dialect, input).map(|()| Next::Payload)
+            }),
+            _ => {}
+        }
+        match &self.next {
+            Next::Label(_) | Next::Payload => Ok(true),
+            Next::Failed(error) => Err(error.clone()),
+            _ if has_ended && self.spent > 0 => Err(Error::Truncated),
+            _ => pipe.bounds.admit(self.spent.saturating_add(pipe.inbound.bytes().len())).map(|()| false),
+        }
+    }
+
+    fn take_label(&mut self, _: &mut Pipe, offered: Labels) -> Result<Label> {
+        let (Next::Label(label), _) = self.take() else { return Err(Error::PAYLOAD_FOR_LABEL) };
+        // The dialect may have kept it from another choice.
+        offered.hashed(label.hash).or_else(|_| offered.require(label.name()))
+    }
+
+    fn take_payload(&mut self, _: &mut Pipe, place: Place<'_>) -> Result<usize> {
+        let (Next::Payload, length) = self.take() else { return Err(Error::LABEL_FOR_PAYLOAD) };
+        self.table.reader(place.payload())?.hand_over(place).map(|()| length)
+    }
+
+    /// What follows the end of someone else's protocol is not ours to judge.
+    fn starts_message(&self, _: &[u8]) -> bool {
+        false
+    }
+}

@@ -1,0 +1,98 @@
+//! Labels and payloads as lines.
+
+use std::sync::Arc;
+
+use serde::de::IgnoredAny;
+
+use super::member::{is_blank, member, string};
+use super::starts_with_key;
+use crate::link::{Expected, Label, Labels, Outgoing, Place};
+use crate::wire::connection::{Codec, Pipe};
+use crate::wire::payload::{Bounds, Codecs};
+use crate::{Error, Result};
+
+/// What a line may take beside its payload.
+const WRAPPING: usize = 1024;
+
+pub(in crate::wire) struct Lines {
+    codecs: Arc<Codecs>,
+    /// So many of the bytes that have been read are known to belong to the next line.
+    scanned: usize,
+}
+
+enum Line<'a> {
+    Label(&'a [u8]),
+    Value(&'a [u8]),
+}
+
+impl Lines {
+    pub fn new(codecs: Arc<Codecs>) -> Self {
+        Self { codecs, scanned: 0 }
+    }
+
+    /// The line that has arrived, and how many bytes it takes.
+    fn take<'a>(&mut self, pipe: &'a Pipe) -> Result<(Line<'a>, usize)> {
+        let (bytes, length) = (pipe.inbound.bytes(), std::mem::take(&mut self.scanned));
+        let line = match member(&bytes[..length]) {
+            Some((key, text)) if key == "label" => Line::Label(text),
+            Some((key, text)) if key == "value" => Line::Value(text),
+            Some((key, _)) if key == "farewell" => return Err(Error::Disconnected),
+            _ => return Err(Error::Unexpected { expected: r#"{"label":..} or {"value":..}"#, found: "another line" }),
+        };
+        Ok((line, bytes.len().min(length + 1)))
+    }
+}
+
+impl Codec for Lines {
+    fn put(&mut self, message: Outgoing<'_>, bounds: &Bounds, out: &mut Vec<u8>) -> Result<()> {
+        match message {
+            Outgoing::Label(label) => {
+                out.extend_from_slice(br#"{"label":"#);
+                serde_json::to_writer(&mut *out, label.name()).map_err(|error| Error::Encode(error.to_string()))?;
+            }
+            Outgoing::Payload(value) => {
+                out.extend_from_slice(br#"{"value":"#);
+                let start = out.len();
+                self.codecs.encode(value, out)?;
+                bounds.admit(out.len() - start)?;
+            }
+            Outgoing::Farewell => out.extend_from_slice(br#"{"farewell":true"#),
+        }
+        out.extend_from_slice(b"}\n");
+        Ok(())
+    }
+
+    fn has_arrived(&mut self, pipe: &mut Pipe, _: Expected) -> Result<bool> {
+        if self.scanned == 0 {
+            pipe.inbound.consume(pipe.inbound.bytes().iter().take_while(|byte| is_blank(byte)).count());
+        }
+        let (bytes, limit) = (pipe.inbound.bytes(), pipe.bounds.frame);
+        self.scanned += bytes[self.scanned..].iter().take_while(|&&byte| byte != b'\n').count();
+        if self.scanned > limit.saturating_add(WRAPPING) {
+            return Err(Error::FrameTooLarge { length: self.scanned, limit });
+        }
+        // The last line needs no line feed. An object that has been cut short is no JSON.
+        let is_last = || pipe.inbound.has_ended && serde_json::from_slice::<IgnoredAny>(bytes).is_ok();
+        Ok(self.scanned < bytes.len() || is_last())
+    }
+
+    fn take_label(&mut self, pipe: &mut Pipe, offered: Labels) -> Result<Label> {
+        let (Line::Label(text), length) = self.take(pipe)? else { return Err(Error::PAYLOAD_FOR_LABEL) };
+        let Some((name, [])) = string(text) else {
+            return Err(Error::Unexpected { expected: "a label that is one string", found: "something else" });
+        };
+        offered.require(&name).inspect(|_| pipe.inbound.consume(length))
+    }
+
+    fn take_payload(&mut self, pipe: &mut Pipe, place: Place<'_>) -> Result<usize> {
+        let (Line::Value(text), length) = self.take(pipe)? else { return Err(Error::LABEL_FOR_PAYLOAD) };
+        pipe.bounds.admit(text.len())?;
+        self.codecs.decode(place.payload(), text, &pipe.bounds, place.option)?;
+        pipe.inbound.consume(length);
+        Ok(length)
+    }
+
+    fn starts_message(&self, bytes: &[u8]) -> bool {
+        ["label", "value"].into_iter().any(|key| starts_with_key(bytes, key) == Some(true))
+    }
+}
