@@ -59,8 +59,10 @@ macro_rules! row {
         };
         let recordings: Vec<(u64, Vec<u8>)> = (0..OPENINGS).map(record).collect();
         let bytes = recordings[0].1.len();
-        let open =
-            |(number, heard)| seconds(|| drop(options(number).over::<$ours>(Cursor::new(heard), sink()).unwrap()));
+        let open = |(number, heard)| {
+            let mut opened = None;
+            seconds(|| opened = Some(options(number).over::<$ours>(Cursor::new(heard), sink()).unwrap()))
+        };
         println!("| {} | {bytes} | {:.1} |", $name, 1e6 * median(recordings.into_iter().map(open).collect()));
     }};
 }

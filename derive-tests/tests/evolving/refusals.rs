@@ -104,7 +104,7 @@ fn every_class_connects_where_it_fits() {
 #[test]
 fn starting_counters_are_compared_by_what_they_lead_to() {
     assert_eq!(opened!(Give<Dyn> = 30, Take<Dyn> = 20), Err(Error::NotDual(21)));
-    assert_eq!(opened!(Give<Dyn> = 40_000, Dual<Give<Dyn>> = 40_001), Err(Error::NotDual(40_001)));
+    assert_eq!(opened!(Give<Dyn> = 9000, Dual<Give<Dyn>> = 9001), Err(Error::NotDual(9001)));
     assert_eq!(opened!(Give<Dyn> = u64::MAX, Take<Dyn> = u64::MAX), Ok(()));
     assert_eq!(opened!(Give<Dyn> = 200, Pairs<Dyn> = 100), Ok(()));
     assert_eq!(opened!(Give<Dyn> = 200, Pairs<Dyn> = 101), Err(Error::NotDual(201)));

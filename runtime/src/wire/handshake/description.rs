@@ -145,10 +145,14 @@ impl<'a> Description<'a> {
         self.variables[id.0]
     }
 
-    /// Whether its states are just its nodes.
-    pub fn is_finite_state(&self) -> bool {
-        let has_memory = |node: &Node<'_>| matches!(node, Node::Then(..) | Node::Message { count: Some(_), .. });
-        self.variables.iter().all(|&count| count == 0) && !self.nodes.iter().any(has_memory)
+    /// How many steps are written in it, counting each branch.
+    pub fn steps(&self) -> usize {
+        let steps = |node: &Node<'_>| match node {
+            Node::Message { .. } => 1,
+            Node::Choice { branches, .. } => branches.len(),
+            _ => 0,
+        };
+        self.nodes.iter().map(steps).sum()
     }
 }
 

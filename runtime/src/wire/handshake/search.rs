@@ -7,8 +7,8 @@ use super::printable;
 use super::unfold::{State, Step, Unfolder};
 use crate::Error;
 
-/// How many steps are taken, along all paths together, where neither protocol has a parameter and where one has.
-const MOST_STEPS: [usize; 2] = [1_000_000, 50_000];
+/// How many steps the two take together, along all paths.
+const MOST_STEPS: usize = 1_000_000;
 
 /// How many of a trace's first steps, and of its last, an error spells out.
 const SHOWN: usize = 12;
@@ -35,40 +35,44 @@ struct Search<'a> {
     visits: Vec<Visit>,
     seen: HashSet<[State; 2]>,
     steps: usize,
-    is_complete: bool,
+    /// How many levels have been looked at.
+    levels: usize,
+    /// How many had been when a state was first not known.
+    first_gap: Option<usize>,
 }
 
 /// The outcome, and how many steps it took.
 pub(super) fn search<'a>(ours: &'a Description<'a>, theirs: &'a Description<'a>) -> (Outcome, usize) {
-    let most_steps = MOST_STEPS[usize::from(!ours.is_finite_state() || !theirs.is_finite_state())];
     let sides = [ours, theirs].map(Unfolder::new);
-    let mut search = Search { sides, visits: Vec::new(), seen: HashSet::new(), steps: 0, is_complete: true };
+    let mut search = Search { sides, visits: Vec::new(), seen: HashSet::new(), steps: 0, levels: 0, first_gap: None };
     let roots = search.sides.each_mut().map(Unfolder::root);
     search.reach(roots, None);
-    let (mut next, mut levels, mut level_end) = (0, 0, search.visits.len());
-    while next < search.visits.len() && search.steps < most_steps {
-        if let Err(error) = search.visit(next) {
-            return (Outcome::Misfit(error), search.steps);
-        }
-        next += 1;
-        if next == level_end {
-            (levels, level_end) = (levels + 1, search.visits.len());
-        }
-    }
-    (
-        if search.is_complete && next == search.visits.len() { Outcome::Fits } else { Outcome::Unsure(levels) },
-        search.steps,
-    )
+    (search.run().unwrap_or_else(Outcome::Misfit), search.steps)
 }
 
 impl Search<'_> {
+    fn run(&mut self) -> Result<Outcome, Error> {
+        let (mut next, mut level_end) = (0, self.visits.len());
+        while next < self.visits.len() {
+            if self.steps > MOST_STEPS {
+                return Ok(Outcome::Unsure(self.first_gap.unwrap_or(self.levels)));
+            }
+            self.visit(next)?;
+            next += 1;
+            if next == level_end {
+                (self.levels, level_end) = (self.levels + 1, self.visits.len());
+            }
+        }
+        Ok(self.first_gap.map_or(Outcome::Fits, Outcome::Unsure))
+    }
+
     fn reach(&mut self, states: [Option<State>; 2], from: Option<(u32, u32)>) {
         match states {
             [Some(ours), Some(theirs)] if self.seen.insert([ours, theirs]) => {
                 self.visits.push(Visit { states: [ours, theirs], from, count: 0 });
             }
             [Some(_), Some(_)] => {}
-            _ => self.is_complete = false,
+            _ => _ = self.first_gap.get_or_insert(self.levels),
         }
     }
 
@@ -85,7 +89,8 @@ impl Search<'_> {
             [Step::End, Step::End] => {}
             [Step::Message(turn, ours), Step::Message(other, theirs)] if turn != other => {
                 self.take_step(number, [visit.count; 2]);
-                if ours.iter().chain(&theirs).map(|count| count.most).min() > Some(visit.count.into()) {
+                let most = ours.iter().chain(&theirs).map(|count| count.most).min();
+                if most > Some(visit.count.into()) && self.first_gap.is_none() {
                     self.visits.push(Visit { count: visit.count + 1, ..visit });
                 }
             }

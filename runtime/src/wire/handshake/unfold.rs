@@ -9,6 +9,9 @@ use super::description::{Branch, Count, Description, Node, NodeId, Pattern, Turn
 /// After so much work, counted in silent moves and the values that they handle, nothing more is known.
 const MOST_WORK: usize = 500_000;
 
+/// How many steps from different states are worked out, beyond one for each side of each step that is written.
+const MOST_STEPS: usize = 10_000;
+
 /// A state that shows a step. Two that are reached with the same values are the same.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct State(u32);
@@ -51,6 +54,7 @@ pub(super) struct Unfolder<'a> {
     scopes: Numbered<Rc<[Value]>>,
     cells: Numbered<(&'a str, Option<Cell>)>,
     successors: HashMap<(State, u64), Option<State>>,
+    most_successors: usize,
     work_left: usize,
 }
 
@@ -85,7 +89,8 @@ impl<'a> Unfolder<'a> {
     pub fn new(description: &'a Description<'a>) -> Self {
         let (positions, mut scopes, cells) = (Numbered::new(), Numbered::new(), Numbered::new());
         scopes.number(Rc::from([]));
-        Self { description, positions, scopes, cells, successors: HashMap::new(), work_left: MOST_WORK }
+        let (successors, most_successors) = (HashMap::new(), MOST_STEPS + 2 * description.steps());
+        Self { description, positions, scopes, cells, successors, most_successors, work_left: MOST_WORK }
     }
 
     pub fn root(&mut self) -> Option<State> {
@@ -105,6 +110,8 @@ impl<'a> Unfolder<'a> {
     pub fn after(&mut self, state: State, pick: u64) -> Option<State> {
         if let Some(&known) = self.successors.get(&(state, pick)) {
             return known;
+        } else if self.successors.len() == self.most_successors {
+            return None;
         }
         let position = self.positions.get(state.0);
         let mut values = self.scopes.get(position.scope.0).to_vec();
