@@ -1,8 +1,8 @@
 //! How far the check at the opening looks.
 
-use session_shades::{Dual, Dyn, DynStack, End, Error, Nil, Z, session_types, wire};
+use session_shades::{Dual, Dyn, DynStack, End, Error, Nil, Z, session_types};
 
-use crate::over_tcp;
+use crate::{opened, reason};
 
 session_types! {
     #[session(wire)]
@@ -49,26 +49,6 @@ session_types! {
     type Counter<N> = &{ inc: Counter<N + 1>, dump: Give<N> };
     #[session(wire)]
     type Asker = +{ inc: Asker; ?u8, dump: skip };
-}
-
-/// What the first side makes of the opening, with which the second must agree.
-macro_rules! opened {
-    ($near:ty, $far:ty) => {
-        opened!($near = (), $far = ())
-    };
-    ($near:ty = $ours:expr, $far:ty = $theirs:expr) => {{
-        let (near, far) = over_tcp(
-            |stream| wire::Options::new().at($ours).tcp::<$near>(stream),
-            |stream| wire::Options::new().at($theirs).tcp::<$far>(stream),
-        );
-        assert_eq!(near.as_ref().err(), far.as_ref().err());
-        near.map(drop)
-    }};
-}
-
-fn reason(opened: Result<(), Error>) -> String {
-    let Err(Error::Incompatible { reason, .. }) = opened else { panic!("{opened:?}") };
-    reason
 }
 
 #[test]

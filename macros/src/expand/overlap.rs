@@ -1,9 +1,10 @@
 //! Whether two claims could both apply to one pair of Rust types, which rustc would refuse.
 
+use proc_macro2::TokenStream;
+use quote::quote;
 use rustc_hash::FxHashMap;
 use session_shades_theory::Var;
 
-use super::scope::Scope;
 use crate::plan::Ty;
 
 /// A type, as far as unification cares.
@@ -16,10 +17,10 @@ pub(super) enum Shape {
 }
 
 impl Shape {
-    pub fn of(scope: &Scope<'_>, ty: &Ty<'_>) -> Self {
+    pub fn of(ty: &Ty<'_>) -> Self {
         let base =
             |empty: &str| ty.variable().map_or_else(|| Self::Applied(empty.to_owned(), Vec::new()), Self::Variable);
-        let parts = || ty.parts().into_iter().map(|part| Self::of(scope, part)).collect::<Vec<_>>();
+        let parts = || ty.parts().into_iter().map(Self::of).collect::<Vec<_>>();
         match ty {
             Ty::End | Ty::Var(_) => base("end"),
             Ty::Counter(counter) => {
@@ -29,14 +30,15 @@ impl Shape {
                 stack.top.iter().rev().fold(base("[]"), |below, top| Self::Applied(top.to_string(), vec![below]))
             }
             Ty::Message(direction, is_session, _) => Self::Applied(format!("{direction}{is_session}"), parts()),
-            Ty::Dual(_) => Self::Applied("dual".to_owned(), parts()),
+            Ty::Dual(_) | Ty::Opposite(_) => Self::Applied("dual".to_owned(), parts()),
+            Ty::Closed(_) => Self::Applied("closed".to_owned(), parts()),
+            // No claim with one of these gets an implementation.
+            Ty::Then(_) | Ty::Sum(..) => Self::Starting(String::new()),
             Ty::State(id, _) => Self::Applied(id.0.to_string(), parts()),
-            Ty::Rust(..) => match scope.spelling(ty).replace(' ', "") {
+            Ty::Rust(..) => match written(ty).to_string().replace(' ', "") {
                 text if ty.variables().is_empty() => Self::Applied(text, Vec::new()),
                 text => Self::Starting(text.split("__V").next().unwrap_or_default().to_owned()),
             },
-            #[allow(unreachable_patterns)]
-            _ => unreachable!(),
         }
     }
 
@@ -85,5 +87,22 @@ impl Shape {
             }
         }
         true
+    }
+}
+
+/// A Rust type as it was written, here or in an invocation that was imported.
+fn written(ty: &Ty<'_>) -> TokenStream {
+    let Ty::Rust(rust, values) = ty else { return quote!(__V) };
+    rust.tokens(&|var| values.iter().find(|(own, _)| *own == var).map(|(_, value)| written(value)).unwrap_or_default())
+}
+
+pub(super) fn differ_only_in_rust_types(left: &Ty<'_>, right: &Ty<'_>) -> bool {
+    let [lefts, rights] = [left, right].map(Ty::parts);
+    match (Shape::of(left), Shape::of(right)) {
+        _ if matches!((left, right), (Ty::Rust(..), Ty::Rust(..))) => true,
+        (Shape::Applied(f, _), Shape::Applied(g, _)) if !lefts.is_empty() => {
+            f == g && lefts.iter().zip(rights).all(|(left, right)| differ_only_in_rust_types(left, right))
+        }
+        (left, right) => left == right,
     }
 }

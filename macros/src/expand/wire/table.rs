@@ -34,6 +34,14 @@ pub(super) fn expand(context: &Context<'_>, wired: Vec<StateId>) -> TokenStream 
     }
 }
 
+/// What the `End` at the tail of a type stands for.
+#[derive(Clone, Copy)]
+enum Tail {
+    End,
+    /// The type is the argument for a part.
+    Skip,
+}
+
 struct Table<'a> {
     context: &'a Context<'a>,
     /// The position of each state in it.
@@ -54,15 +62,22 @@ impl Table<'_> {
                     (quote!(__rt::Stack + __rt::Value), quote!(__to.stack(__rt::Value::duplicate(&#value.0))))
                 }
                 Kind::Data => (quote!(), quote!(__to.rust_type())),
-                _ => (quote!(__rt::wire::Described), quote!(__rt::wire::Described::describe(&#value.0, __to))),
+                _ => {
+                    let tail = match own_tail(state, position) {
+                        None => quote!(__tail),
+                        Some(Tail::End) => quote!(__rt::wire::Tail::End),
+                        Some(Tail::Skip) => quote!(__rt::wire::Tail::Skip),
+                    };
+                    (quote!(__rt::wire::Described), quote!(__rt::wire::Described::describe(&#value.0, __to, #tail)))
+                }
             };
             bounds.extend(quote!(#ty: 'static + #bound,));
             values.push(value);
         }
-        let (generics, call, own) = (generics(&[&own]), self.expression(&own), scope.ty(&own));
+        let (generics, call, own) = (generics(&[&own]), self.expression(&own, Tail::End), scope.ty(&own));
         quote! {
             impl<#(#generics),*> __rt::wire::Described for #own where #bounds {
-                fn describe(&self, __to: &mut __rt::wire::Describer) -> __rt::wire::NodeId {
+                fn describe(&self, __to: &mut __rt::wire::Describer, __tail: __rt::wire::Tail) -> __rt::wire::NodeId {
                     let __values = [#(#values),*];
                     __to.session(__TABLE, &#call, &__values)
                 }
@@ -74,41 +89,58 @@ impl Table<'_> {
         let equations = state.equations.iter().map(|equation| {
             let patterns = equation.patterns.iter().map(asks);
             let body = match &equation.body {
-                Body::Next(next) => self.expression(next),
+                Body::Next(next) => self.expression(next, Tail::End),
+                Body::Count { direction, width, next } => {
+                    let (sends, variable, most) =
+                        (*direction == Direction::Send, state.parameters.len(), width.largest());
+                    let next = self.expression(next, Tail::End);
+                    quote!(__Expr::Count(#sends, __rt::wire::Count { variable: #variable, most: #most }, &#next))
+                }
                 Body::Choice(view, branches) => {
                     let labels = branches.iter().map(|branch| branch.label.as_str());
-                    let (selects, nexts) = (*view == View::Select, branches.iter().map(|b| self.expression(&b.next)));
+                    let (selects, nexts) =
+                        (*view == View::Select, branches.iter().map(|b| self.expression(&b.next, Tail::End)));
                     quote!(__Expr::Choice(#selects, &[#((#labels, #nexts)),*]))
                 }
-                #[allow(unreachable_patterns)]
-                _ => unreachable!(),
             };
             quote!((&[#(#patterns),*], #body))
         });
         quote!(&[#(#equations),*])
     }
 
-    fn expression(&self, ty: &Ty<'_>) -> TokenStream {
+    fn expression(&self, ty: &Ty<'_>, tail: Tail) -> TokenStream {
         let base = ty.variable().map(|var| Literal::usize_unsuffixed(var.0));
         match ty {
-            Ty::End => quote!(__Expr::End),
+            Ty::End => match tail {
+                Tail::End => quote!(__Expr::End),
+                Tail::Skip => quote!(__Expr::Skip),
+            },
+            Ty::Closed(inner) => self.expression(inner, Tail::End),
+            Ty::Then(parts) => {
+                let (part, next) = (self.expression(&parts[0], Tail::Skip), self.expression(&parts[1], tail));
+                quote!(__Expr::Then(&#part, &#next))
+            }
+            Ty::Sum(terms, offset) => {
+                let terms = terms.iter().map(|term| term.0);
+                quote!(__Expr::Counter(&[#(#terms),*], #offset))
+            }
             Ty::Rust(..) => quote!(__Expr::RustType),
             Ty::Var(_) => quote!(__Expr::Var(#base)),
             Ty::Message(direction, _, parts) => {
-                let (sends, next) = (*direction == Direction::Send, self.expression(&parts[1]));
+                let (sends, next) = (*direction == Direction::Send, self.expression(&parts[1], tail));
                 quote!(__Expr::Message(#sends, &#next))
             }
-            Ty::Dual(inner) => {
-                let inner = self.expression(inner);
+            Ty::Dual(inner) | Ty::Opposite(inner) => {
+                let inner = self.expression(inner, tail);
                 quote!(__Expr::Dual(&#inner))
             }
             Ty::State(id, arguments) => {
-                let argument = |(argument, kind): (_, &Kind)| match kind {
-                    Kind::Data => quote!(__Expr::RustType),
-                    _ => self.expression(argument),
+                let state = &self.context.plan[*id];
+                let argument = |(position, argument)| match state.parameters.get(position) {
+                    Some(&Kind::Data) => quote!(__Expr::RustType),
+                    _ => self.expression(argument, own_tail(state, position).unwrap_or(tail)),
                 };
-                let (row, arguments) =
-                    (self.rows[id], arguments.iter().zip(&self.context.plan[*id].parameters).map(argument));
+                let (row, arguments) = (self.rows[id], arguments.iter().enumerate().map(argument));
                 quote!(__Expr::Call(#row, &[#(#arguments),*]))
             }
             Ty::Counter(counter) => {
@@ -120,9 +152,16 @@ impl Table<'_> {
                 let symbols = spellings(&stack.top);
                 quote!(__Expr::Stack(::core::option::Option::#rest, #symbols))
             }
-            #[allow(unreachable_patterns)]
-            _ => unreachable!(),
         }
+    }
+}
+
+/// The tail of an argument, unless that is what follows the state, and so has the tail of the whole.
+fn own_tail(state: &State<'_>, position: usize) -> Option<Tail> {
+    match state.parameters[position] {
+        _ if state.has_continuation && position + 1 == state.parameters.len() => None,
+        Kind::Part => Some(Tail::Skip),
+        _ => Some(Tail::End),
     }
 }
 

@@ -17,7 +17,7 @@ mod verdict;
 /// What generated code needs.
 pub(super) mod generated {
     pub use super::description::{Count, NodeId};
-    pub use super::table::{Asks, Described, Describer, Expr, Row};
+    pub use super::table::{Asks, Described, Describer, Expr, Row, Tail};
 }
 
 use std::any::TypeId;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::description::{Branch, Count, DefinitionId, Description, Equation, Node, NodeId, Pattern, Turn};
 use crate::types::index::Stack;
-use crate::{Dual, End, Input, Output};
+use crate::{Closed, Dual, End, Input, Output};
 
 /// A right-hand side, or an argument. A flag says that this side sends or selects.
 #[derive(Debug)]
@@ -51,10 +51,19 @@ pub type Row = (&'static [Asks], Expr);
 
 type Table = &'static [&'static [Row]];
 
+/// What the [`End`] at the tail of a state stands for.
+#[derive(Clone, Copy, Debug)]
+pub enum Tail {
+    /// `end`.
+    End,
+    /// `skip`, as the state is the argument for a part.
+    Skip,
+}
+
 /// A state that can say what its steps are.
 pub trait Described: 'static {
     /// Adds the state to a description.
-    fn describe(&self, describer: &mut Describer) -> NodeId;
+    fn describe(&self, describer: &mut Describer, tail: Tail) -> NodeId;
 }
 
 /// A description in the making. It has only the definitions that the state can come to.
@@ -69,7 +78,7 @@ pub struct Describer {
 impl Describer {
     pub(super) fn description(state: &impl Described) -> Description<'static> {
         let mut describer = Self::default();
-        let (root, mut definitions) = (state.describe(&mut describer), Vec::new());
+        let (root, mut definitions) = (state.describe(&mut describer, Tail::End), Vec::new());
         while let Some(&(table, position)) = describer.mentioned.get(definitions.len()) {
             let equation = |(asks, body): &Row| Equation {
                 patterns: asks.iter().map(pattern).collect(),
@@ -144,16 +153,22 @@ fn pattern(asks: &Asks) -> Pattern<'static> {
 }
 
 impl Described for End {
-    fn describe(&self, describer: &mut Describer) -> NodeId {
-        describer.add(Node::End)
+    fn describe(&self, describer: &mut Describer, tail: Tail) -> NodeId {
+        describer.add(if matches!(tail, Tail::End) { Node::End } else { Node::Skip })
+    }
+}
+
+impl<K: Described> Described for Closed<K> {
+    fn describe(&self, describer: &mut Describer, _: Tail) -> NodeId {
+        self.0.describe(describer, Tail::End)
     }
 }
 
 macro_rules! one_more_step {
     ($([$($payload:ident)?] $type:ty, $field:tt => $expr:expr;)*) => {$(
         impl<$($payload: 'static,)? K: Described> Described for $type {
-            fn describe(&self, describer: &mut Describer) -> NodeId {
-                let next = self.$field.describe(describer);
+            fn describe(&self, describer: &mut Describer, tail: Tail) -> NodeId {
+                let next = self.$field.describe(describer, tail);
                 describer.session(&[], &$expr, &[next])
             }
         }

@@ -1,17 +1,21 @@
-//! What lets `connect` and `cast` compile: an implementation of `Fits` for each claim, both ways round.
+//! What lets `connect` and `cast` compile: an implementation of `Fits` for each claim.
+
+mod coherence;
 
 use std::collections::BTreeSet;
 
+use coherence::Coherence;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use rustc_hash::FxHashMap;
-use session_shades_theory::{Claim, Kind, Relation};
+use session_shades_syntax::Assertion;
+use session_shades_theory::{Claim, Kind, Relation, Var};
 
 use super::names::{generic, local};
-use super::overlap::Shape;
+use super::overlap::{Shape, differ_only_in_rust_types};
 use super::scope::{Scope, generics};
 use super::{Context, Output};
-use crate::plan::Ty;
+use crate::plan::{Plan, Ty};
 
 /// Which side of a state an implementation is for: the one that its equations describe, or its peer.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -31,33 +35,36 @@ struct Conversion<'p, 'a> {
 }
 
 pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
-    let mut candidates = Vec::new();
-    for (assertion, sides) in context.plan.program.assertions.iter().zip(&context.plan.claims) {
-        let Some(sides) = sides.as_ref().filter(|_| !assertion.is_negated) else { continue };
-        for conversion in conversions(&assertion.claim, sides) {
-            let scope = Scope::generic(context, &conversion.kinds);
-            let shapes = [conversion.from, conversion.to].map(|ty| Shape::of(&scope, ty));
-            candidates.push((Shape::Applied(String::new(), shapes.into()), conversion));
-        }
-    }
+    let shape = |from, to| Shape::Applied(String::new(), vec![Shape::of(from), Shape::of(to)]);
+    let mut candidates = Vec::from_iter(conversions(&context.plan).map(|found| (shape(found.from, found.to), found)));
     candidates.sort_by_key(|(shape, _)| shape.size());
-    let mut kept: FxHashMap<_, Vec<Shape>> = FxHashMap::default();
-    for (shape, mut conversion) in candidates {
-        let heads = [conversion.from, conversion.to].map(|ty| if let Ty::State(id, _) = ty { Some(*id) } else { None });
-        conversion.sides.retain(|&side| {
-            let alike = kept.entry((heads, conversion.between, side)).or_default();
-            let is_new = !alike.iter().any(|other| other.overlaps(&shape));
-            alike.extend(is_new.then(|| shape.clone()));
-            is_new
-        });
-        output.implementations.extend(fits(context, &conversion));
+    let (coherence, mut kept) = (Coherence::new(context), FxHashMap::<_, Vec<Shape>>::default());
+    for (shape, conversion) in candidates {
+        let is_free = |&side: &Side| {
+            let alike = kept.entry((conversion.heads(), conversion.between, side)).or_default();
+            let is_free = !alike.iter().any(|other| other.overlaps(&shape)) && coherence.allows(&conversion, side);
+            alike.extend(is_free.then(|| shape.clone()));
+            is_free
+        };
+        let sides = conversion.sides.iter().copied().filter(is_free).collect();
+        output.implementations.extend(fits(context, &Conversion { sides, ..conversion }));
     }
 }
 
-/// What a claim allows. Where `A` is a subtype of `B`, the dual of `B` is one of the dual of `A`.
-fn conversions<'p, 'a>(claim: &Claim, [left, right]: &'p [Ty<'a>; 2]) -> Vec<Conversion<'p, 'a>> {
+fn conversions<'p, 'a>(plan: &'p Plan<'a>) -> impl Iterator<Item = Conversion<'p, 'a>> {
+    let claims = plan.program.assertions.iter().zip(&plan.claims).filter(|(assertion, _)| !assertion.is_negated);
+    claims.flat_map(|(assertion, sides)| sides.iter().flat_map(|sides| allowed_by(plan, assertion, sides)))
+}
+
+/// Where `A` is a subtype of `B`, the dual of `B` is one of the dual of `A`.
+fn allowed_by<'p, 'a>(
+    plan: &Plan<'_>,
+    assertion: &Assertion,
+    [left, right]: &'p [Ty<'a>; 2],
+) -> Vec<Conversion<'p, 'a>> {
+    let Assertion { claim, checks, .. } = assertion;
     let ((left, is_left_dual), (right, is_right_dual)) = (left.core(), right.core());
-    if !can_implement([left, right]) {
+    if !can_implement(claim, [left, right]) || !plan.can_be_matched(&[left, right]) {
         return Vec::new();
     }
     let is_subtype_flipped = is_left_dual ^ matches!(claim.relation, Relation::Dual | Relation::Compatible);
@@ -72,7 +79,12 @@ fn conversions<'p, 'a>(claim: &Claim, [left, right]: &'p [Ty<'a>; 2]) -> Vec<Con
         },
         between: side(is_subtype_flipped ^ is_right_dual),
     };
-    [(left, right, is_subtype_flipped), (right, left, !is_right_dual)].map(conversion).into()
+    let mut both = Vec::from([(left, right, is_subtype_flipped), (right, left, !is_right_dual)].map(conversion));
+    // Where rustc is to find two spellings the same, the sides may be one type, and the way back the way there.
+    if !checks.is_empty() && both[0].sides == both[1].sides && differ_only_in_rust_types(left, right) {
+        both.pop();
+    }
+    both
 }
 
 impl ToTokens for Side {
@@ -82,8 +94,10 @@ impl ToTokens for Side {
 }
 
 /// One side must be the user's own type, and the types must say all that the claim does: no `Dyn` for a numeral.
-fn can_implement(sides: [&Ty<'_>; 2]) -> bool {
-    let is_vague = |part: &Ty<'_>| part.is_big() || matches!(part, Ty::Dual(inner) if inner.variable().is_some());
+fn can_implement(claim: &Claim, sides: [&Ty<'_>; 2]) -> bool {
+    let is_whole = |var: Var| claim.variables[var.0].kind != Kind::Part;
+    let is_vague =
+        |part: &Ty<'_>| part.is_big() || matches!(part, Ty::Dual(inner) if inner.variable().is_some_and(is_whole));
     sides.iter().any(|side| matches!(side, Ty::State(..)))
         && !sides.iter().any(|side| matches!(side, Ty::Var(_)) || side.all().into_iter().any(is_vague))
 }
