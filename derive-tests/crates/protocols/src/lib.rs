@@ -3,7 +3,7 @@
 #![forbid(warnings, missing_docs, unreachable_pub)]
 
 pub use parts::*;
-pub use stock::{Item, Stock, StockChoice, Stock as Inventory};
+pub use stock::{Item, Stock, Stock as Inventory, StockChoice};
 
 mod parts {
     session_shades::session_types! {
