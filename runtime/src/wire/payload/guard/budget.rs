@@ -103,8 +103,10 @@ pub(super) struct Level<'a> {
 
 /// How many times over a value lies on the stack while it is decoded: about the most, without optimisation.
 pub const MOST_COPIES: usize = 32;
-/// The same with optimisation. What a bound of half the thread's stack leaves over makes up the difference.
-const USUAL_COPIES: usize = 4;
+/// About as many as one more level makes. Those of `recv` itself must fit in the other half of the thread's stack.
+const LEVEL_COPIES: usize = if cfg!(debug_assertions) { 16 } else { 4 };
+/// The same for a level that cannot be measured, of which a recursion takes two or more.
+const BUFFERED_COPIES: usize = 8;
 /// The stack of a level of small values, without optimisation.
 const SMALL_LEVEL: usize = 2 << 10;
 
@@ -127,10 +129,10 @@ impl<'a> Level<'a> {
         if self.depth >= budget.depth {
             return Err(budget.refuse(Excess::Depth));
         }
-        let deferred = self.deferred + if is_buffered { SMALL_LEVEL + 2 * USUAL_COPIES * largest } else { 0 };
+        let deferred = self.deferred + if is_buffered { SMALL_LEVEL + BUFFERED_COPIES * largest } else { 0 };
         let (depth, visitor) = (self.depth + 1, type_name::<V>());
         let level = Self { budget, outer: Some(self), base: self.base, depth, visitor, largest, deferred };
-        let ahead = largest.saturating_mul(if budget.is_strict { MOST_COPIES } else { USUAL_COPIES });
+        let ahead = largest.saturating_mul(if budget.is_strict { MOST_COPIES } else { LEVEL_COPIES });
         let needed = self.base.abs_diff(stack_address()).saturating_add(deferred).saturating_add(ahead);
         if needed > budget.stack && (budget.is_strict || level.is_in_recursion()) {
             return Err(budget.refuse(Excess::Stack));

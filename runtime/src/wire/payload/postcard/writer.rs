@@ -3,6 +3,7 @@
 use std::any::type_name;
 
 use ::postcard::ser_flavors::Flavor;
+use castaway::cast;
 use serde::ser::{self, Serialize, Serializer};
 
 use super::marks::{Key, Kind, Mark, Path, Slots, Unproven, Wrote};
@@ -49,7 +50,12 @@ impl Sink<'_> {
     #[inline]
     fn part<T: Serialize + ?Sized>(&mut self, path: Path, number: usize, value: &T) -> Result<(), Fault> {
         let name = type_name::<T>();
-        value.serialize(Writer { sink: self, path: path.down(name, number), is_array: name.starts_with('[') })
+        let writer = Writer { sink: self, path: path.down(name, number), is_array: name.starts_with('[') };
+        // `collect_seq` finds any slice of bytes, but is quick only with optimisation.
+        match cast!(value, &Vec<u8>) {
+            Ok(bytes) => writer.serialize_bytes(bytes),
+            Err(_) => value.serialize(writer),
+        }
     }
 }
 
