@@ -13,6 +13,7 @@ pages! {
     readme: "../../README.md",
     errors: "../../docs/errors.md",
     language: "../../docs/language.md",
+    payloads: "../../docs/payloads.md",
     tutorial: "../../docs/tutorial.md",
     wire: "../../docs/wire.md",
 }

@@ -109,6 +109,12 @@ pub enum Error {
         /// The labels that are on offer, between commas.
         offered: Box<str>,
     },
+    /// Deferred replies that nobody has read yet would take more memory than the limit.
+    #[non_exhaustive]
+    TooMuchDeferred {
+        /// The limit in bytes.
+        limit: usize,
+    },
 }
 
 impl PartialEq for Error {
@@ -152,6 +158,12 @@ impl fmt::Display for Error {
             Self::Incompatible { reason, .. } => write!(f, "the peer's protocol does not fit ours: {reason}"),
             Self::Format { ours, theirs } => {
                 write!(f, "the peer's payloads are in the format `{theirs}`, and ours in `{ours}`")
+            }
+            Self::TooMuchDeferred { limit } => {
+                write!(
+                    f,
+                    "unread deferred replies are over the limit of {limit} bytes; read them sooner, or use `set_max_deferred`"
+                )
             }
             Self::Unread => f.write_str("the session is at its end, but the peer has sent more than was received"),
             Self::NotOffered { label, offered } => {

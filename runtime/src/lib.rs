@@ -43,6 +43,8 @@
 //! | keep an endpoint in a struct | [`Slot`] |
 //! | write generic code | [`Protocol`], [`Sends`], [`Receives`], [`Part`] |
 //! | wait | [`is_ready`](Chan::is_ready), [`ready_timeout`](Chan::ready_timeout), [`ready`](Chan::ready), [`wait_any`] |
+//! | wait for room to send | [`has_room`](Chan::has_room), [`room_timeout`](Chan::room_timeout), [`room`](Chan::room) |
+//! | pipeline requests | [`defer`](Chan::defer) |
 //! | cross a network | the module `wire`, with the cargo feature `wire` or `tokio` |
 
 #[doc(hidden)]
@@ -61,6 +63,7 @@ pub use chan::{
 };
 pub use error::{Error, Result};
 pub use types::bounds;
+pub use types::defer::{Defers, Reply};
 pub use types::frame::Ret;
 pub use types::index::{Dyn, S, Z};
 pub use types::opposite::Opposite;

@@ -10,6 +10,7 @@ pub use crate::__session_shades_if_wire as if_wire;
 pub use crate::link::Link;
 pub use crate::types::choice::{Absent, Arm, Branch, Choice, Equations, Label, Offer, Pick, Select, arm, endpoint};
 pub use crate::types::count::{Bind, InputCount, OutputCount};
+pub use crate::types::defer::generated as reply;
 pub use crate::types::export::{Ask, Export, Exported, Home, HomeOf, Meaning, RustKey, StateKey, UseKey, key_of};
 pub use crate::types::fits::{Compare, Different, Fits};
 pub use crate::types::frame::{ByContinuation, Frame, FrameId, Inner, Own};

@@ -3,8 +3,12 @@
 mod classes;
 mod handshake;
 mod hostile;
+mod kinds;
+mod runtimes;
 mod streams;
 mod tasks;
+mod transport;
+mod writing;
 
 use std::net::{TcpListener, TcpStream};
 

@@ -6,6 +6,7 @@ use std::time::Duration;
 use futures_executor::block_on;
 use session_shades::{Chan, Dual, Error, Result, channel, session_types, wait_any, wire};
 
+use crate::kinds::{KINDS, Kind, Opaque, pair};
 use crate::{open, over_tcp};
 
 session_types! {
@@ -15,15 +16,8 @@ session_types! {
 
 type Ends = (Chan<Blobs>, Chan<Dual<Blobs>>);
 
-/// Over two pipes, which cannot peek, time out or be shut down. Each writer has a buffer that only a flush empties.
-fn over_pipes(options: wire::Options) -> Result<Ends> {
-    let ((near_reader, far_writer), (far_reader, near_writer)) = (io::pipe()?, io::pipe()?);
-    let far = std::thread::spawn(move || options.over(far_reader, io::BufWriter::new(far_writer)));
-    Ok((options.over(near_reader, io::BufWriter::new(near_writer))?, far.join().unwrap()?))
-}
-
-fn each_stream() -> Result<[Ends; 2]> {
-    Ok([over_tcp!(Blobs, Dual<Blobs>)?, over_pipes(wire::Options::new())?])
+fn each_stream() -> Result<Vec<Ends>> {
+    KINDS.into_iter().map(|kind| pair(kind, [wire::Options::new(); 2])).collect()
 }
 
 #[test]
@@ -51,7 +45,7 @@ fn the_peer_learns_of_a_drop_while_a_helper_is_reading() -> Result<()> {
     let ((near_reader, far_writer), (far_reader, near_writer)) = (io::pipe()?, io::pipe()?);
     let far = std::thread::spawn(|| wire::over::<Dual<Reply>>(far_reader, far_writer)?.recv().map(drop));
     let (near, (socket, socket_peer)) =
-        (wire::over::<Reply>(near_reader, near_writer)?, over_tcp!(Reply, Dual<Reply>)?);
+        (wire::over::<Reply>(Opaque(near_reader), Opaque(near_writer))?, over_tcp!(Reply, Dual<Reply>)?);
     assert!(!near.ready_timeout(Duration::from_millis(1)) && !socket.ready_timeout(Duration::from_millis(1)));
     drop((near, socket));
     assert_eq!(
@@ -68,7 +62,9 @@ fn reads_can_have_a_deadline() -> Result<()> {
     assert_eq!(silent.err(), Some(Error::TimedOut));
     for is_async in [false, true] {
         let (socket, socket_peer) = open(|stream| options.tcp::<Blobs>(stream), wire::tcp::<Dual<Blobs>>);
-        for (c, peer) in [(socket?, socket_peer?), over_pipes(options)?] {
+        for (c, peer) in
+            [(socket?, socket_peer?), pair(Kind::Pipes, [options; 2])?, pair(Kind::OpaquePipes, [options; 2])?]
+        {
             let _peer = peer.send(vec![1])?;
             let c = c.recv()?.1;
             assert_eq!(if is_async { block_on(c.recv_async()) } else { c.recv() }.err(), Some(Error::TimedOut));

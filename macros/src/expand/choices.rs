@@ -112,11 +112,13 @@ fn choice(
     let arms = each(|variant| quote!(__rt::Arm<Self, __label::#variant, __W>));
     let (variants, hashes): (Vec<Ident>, Vec<&Literal>) =
         present.iter().map(|(label, hash)| (variant(label), hash)).unzip();
+    let tree = super::replies::tree(&Vec::from_iter(variants.iter().map(|name| quote!(__rt::Label<__label::#name>))));
     let spellings = present.keys().map(|label| label.as_str());
     tokens.extend(quote! {
         impl<__W, #(#generics),*> __rt::Choice<__W> for #own where #(Self: __rt::Pick<__rt::Label<__label::#variants>, __W>,)* {
             type Labels = #name<#(#labels),*>;
             type Arms = #name<#(#arms),*>;
+            type Tree = #tree;
             const LABELS: &'static [(::core::primitive::u32, &'static ::core::primitive::str)] = &[#((#hashes, #spellings)),*];
             fn arm(self, __hash: ::core::primitive::u32, __link: __rt::Link) -> __rt::Result<Self::Arms> {
                 __rt::Ok(match __hash {

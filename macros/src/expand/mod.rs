@@ -18,6 +18,7 @@ mod exports;
 mod imports;
 mod names;
 mod overlap;
+mod replies;
 mod rust_types;
 mod scope;
 mod spellings;
@@ -38,10 +39,12 @@ use scope::Within;
 use session_shades_syntax::Program;
 
 use crate::invocation::Invocation;
+use crate::plan::replies::Replies;
 use crate::plan::{Plan, Ty};
 
 struct Context<'a> {
     plan: Plan<'a>,
+    replies: Replies<'a>,
     names: Names,
     aliases: Aliases,
     linkage: Linkage<'a>,
@@ -64,6 +67,7 @@ pub(crate) fn program<'a>(program: &'a Program, invocation: &Invocation, linkage
     let absolute = invocation.runtime.clone().into_iter().chain(quote!(::__private)).collect();
     let plan = Plan::new(program, &linkage.imports.units);
     let context = Context {
+        replies: Replies::new(&plan),
         names: Names::new(&plan),
         aliases: Aliases::new(&plan),
         plan,
@@ -77,6 +81,7 @@ pub(crate) fn program<'a>(program: &'a Program, invocation: &Invocation, linkage
         states::expand,
         choices::expand,
         cases::expand,
+        replies::expand,
         claims::expand,
         exports::expand,
         imports::expand,

@@ -122,6 +122,7 @@ fn definition(context: &Context<'_>, id: StateId, state: &State<'_>) -> TokenStr
     let field = field(state, &generics, &quote!(__rt));
     let (home, ending) =
         (context.own_home(), if state.has_continuation { quote!(__rt::Continues) } else { quote!(__rt::Ends) });
+    let turns = super::replies::turns(context, id);
     let key = context.plan.is_definition(id).then(|| context.state_key(id)).into_iter();
     let new = if is_own_payload(id, state) { quote!(__rt::known_as(#own)) } else { quote!(Self { __parameters }) };
     let parameters = if state.parameters.is_empty() { quote!(()) } else { quote!(self.__parameters) };
@@ -130,6 +131,7 @@ fn definition(context: &Context<'_>, id: StateId, state: &State<'_>) -> TokenStr
             type Parameters = #field;
             type Entry = #entry;
             type Ending = #ending;
+            type Turns = #turns;
             type Home = #home;
             #(const KEY: ::core::primitive::u64 = #key;)*
             fn new(__parameters: #field) -> Self { #new }

@@ -6,6 +6,7 @@ mod imports;
 mod landing;
 mod lower;
 mod parts;
+pub(crate) mod replies;
 mod ty;
 mod visibility;
 

@@ -44,6 +44,7 @@ impl Writer<'_> {
             (Some("End"), _) => "end".to_owned(),
             (Some("Ret"), _) => "skip".to_owned(),
             (Some("Dual" | "Opposite"), [inner]) => format!("dual {}", self.state(inner)),
+            (Some("Reply"), [inner]) => format!("reply of {}", self.state(inner)),
             (Some("Whole" | "Closed"), inner) => inner.first().map_or("end".to_owned(), |inner| self.state(inner)),
             (Some("Output"), [payload, next]) => format!("!{}.{}", without_paths(payload), self.state(next)),
             (Some("Input"), [payload, next]) => format!("?{}.{}", without_paths(payload), self.state(next)),

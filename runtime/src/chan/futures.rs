@@ -6,6 +6,7 @@ use std::marker::PhantomData;
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
+use super::trace::Before;
 use super::{Chan, POLLED_AGAIN};
 use crate::Result;
 use crate::link::{Expected, Labels, Link, cooperate};
@@ -135,6 +136,7 @@ impl<P> Chan<P> {
         P: Step<H>,
         H: Allows<method::Close>,
     {
+        Before::step_of::<P>(&self.link).taken("close", None);
         Closing(self.link)
     }
 }

@@ -2,6 +2,7 @@
 
 mod create;
 mod debug;
+mod defer;
 mod futures;
 mod generic;
 mod indices;
@@ -10,6 +11,7 @@ mod ready;
 mod room;
 mod slot;
 mod steps;
+mod trace;
 
 pub use create::{Opens, channel, channel_at, channel_bounded, connect, connect_at};
 pub use generic::{Protocol, Receives, Sends};

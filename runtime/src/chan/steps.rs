@@ -3,6 +3,7 @@
 use std::marker::PhantomData;
 
 use super::Chan;
+use super::trace::Before;
 use crate::Result;
 use crate::link::Labels;
 use crate::types::choice::{Choice, Pick};
@@ -18,7 +19,9 @@ impl<P> Chan<P> {
         P: Step<H>,
         H: Allows<method::Send, Part: Payload<Value = T>>,
     {
+        let before = Before::step_of::<P>(&self.link);
         let next = turn::put(self.state.step(), &mut self.link, value)?;
+        before.taken("send", None);
         Ok(Chan::new(self.link, next))
     }
 
@@ -28,7 +31,9 @@ impl<P> Chan<P> {
         P: Step<H>,
         H: Allows<method::Send, Part = Mention<T>>,
     {
+        let before = Before::step_of::<P>(&self.link);
         self.link.put_borrowed(value)?;
+        before.taken("send", None);
         Ok(Chan::new(self.link, self.state.step().split().1))
     }
 
@@ -39,7 +44,9 @@ impl<P> Chan<P> {
         H: Allows<method::Select, Next: Choice<W> + Pick<L, W>>,
     {
         let (hash, next) = self.state.step().split().1.pick();
+        let before = Before::step_of::<P>(&self.link);
         self.link.put_label(hash, Labels(H::Next::LABELS))?;
+        before.taken("select", Some((hash, Labels(H::Next::LABELS))));
         Ok(Chan::new(self.link, next))
     }
 
@@ -122,7 +129,9 @@ impl<P> Chan<P> {
         P: Step<H>,
         H: Allows<method::Recv, Part: Payload<Value = T>>,
     {
+        let before = Before::step_of::<P>(&self.link);
         let (value, next) = turn::take(self.state.step(), &mut self.link)?;
+        before.taken("recv", None);
         Ok((value, Chan::new(self.link, next)))
     }
 
@@ -176,7 +185,9 @@ impl<P> Chan<P> {
         H: Allows<method::Offer, Part = PhantomData<W>, Next = C>,
         C: Choice<W>,
     {
+        let before = Before::step_of::<P>(&self.link);
         let hash = self.link.take_label(Labels(C::LABELS))?;
+        before.taken("offer", Some((hash, Labels(C::LABELS))));
         self.state.step().split().1.arm(hash, self.link)
     }
 
@@ -199,6 +210,7 @@ impl<P> Chan<P> {
         P: Step<H>,
         H: Allows<method::Close>,
     {
+        Before::step_of::<P>(&self.link).taken("close", None);
         self.link.close()
     }
 }

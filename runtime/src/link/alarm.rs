@@ -1,11 +1,11 @@
 //! Deadlines for async waits, on any executor. One thread serves them all, and stops when none is left.
 
 use std::collections::BTreeMap;
-use std::sync::{Condvar, Mutex, PoisonError};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Poll, Waker};
 use std::time::{Duration, Instant};
 
-use super::waiters::{Ticket, lock};
+use super::waiters::Ticket;
 use crate::{Error, Result};
 
 /// How long a thread that serves all sessions stays when none needs it.
@@ -22,6 +22,10 @@ struct Clock {
 
 static CLOCK: Mutex<Clock> = Mutex::new(Clock { alarms: BTreeMap::new(), issued: Ticket::FIRST, next_look: None });
 static CHANGED: Condvar = Condvar::new();
+
+fn lock_clock() -> MutexGuard<'static, Clock> {
+    CLOCK.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// The deadline of the wait that is in progress.
 #[derive(Default)]
@@ -52,7 +56,7 @@ impl Timer {
         if now >= deadline {
             return Poll::Ready(Error::TimedOut);
         }
-        let mut clock = lock(&CLOCK);
+        let mut clock = lock_clock();
         match clock.next_look {
             Some(next_look) if next_look <= deadline => {}
             Some(_) => CHANGED.notify_one(),
@@ -70,21 +74,21 @@ impl Timer {
 
 impl Drop for Timer {
     fn drop(&mut self) {
-        let waker = self.0.and_then(|alarm| lock(&CLOCK).alarms.remove(&alarm));
+        let waker = self.0.and_then(|alarm| lock_clock().alarms.remove(&alarm));
         drop(waker);
     }
 }
 
 /// It looks at least every [`IDLE`], so a wait that ends in time need not tell it.
 fn run() {
-    let (mut clock, mut was_idle) = (lock(&CLOCK), false);
+    let (mut clock, mut was_idle) = (lock_clock(), false);
     loop {
         let (now, first) = (Instant::now(), clock.alarms.keys().next().map(|alarm| alarm.0));
         if first.is_some_and(|first| first <= now) {
             let due = clock.alarms.pop_first();
             drop(clock);
             due.into_iter().for_each(|(_, waker)| waker.wake());
-            clock = lock(&CLOCK);
+            clock = lock_clock();
         } else if first.is_none() && was_idle {
             clock.next_look = None;
             return;

@@ -111,7 +111,7 @@ impl<V, const BATCH: usize> Local<V, BATCH> {
         let outbox = &self.inboxes[usize::from(!self.is_second)];
         let mut mailbox = lock(&outbox.mailbox);
         if mailbox.is_closed {
-            return Err(Gone);
+            return mailbox.ignore_one().then_some(()).ok_or(Gone);
         } else if mailbox.filling.spilt() == BATCH && !self.is_bounded() {
             mailbox.pass_on();
         }
@@ -203,11 +203,26 @@ impl<V, const BATCH: usize> Local<V, BATCH> {
         has_arrived
     }
 
+    /// Tells the peer that this end sends no more.
+    #[inline]
+    pub fn hang_up(&mut self) {
+        let outbox = &self.inboxes[usize::from(!self.is_second)];
+        let mut mailbox = lock(&outbox.mailbox);
+        mailbox.is_closed = true;
+        outbox.announce(News::Other);
+        self.notifier.wake(mailbox, |mailbox| &mut mailbox.receivers);
+    }
+
+    /// Once this end is gone, lets the peer send so many more messages, which are dropped.
+    pub fn ignore(&mut self, count: u32) {
+        lock(&self.inbox().mailbox).ignorable = count;
+    }
+
     /// Tells the peer that this end is gone. Gives what was unread, for the caller to drop outside all locks.
     #[inline]
     pub fn close(&mut self) -> Option<impl Sized + use<V, BATCH>> {
         let mut inbox = lock(&self.inboxes[usize::from(self.is_second)].mailbox);
-        let was_closed = std::mem::replace(&mut inbox.is_closed, true);
+        inbox.is_closed = true;
         let has_unread = !self.taken.batch.get().is_empty() || !inbox.filling.is_empty() || inbox.backlog.is_some();
         let unread = has_unread.then(|| {
             (
@@ -219,11 +234,8 @@ impl<V, const BATCH: usize> Local<V, BATCH> {
         });
         let sender = inbox.sender.take();
         drop(inbox);
-        if !was_closed {
-            let mut outbox = lock(&self.inboxes[usize::from(!self.is_second)].mailbox);
-            outbox.is_closed = true;
-            self.outbox().announce(News::Other);
-            self.notifier.wake(outbox, |mailbox| &mut mailbox.receivers);
+        if Arc::strong_count(&self.inboxes) > 1 {
+            self.hang_up();
         }
         sender.into_iter().for_each(Waker::wake);
         unread

@@ -36,8 +36,10 @@ pub(super) struct Mailbox<V> {
     pub receivers: Waiters,
     /// A sender that waits for room.
     pub sender: Option<Waker>,
-    /// One of the two ends has been dropped.
+    /// The sender has finished, or the receiver is gone.
     pub is_closed: bool,
+    /// How many more messages seem to be taken though the receiver is gone, as they are replies that it skips.
+    pub ignorable: u32,
 }
 
 pub(super) struct Backlog<V> {
@@ -49,8 +51,8 @@ pub(super) struct Backlog<V> {
 impl<V> Inbox<V> {
     #[inline]
     pub fn new() -> Self {
-        let (filling, backlog, receivers, sender, is_closed) = Default::default();
-        let mailbox = Mutex::new(Mailbox { filling, backlog, receivers, sender, is_closed });
+        let (filling, backlog, receivers, sender, is_closed, ignorable) = Default::default();
+        let mailbox = Mutex::new(Mailbox { filling, backlog, receivers, sender, is_closed, ignorable });
         Self { mailbox, news: AtomicU8::new(News::Nothing as u8) }
     }
 
@@ -71,6 +73,11 @@ impl<V> Inbox<V> {
 }
 
 impl<V> Mailbox<V> {
+    #[cold]
+    pub fn ignore_one(&mut self) -> bool {
+        self.ignorable.checked_sub(1).map(|left| self.ignorable = left).is_some()
+    }
+
     /// Moves the batch that is being filled to the backlog.
     #[cold]
     pub fn pass_on(&mut self) {

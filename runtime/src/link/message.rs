@@ -4,7 +4,7 @@ use std::any::Any;
 
 use smallbox::SmallBox;
 
-use super::Link;
+use super::carrier::Link;
 use super::queue::Message;
 use crate::Error;
 
@@ -53,5 +53,14 @@ impl Message<Value> {
         let Self::Value(value) = self else { return Err(Instead::Label) };
         let instead = |other: Value| if other.is::<Link>() { Instead::Endpoint } else { Instead::OtherType };
         value.downcast().map(SmallBox::into_inner).map_err(instead)
+    }
+}
+
+impl Message<Value> {
+    /// About how many bytes it holds besides itself. What a payload has on the heap is known only for bytes and text.
+    pub(super) fn size(&self) -> usize {
+        let Self::Value(value) = self else { return 0 };
+        let bytes = value.downcast_ref().map(Vec::<u8>::len).or(value.downcast_ref().map(String::len));
+        bytes.unwrap_or(0) + if value.is_heap() { size_of_val(&**value) } else { 0 }
     }
 }

@@ -8,21 +8,17 @@ use std::time::Duration;
 use super::alarm::Timer;
 use super::label::{Expected, Labels};
 use super::owned::Owned;
+use super::pipeline::Weighed;
+use super::queue::Message;
 use super::signal::Signal;
-use super::transport::{Outgoing, Place, Transport, Wait, block};
-use super::waiters::{Manner, Ticket};
+use super::transport::{Outgoing, Place, Transport};
+use super::wait::{Manner, Policy, Wait, block};
+use super::waiters::Ticket;
+use super::walk::Wanted;
 use crate::{Error, Result};
 
 /// How long a dropped endpoint goes on writing what it had held back, if it has no `write_timeout`.
 const LINGER: Duration = Duration::from_secs(30);
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Policy {
-    pub read_timeout: Option<Duration>,
-    pub write_timeout: Option<Duration>,
-    /// So many bytes may be held back after a step.
-    pub buffer: usize,
-}
 
 pub(crate) struct Remote {
     line: Owned<Line>,
@@ -34,6 +30,7 @@ pub(crate) struct Remote {
     has_room: bool,
     /// The last send was async, so a drop must not block.
     is_async: bool,
+    has_said_farewell: bool,
 }
 
 struct Line {
@@ -84,7 +81,15 @@ impl Line {
 impl Remote {
     pub fn new(transport: Box<dyn Transport>, policy: Policy) -> Self {
         let line = Owned::new(Line { transport: Some(transport), held: 0, is_stalled: false, failure: None });
-        Self { line, policy, borrowers: OnceLock::new(), timer: Timer::default(), has_room: false, is_async: false }
+        Self {
+            line,
+            policy,
+            borrowers: OnceLock::new(),
+            timer: Timer::default(),
+            has_room: false,
+            is_async: false,
+            has_said_farewell: false,
+        }
     }
 
     pub fn transport(&mut self) -> Option<&mut dyn Any> {
@@ -151,10 +156,7 @@ impl Remote {
 
     /// Ready when the next send will not wait.
     pub fn reserve(&mut self, wait: &Wait<'_>) -> Poll<()> {
-        let line = self.line.get();
-        if line.held > self.policy.buffer {
-            _ = ready!(line.poll_flush(wait));
-        }
+        _ = ready!(self.poll_unfilled(wait));
         self.has_room = true;
         Poll::Ready(())
     }
@@ -232,13 +234,48 @@ impl Remote {
     }
 }
 
+/// What a pipeline needs. None of it waits or keeps time.
+impl Remote {
+    pub fn poll_sent(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
+        let line = self.line.get();
+        if wait.manner == Manner::Held && line.held > 0 {
+            return Poll::Pending;
+        }
+        self.is_async = wait.manner == Manner::Task;
+        line.poll_flush(wait)
+    }
+
+    /// Ready when no more is held back than may be.
+    pub fn poll_unfilled(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
+        if self.line.get().held > self.policy.buffer { self.poll_sent(wait) } else { Poll::Ready(Ok(())) }
+    }
+
+    pub fn poll_next(&mut self, wait: &Wait<'_>, expected: Expected) -> Poll<Result<()>> {
+        self.line.get().poll_arrival(wait, expected)
+    }
+
+    pub(super) fn take_message(&mut self, wanted: Wanted) -> Result<Weighed> {
+        let transport = self.line.get().transport()?;
+        match wanted {
+            Wanted::Label(offered) => Ok((Message::Label(transport.take_label(offered)?.hash), 0)),
+            Wanted::Payload(payload) => (payload.take)(transport).map(|(value, size)| (Message::Value(value), size)),
+        }
+    }
+
+    pub fn say_farewell(&mut self, wait: &Wait<'_>) {
+        let line = self.line.get();
+        self.has_said_farewell = line.put(Outgoing::Farewell).is_ok();
+        _ = line.poll_flush(wait);
+    }
+}
+
 impl Drop for Remote {
     /// Says farewell, after what was held back. A write that was cancelled, or has failed, is not taken up again.
     fn drop(&mut self) {
         let line = self.line.get();
         let has_messages = line.held > 0;
         if line.is_stalled
-            || line.put(Outgoing::Farewell).is_err()
+            || (!self.has_said_farewell && line.put(Outgoing::Farewell).is_err())
             || line.poll_flush(&Wait::unwoken(Manner::Now)).is_ready()
             || !has_messages
         {

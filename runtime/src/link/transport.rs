@@ -1,12 +1,10 @@
 //! The trait under an endpoint whose peer is not in this process.
 
 use std::any::{Any, TypeId};
-use std::task::{Context, Poll, Waker};
-use std::time::{Duration, Instant};
+use std::task::Poll;
 
 use super::label::{Expected, Label, Labels};
-use super::park::block_until;
-use super::waiters::Manner;
+use super::wait::Wait;
 use crate::{Error, Result};
 
 /// Carries one endpoint's labels and payloads, in order. [`Options::transport`](crate::wire::Options::transport) makes
@@ -92,41 +90,4 @@ impl<'a> Place<'a> {
         let wrong = Error::Unexpected { expected: "the protocol's payload", found: "one of another type" };
         self.option.downcast_mut::<Option<T>>().map(|option| *option = Some(value)).ok_or(wrong)
     }
-}
-
-/// Who is waiting.
-#[derive(Clone, Copy, Debug)]
-pub struct Wait<'a> {
-    pub(crate) waker: &'a Waker,
-    pub(crate) manner: Manner,
-}
-
-impl<'a> Wait<'a> {
-    /// What to wake when it is worth polling again.
-    #[must_use]
-    pub fn context(&self) -> Context<'a> {
-        Context::from_waker(self.waker)
-    }
-
-    #[inline]
-    pub(crate) fn task(context: &Context<'a>) -> Self {
-        Self { waker: context.waker(), manner: Manner::Task }
-    }
-
-    /// Only for an endpoint's owner, as it may displace the waker of a borrower.
-    #[inline]
-    pub(crate) fn unwoken(manner: Manner) -> Self {
-        Self { waker: Waker::noop(), manner }
-    }
-}
-
-/// Polls on this thread until there is a result, or `timeout` has passed.
-#[inline]
-pub(crate) fn block<T>(timeout: Option<Duration>, mut poll: impl FnMut(&Wait<'_>) -> Poll<Result<T>>) -> Result<T> {
-    let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-    let manner = Manner::Blocking(deadline);
-    if let Poll::Ready(result) = poll(&Wait::unwoken(manner)) {
-        return result;
-    }
-    block_until(deadline, |context| poll(&Wait { waker: context.waker(), manner })).unwrap_or(Err(Error::TimedOut))
 }

@@ -37,7 +37,6 @@ impl Addresses {
 pub(crate) struct Ticket(u64);
 
 impl Ticket {
-    #[cfg(feature = "wire")]
     pub const FIRST: Self = Self(0);
 
     /// Counts on, and gives a ticket that this has not given before.
@@ -45,22 +44,6 @@ impl Ticket {
         self.0 += 1;
         *self
     }
-}
-
-/// How the caller waits. It lets our own streams save system calls and threads; to ignore it is always right.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(not(feature = "wire"), expect(dead_code))]
-pub(crate) enum Manner {
-    /// It does not, and asks only about what has been read already.
-    Held,
-    /// It does not, and wants the truth about this moment.
-    Now,
-    /// As a task.
-    Task,
-    /// As a thread that has other things to wait for too.
-    Parked,
-    /// As a thread, which the transport may block until this deadline.
-    Blocking(Option<std::time::Instant>),
 }
 
 /// Nothing in this crate is left half done by a panic, so a poisoned lock is as good as any.

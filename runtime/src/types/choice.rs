@@ -30,6 +30,8 @@ pub trait Choice<W> {
     type Labels;
     /// The same, with an endpoint.
     type Arms;
+    /// Those of its labels that this choice has, as a tree of pairs.
+    type Tree;
     /// The hash and the spelling of each label that this choice has.
     const LABELS: &'static [(u32, &'static str)];
 

@@ -84,6 +84,7 @@ impl<N> Definition for S<N> {
     type Parameters = (N, ());
     type Entry = ();
     type Ending = ();
+    type Turns = ();
     type Home = ();
 
     fn new(parameters: (N, ())) -> Self {

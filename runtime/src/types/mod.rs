@@ -7,6 +7,7 @@
 pub mod bounds;
 pub mod choice;
 pub mod count;
+pub mod defer;
 pub mod export;
 pub mod fits;
 pub mod frame;

@@ -81,6 +81,7 @@ impl<N, S> Definition for Top_until_widen<N, S> {
     type Parameters = (S, ());
     type Entry = ();
     type Ending = ();
+    type Turns = ();
     type Home = ();
 
     fn new(parameters: (S, ())) -> Self {

@@ -20,6 +20,8 @@ pub trait Definition: Sized {
     type Entry;
     /// Whether its last parameter is what follows it: `part::Continues` or `part::Ends`.
     type Ending;
+    /// What `defer` makes of it, on its own side and on the other; see `defer::peel`.
+    type Turns;
     /// What stands for its invocation; see `export`.
     type Home;
     /// What tells a definition from every other.

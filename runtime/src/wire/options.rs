@@ -173,7 +173,7 @@ impl<P> Chan<P> {
     /// ```
     pub fn set_options<Indices, F>(&mut self, options: Options<Indices, F>) {
         let Settings { bounds, policy, .. } = options.settings;
-        self.link.with_remote(|remote| {
+        self.link.with_remote(&mut |remote| {
             remote.policy = policy;
             if let Some(pipe) = remote.transport().and_then(super::open::pipe_of) {
                 pipe.bounds = bounds;

@@ -3,18 +3,59 @@
 //!
 //! Loom does not see inside crossbeam's channel, and takes each operation on it as one step.
 
-#![expect(dead_code, reason = "the models use only a part of the modules that they include")]
+#![allow(
+    dead_code,
+    unused_imports,
+    missing_docs,
+    reason = "the models use only a part of the modules that they include"
+)]
 
+#[path = "../../src/link/alarm.rs"]
+mod alarm;
+#[path = "../../src/link/carrier.rs"]
+mod carrier;
+#[path = "../../src/link/discard.rs"]
+mod discard;
+#[path = "../../src/error.rs"]
+mod error;
+#[path = "../../src/link/label.rs"]
+mod label;
+#[path = "../../src/link/lane.rs"]
+mod lane;
 #[path = "../../src/link/local.rs"]
 mod local;
 #[path = "../../src/link/mailbox.rs"]
 mod mailbox;
+#[path = "../../src/link/message.rs"]
+mod message;
+#[path = "../../src/link/outline.rs"]
+mod outline;
 #[path = "../../src/link/owned.rs"]
 mod owned;
+#[path = "../../src/link/park.rs"]
+mod park;
+#[path = "../../src/link/pipeline.rs"]
+mod pipeline;
 #[path = "../../src/link/queue.rs"]
 mod queue;
+#[cfg(feature = "wire")]
+#[path = "../../src/link/remote.rs"]
+mod remote;
+#[path = "../../src/link/scheduler.rs"]
+mod scheduler;
+#[path = "../../src/link/signal.rs"]
+mod signal;
+#[cfg(feature = "wire")]
+#[path = "../../src/link/transport.rs"]
+mod transport;
+#[path = "../../src/link/wait.rs"]
+mod wait;
 #[path = "../../src/link/waiters.rs"]
 mod waiters;
+#[path = "../../src/link/walk.rs"]
+mod walk;
+
+mod deferring;
 
 mod sync {
     pub use loom::sync::atomic::AtomicU8;
@@ -24,6 +65,7 @@ mod sync {
 use std::future::poll_fn;
 use std::task::{Poll, Waker};
 
+use error::{Error, Result};
 use local::Gone;
 use loom::future::block_on;
 use loom::thread;
@@ -33,8 +75,12 @@ use queue::Message;
 type Local = local::Local<u8, 1>;
 
 fn model(test: impl Fn() + Send + Sync + 'static) {
+    model_with(3, test);
+}
+
+fn model_with(preemptions: usize, test: impl Fn() + Send + Sync + 'static) {
     let mut builder = loom::model::Builder::new();
-    builder.preemption_bound = Some(3);
+    builder.preemption_bound = Some(preemptions);
     builder.check(test);
 }
 

@@ -1,10 +1,9 @@
-use session_shades::{Chan, Dual, Result, channel, session_types, wire};
+use session_shades::{Chan, Dual, Result, channel, session_types};
 
 use crate::threads;
 
 session_types! {
     type Feed = &{ item: ?u64.Feed, done: end };
-    #[session(wire)]
     type Echo = &{ say: ?u64.!u64.Echo, quit: end };
     type Once = &{ say: ?u64.!u64.end, quit: end };
 }
@@ -46,11 +45,6 @@ fn ask(mut c: Chan<Dual<Echo>>, count: u64) -> Result<u64> {
 pub fn ping_pong(count: u64) -> u64 {
     let (server, client) = channel::<Echo>();
     threads(|| serve(server).unwrap(), || ask(client, count).unwrap())
-}
-
-pub fn tcp(count: u64) -> u64 {
-    let (near, far) = crate::sockets();
-    threads(|| wire::tcp(far).and_then(serve).unwrap(), || ask(wire::tcp(near).unwrap(), count).unwrap())
 }
 
 pub fn tasks(count: u64) -> u64 {

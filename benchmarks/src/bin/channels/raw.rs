@@ -1,6 +1,4 @@
-//! No session types: crossbeam's channels, tokio's, and a bare socket.
-
-use std::io::{BufReader, Read, Write};
+//! No session types: crossbeam's channels, and tokio's.
 
 use crossbeam_channel::unbounded;
 
@@ -68,36 +66,4 @@ pub fn create(count: u64) -> u64 {
         value(answered.recv().ok())
     };
     (0..count).map(session).sum()
-}
-
-/// Frames as long as ours, each written as soon as it is sent.
-pub fn tcp(count: u64) -> u64 {
-    fn write(mut stream: &std::net::TcpStream, body: &[u8]) {
-        let mut frame = [0; 13];
-        frame[3] = body.len() as u8;
-        frame[5..5 + body.len()].copy_from_slice(body);
-        stream.write_all(&frame[..5 + body.len()]).unwrap();
-    }
-    fn read(stream: &mut impl Read) -> Option<u64> {
-        let (mut header, mut body) = ([0; 5], [0; 8]);
-        stream.read_exact(&mut header).and_then(|()| stream.read_exact(&mut body[..header[3].into()])).ok()?;
-        Some(u64::from_le_bytes(body))
-    }
-    let (near, far) = crate::sockets();
-    near.set_nodelay(true).and(far.set_nodelay(true)).unwrap();
-    let serve = move || {
-        let mut reader = BufReader::new(&far);
-        while read(&mut reader).is_some() {
-            write(&far, &read(&mut reader).unwrap().to_le_bytes()[..2]);
-        }
-    };
-    threads(serve, move || {
-        let mut reader = BufReader::new(&near);
-        let round = |n: u64| {
-            write(&near, &[1; 4]);
-            write(&near, &n.to_le_bytes()[..2]);
-            read(&mut reader).unwrap()
-        };
-        (0..count).map(round).sum()
-    })
 }

@@ -24,7 +24,7 @@ const NO_SIGNAL: SendFlags = SendFlags::empty();
 pub(super) enum Kind {
     Socket,
     /// A socket that never blocks, as tokio's are.
-    #[cfg_attr(not(feature = "tokio"), expect(dead_code))]
+    #[cfg_attr(not(feature = "tokio"), allow(dead_code))]
     EagerSocket,
     /// Or a file or a terminal.
     Pipe,

@@ -1,0 +1,242 @@
+//! A reply of each class. Each is deferred twice and the second is read first, so the link must find where the first ends.
+
+use session_shades::{Chan, Dual, Error, Reply, Result, Ret, channel, session_types};
+
+use crate::everywhere;
+
+/// Sends a number twice, and checks what `$read` makes of the replies that `$answer` gives.
+macro_rules! twice {
+    ($protocol:ty, |$reply:ident| $read:expr, |$c:ident, $n:ident| $answer:expr) => {
+        for drops_first in [false, true] {
+            let client = |c: Chan<$protocol>| {
+                let (first, c) = c.send(3)?.defer();
+                let (second, c): (_, Chan<$protocol>) = c.send(5)?.defer();
+                let first = (!drops_first).then_some(first);
+                for ($reply, expected) in [(Some(second), 5), (first, 3)].into_iter().filter_map(|(r, n)| Some((r?, n)))
+                {
+                    assert_eq!($read, expected);
+                }
+                drop(c);
+                Ok(())
+            };
+            let server = |mut server: Chan<<$protocol as session_shades::Protocol>::Peer>| loop {
+                match server.recv() {
+                    Ok(($n, $c)) => server = $answer,
+                    Err(error) => return if error == Error::Disconnected { Ok(()) } else { Err(error) },
+                }
+            };
+            everywhere::<$protocol>(client, server);
+        }
+    };
+}
+
+#[test]
+fn a_choice() {
+    session_types! { #[session(wire)] type Get = !u32.&{ small: Get, large: ?u32.?String.Get }; }
+    twice!(
+        Get,
+        |reply| match reply.offer()? {
+            GetChoice::Small(done) => done.close().map(|()| 3)?,
+            GetChoice::Large(large) => large.recv().and_then(|(n, rest)| rest.recv().map(|_| n))?,
+        },
+        |c, n| if n == 3 {
+            c.select(GetChoice::Small)?
+        } else {
+            c.select(GetChoice::Large)?.send(n)?.send(String::new())?
+        }
+    );
+}
+
+#[test]
+fn a_loop_with_generic_payloads_from_the_other_side() {
+    session_types! {
+        #[session(wire)]
+        type Query<T> = ?u32.Rows<Vec<T>, T>;
+        type Rows<R, T> = +{ row: !R.Rows<R, T>, done: Query<T> };
+    }
+    twice!(
+        Dual<Query<u8>>,
+        |reply| {
+            let (mut rows, mut count) = (reply, 0);
+            while let RowsChoice::Row(row) = rows.offer()? {
+                (rows, count) = (row.recv()?.1, count + 1);
+            }
+            count
+        },
+        |c, n| (0..n).try_fold(c, |c, _| c.select(RowsChoice::Row)?.send(vec![1]))?.select(RowsChoice::Done)?
+    );
+}
+
+#[test]
+fn a_count_and_then_as_many() {
+    session_types! {
+        #[session(wire)]
+        type Fetch = !u32.?(N: u32).Items<N>;
+        type Items<0> = Fetch;
+        type Items<N + 1> = ?u8.Items<N>;
+    }
+    twice!(
+        Fetch,
+        |reply| {
+            let ((_, mut items), mut count) = (reply.recv()?, 0);
+            while let ItemsCase::Succ(item) = items.case()? {
+                (items, count) = (item.recv()?.1, count + 1);
+            }
+            count
+        },
+        |c, n| {
+            let mut items = c.send(n)?;
+            loop {
+                match items.case()? {
+                    ItemsCase::Succ(item) => items = item.send(0)?,
+                    ItemsCase::Zero(next) => break next,
+                }
+            }
+        }
+    );
+}
+
+session_types! {
+    #[session(wire)]
+    type Grow = !u32; Tree; Grow;
+    type Tree = &{ leaf: skip, node: Tree; ?u8; Tree };
+}
+
+fn nodes<'k>(c: Chan<Tree<Ret<'k>>>) -> Result<(u32, Chan<Ret<'k>>)> {
+    match c.offer()? {
+        TreeChoice::Leaf(c) => Ok((0, c)),
+        TreeChoice::Node(c) => {
+            let (left, c) = c.call(nodes)?;
+            let (right, c) = nodes(c.recv()?.1)?;
+            Ok((left + 1 + right, c))
+        }
+    }
+}
+
+/// A tree that leans to the left, which takes no recursion to send.
+fn lean(c: Chan<Dual<Tree<Grow>>>, depth: u32) -> Result<Chan<Dual<Grow>>> {
+    let ((mut c, outermost), mut open) = (c.enter(), Vec::new());
+    for _ in 0..depth {
+        let (inner, rest) = c.select(TreeChoice::Node)?.enter();
+        open.push(rest);
+        c = inner;
+    }
+    let mut done = c.select(TreeChoice::Leaf)?;
+    while let Some(rest) = open.pop() {
+        done = rest.resume(done)?.send(0)?.select(TreeChoice::Leaf)?;
+    }
+    outermost.resume(done)
+}
+
+#[test]
+fn a_tree_is_read_by_the_function_that_reads_one_at_once() {
+    twice!(Grow, |reply| reply.call(nodes).and_then(|(count, done)| done.close().map(|()| count))?, |c, n| lean(c, n)?);
+}
+
+#[test]
+fn a_skipped_reply_may_be_nested_deeper_than_the_stack() -> Result<()> {
+    let (c, peer) = channel::<Grow>();
+    let (_, c) = c.send(0)?.defer();
+    let (reply, _c): (Chan<Reply<Tree<Grow>>>, _) = c.send(0)?.defer();
+    let (mut peer, _rest) = lean(peer.recv()?.1, 100_000)?.recv()?.1.enter();
+    for _ in 0..100_000 {
+        peer = peer.select(TreeChoice::Node)?.enter().0;
+    }
+    drop(peer);
+    let (mut reply, mut depth) = (reply.enter().0, 0);
+    while let Ok(TreeChoice::Node(node)) = reply.offer() {
+        (reply, depth) = (node.enter().0, depth + 1);
+    }
+    assert_eq!(depth, 100_000);
+    Ok(())
+}
+
+#[test]
+fn a_stack() {
+    session_types! {
+        #[session(wire)]
+        type Brackets = !u32.Open<[]>;
+        type Open<[]> = &{ open: Open<[A]>, stop: Brackets };
+        type Open<[A, ..S]> = &{ open: Open<[A, A, ..S]>, close: Open<S> };
+    }
+    twice!(
+        Brackets,
+        |reply| {
+            let (mut reply, mut count) = (reply.widen(), 0);
+            loop {
+                (reply, count) = match reply.case()? {
+                    OpenCase::Empty(c) => match c.offer()? {
+                        OpenChoice::Open(c) => (c.widen(), count + 1),
+                        OpenChoice::Stop(done) => break done.close().map(|()| count)?,
+                    },
+                    OpenCase::A(c) => match c.offer()? {
+                        OpenChoice::Open(c) => (c.widen(), count + 1),
+                        OpenChoice::Close(c) => (c.widen(), count),
+                    },
+                };
+            }
+        },
+        |c, n| {
+            let c = c.select(OpenChoice::Open)?.select(OpenChoice::Open)?.select(OpenChoice::Close)?;
+            let once =
+                |c: Chan<Dual<Open<session_shades::Nil>>>, _| c.select(OpenChoice::Open)?.select(OpenChoice::Close);
+            (2..n).try_fold(c.select(OpenChoice::Close)?, once)?.select(OpenChoice::Stop)?
+        }
+    );
+}
+
+mod library {
+    session_shades::session_types! {
+        #[session(wire)]
+        pub type List<P> = &{ cons: P; List<P>, nil: skip };
+    }
+}
+
+#[test]
+fn an_imported_list_of_parts() {
+    use library::ListChoice;
+    session_types! {
+        use library::List;
+        #[session(wire)]
+        type Pairs = !u32; List<?u8.?bool>; Pairs;
+    }
+    twice!(
+        Pairs,
+        |reply| {
+            let (mut list, mut count) = (reply, 0);
+            while let ListChoice::Cons(pair) = list.offer()? {
+                (list, count) = (pair.recv()?.1.recv()?.1, count + 1);
+            }
+            count
+        },
+        |c, n| (0..n).try_fold(c, |c, _| c.select(ListChoice::Cons)?.send(1)?.send(true))?.select(ListChoice::Nil)?
+    );
+}
+
+#[test]
+fn a_counter_goes_on_past_the_reply_and_a_reply_may_be_an_endpoint() -> Result<()> {
+    session_types! {
+        type Lend<0> = end;
+        type Lend<N + 1> = !u8.?(!u8.end).Lend<N>;
+    }
+    let (c, peer) = channel::<Lend<session_shades::S<session_shades::Z>>>();
+    let (reply, c) = c.send(1)?.defer();
+    c.close()?;
+    let (lent, lender) = channel();
+    peer.recv()?.1.send(lent)?.close()?;
+    reply.recv()?.0.send(9)?.close()?;
+    assert_eq!(lender.recv()?.0, 9);
+    Ok(())
+}
+
+#[test]
+fn both_sides_may_defer() -> Result<()> {
+    session_types! { type Swap = !u8.?u8.end; }
+    let (c, peer) = channel::<Swap>();
+    let (question, peer) = peer.defer();
+    peer.send(2)?.close()?;
+    let (answer, c) = c.send(1)?.defer();
+    c.close()?;
+    assert_eq!((question.recv()?.0, answer.recv()?.0), (1, 2));
+    Ok(())
+}

@@ -1,0 +1,151 @@
+//! Sessions as guests of tokio's runtimes.
+
+use std::time::Duration;
+
+use session_shades::{Chan, Dual, Error, Result, channel, channel_bounded, session_types, wire};
+use tokio::io::{BufStream, duplex};
+use tokio::net::TcpStream;
+use tokio::runtime::{Builder, Runtime};
+
+use crate::sockets;
+
+session_types! {
+    #[session(wire)]
+    type Ask = !u8.?u8.end;
+    #[session(wire)]
+    type Feed = !u8.Feed;
+}
+
+fn one_thread() -> Runtime {
+    Builder::new_current_thread().enable_all().build().unwrap()
+}
+
+fn adopted(socket: std::net::TcpStream) -> Result<TcpStream> {
+    socket.set_nonblocking(true)?;
+    Ok(TcpStream::from_std(socket)?)
+}
+
+/// Its peer is a thread, which answers when it is told to.
+async fn asked(is_wrapped: bool) -> Result<(Chan<session_shades::Input<u8, session_shades::End>>, impl FnOnce())> {
+    let ((near, far), (go, told)) = (sockets(), std::sync::mpsc::channel());
+    std::thread::spawn(move || {
+        let (number, c) = wire::tcp::<Dual<Ask>>(far)?.recv()?;
+        _ = told.recv();
+        std::thread::sleep(Duration::from_millis(20));
+        c.send(number)?.close()
+    });
+    let near = adopted(near)?;
+    let c: Chan<Ask> =
+        if is_wrapped { wire::over_async(BufStream::new(near)).await? } else { wire::over_async(near).await? };
+    Ok((c.send_async(7).await?, move || go.send(()).unwrap()))
+}
+
+#[test]
+fn a_blocking_step_fails_at_once_on_the_only_thread() -> Result<()> {
+    for is_wrapped in [false, true] {
+        one_thread().block_on(async {
+            let (c, _silent) = asked(is_wrapped).await?;
+            assert!(c.ready_timeout(Duration::MAX));
+            assert_eq!(c.recv().err(), Some(Error::BlockingStep));
+            Ok::<_, Error>(())
+        })?;
+    }
+    Ok(())
+}
+
+#[test]
+fn a_blocking_step_works_on_any_other_thread() -> Result<()> {
+    let receive = async |is_wrapped| {
+        let (c, answer) = asked(is_wrapped).await?;
+        answer();
+        Ok::<_, Error>(move || Ok::<_, Error>((c.ready_timeout(Duration::MAX), c.recv()?.0)))
+    };
+    for is_wrapped in [false, true] {
+        let pool =
+            one_thread().block_on(async { tokio::task::spawn_blocking(receive(is_wrapped).await?).await.unwrap() });
+        let workers = Builder::new_multi_thread().worker_threads(1).enable_all().build()?;
+        let worker = workers.block_on(workers.spawn(async move { receive(is_wrapped).await?() })).unwrap();
+        let local = tokio::task::LocalSet::new().block_on(&workers, async { receive(is_wrapped).await?() });
+        assert_eq!([pool?, worker?, local?], [(true, 7); 3]);
+    }
+    // Nobody is running this runtime.
+    let idle = one_thread();
+    assert_eq!(idle.block_on(receive(false))?()?, (true, 7));
+    Ok(())
+}
+
+#[test]
+fn a_blocking_step_leaves_its_worker_to_the_peer() -> Result<()> {
+    let runtime = Builder::new_multi_thread().worker_threads(1).build()?;
+    let ask = async {
+        let (c, peer) = channel::<Ask>();
+        tokio::spawn(async { peer.recv_async().await?.1.send_async(8).await });
+        Ok::<_, Error>(c.send(7)?.recv()?.0)
+    };
+    assert_eq!(runtime.block_on(runtime.spawn(ask)).unwrap()?, 8);
+    Ok(())
+}
+
+#[tokio::test]
+async fn a_socket_does_not_wait_for_nagle() -> Result<()> {
+    let (near, far) = sockets();
+    let watchers = [near.try_clone()?, far.try_clone()?];
+    let (near, far) = (adopted(near)?, BufStream::new(adopted(far)?));
+    let _ends = tokio::try_join!(wire::over_async::<Ask>(near), wire::over_async::<Dual<Ask>>(far))?;
+    assert!(watchers[0].nodelay()? && watchers[1].nodelay()?);
+    Ok(())
+}
+
+/// Whether another task has run before `work`, which never has to wait, is done.
+async fn yields(work: impl Future<Output = Result<()>>) -> Result<bool> {
+    let other = tokio::spawn(async {});
+    work.await.map(|()| other.is_finished())
+}
+
+#[tokio::test]
+async fn steps_and_waits_that_never_wait_still_let_other_tasks_run() -> Result<()> {
+    let ((near, far), options) = (duplex(1 << 20), wire::Options::new().buffered());
+    let remote = tokio::try_join!(options.over_async::<Feed>(near), options.over_async::<Dual<Feed>>(far))?;
+    for (mut c, mut peer) in [channel::<Feed>(), channel_bounded::<Feed>(1000), remote] {
+        let room = async {
+            for _ in 0..500 {
+                c.room().await;
+            }
+            Ok(())
+        };
+        assert!(yields(room).await?);
+        let send = async move {
+            for _ in 0..500 {
+                c = c.send_async(1).await?;
+            }
+            Ok(())
+        };
+        assert!(yields(send).await?);
+        let ready = async {
+            for _ in 0..500 {
+                peer.ready().await;
+            }
+            Ok(())
+        };
+        assert!(yields(ready).await?);
+        let receive = async move {
+            for _ in 0..500 {
+                peer = peer.recv_async().await?.1;
+            }
+            Ok(())
+        };
+        assert!(yields(receive).await?);
+    }
+    Ok(())
+}
+
+#[tokio::test]
+async fn writes_and_waits_for_room_can_time_out() -> Result<()> {
+    let ((near, far), options) = (duplex(512), wire::Options::new().write_timeout(Duration::from_millis(200)));
+    let (mut c, _peer) = tokio::try_join!(options.over_async::<Feed>(near), wire::over_async::<Dual<Feed>>(far))?;
+    while tokio::time::timeout(Duration::from_millis(20), c.room()).await.is_ok() {
+        c = c.send_async(1).await?;
+    }
+    assert_eq!(c.send_async(1).await.err(), Some(Error::TimedOut));
+    Ok(())
+}

@@ -1,0 +1,28 @@
+//! An event for each step, with the feature `tracing`. Without it, this is nothing.
+
+use crate::link::{Labels, Link};
+
+/// The session and its state before a step, if anyone is listening.
+pub(super) struct Before(#[cfg(feature = "tracing")] Option<(Option<u64>, String)>);
+
+#[cfg_attr(not(feature = "tracing"), expect(unused_variables, clippy::extra_unused_type_parameters))]
+impl Before {
+    #[inline(always)]
+    pub fn step_of<P>(link: &Link) -> Self {
+        Self(
+            #[cfg(feature = "tracing")]
+            tracing::enabled!(target: "session_shades", tracing::Level::DEBUG)
+                .then(|| (link.session(), super::debug::notation::<P>(crate::types::noted::get(link)))),
+        )
+    }
+
+    /// Says that the step has been taken. A payload's content is never shown.
+    #[inline(always)]
+    pub fn taken(self, step: &'static str, label: Option<(u32, Labels)>) {
+        #[cfg(feature = "tracing")]
+        if let Some((session, state)) = self.0 {
+            let label = label.and_then(|(hash, among)| Some(among.iter().find(|label| label.hash == hash)?.name()));
+            tracing::debug!(target: "session_shades", session, state, step, label);
+        }
+    }
+}

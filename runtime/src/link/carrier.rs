@@ -1,0 +1,433 @@
+//! Each operation on an endpoint, for whatever carries its messages.
+
+use std::any::Any;
+use std::task::{Context, Poll, Waker, ready};
+
+use super::discard::discard;
+use super::label::{Expected, Labels};
+use super::lane::Lane;
+use super::local::Local;
+use super::mailbox::News;
+use super::message::{self, Instead, Value};
+use super::outline::{NodeId, Outline};
+use super::park::{self, Pace};
+use super::pipeline::Weighed;
+use super::queue::Message;
+#[cfg(feature = "wire")]
+use super::remote::Remote;
+use super::wait::{Manner, Policy, Wait};
+use super::waiters::Ticket;
+use super::walk::{Walk, Wanted};
+use crate::{Error, Result};
+
+/// The untyped part of an endpoint. Generated code passes it on, and can do nothing else with it.
+///
+/// Every step moves it, so it is one word, which stays in a register. It is empty if it began as ended.
+pub struct Link(Option<Box<Parts>>);
+
+// Nothing in a link is ever pinned, and a step that panics takes the endpoint with it.
+impl Unpin for Link {}
+impl std::panic::UnwindSafe for Link {}
+impl std::panic::RefUnwindSafe for Link {}
+
+struct Parts {
+    carrier: Carrier,
+    note: Note,
+    session: Session,
+}
+
+/// Tells the sessions of this process apart in traces.
+#[derive(Clone, Copy)]
+struct Session(#[cfg(feature = "tracing")] u64);
+
+impl Session {
+    #[inline]
+    fn fresh() -> Self {
+        #[cfg(feature = "tracing")]
+        static NEXT: std::sync::atomic::AtomicU64 = std::sync::atomic::AtomicU64::new(1);
+        Self(
+            #[cfg(feature = "tracing")]
+            NEXT.fetch_add(1, std::sync::atomic::Ordering::Relaxed),
+        )
+    }
+}
+
+/// Whatever the typed endpoint wants to keep here.
+type Note = Option<Box<dyn Any + Send + Sync>>;
+
+enum Carrier {
+    Local(Local<Value>),
+    #[cfg(feature = "wire")]
+    Remote(Box<Remote>),
+    /// Once a reply has been deferred.
+    Lane(Box<Lane>),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Medium {
+    Unbounded,
+    Bounded,
+    #[cfg_attr(not(feature = "wire"), allow(dead_code))]
+    Remote,
+}
+
+/// A `match` on the carrier, which can be remote only with the feature `wire`. One arm may serve that and a lane.
+macro_rules! by_carrier {
+    ($carrier:expr, $local:pat => $on_local:expr, $other:pat => $on_other:expr, _ => $on_ended:expr $(,)?) => {
+        by_carrier!($carrier, $local => $on_local, $other => $on_other, $other => $on_other, _ => $on_ended)
+    };
+    (
+        $carrier:expr, $local:pat => $on_local:expr, $remote:pat => $on_remote:expr, $lane:pat => $on_lane:expr,
+        _ => $on_ended:expr $(,)?
+    ) => {
+        match $carrier {
+            Some(Carrier::Local($local)) => $on_local,
+            #[cfg(feature = "wire")]
+            Some(Carrier::Remote($remote)) => $on_remote,
+            Some(Carrier::Lane($lane)) => $on_lane,
+            None => $on_ended,
+        }
+    };
+}
+
+const DONE: Poll<Result<()>> = Poll::Ready(Ok(()));
+
+impl Link {
+    #[inline]
+    fn new(carrier: Carrier, session: Session) -> Self {
+        Self(Some(Box::new(Parts { carrier, note: None, session })))
+    }
+
+    #[inline]
+    pub(crate) fn pair(capacity: Option<usize>) -> (Self, Self) {
+        let ([left, right], session) = (Local::pair(capacity), Session::fresh());
+        (Self::new(Carrier::Local(left), session), Self::new(Carrier::Local(right), session))
+    }
+
+    #[inline]
+    pub(crate) fn ended() -> Self {
+        Self(None)
+    }
+
+    #[cfg(feature = "wire")]
+    pub(crate) fn remote(remote: Remote) -> Self {
+        Self::new(Carrier::Remote(Box::new(remote)), Session::fresh())
+    }
+
+    #[cfg(feature = "wire")]
+    pub(crate) fn with_remote(&mut self, change: &mut dyn FnMut(&mut Remote)) {
+        by_carrier!(self.carrier(), _ => (), remote => change(remote), lane => {
+            let policy = lane.with_link(|link| {
+                link.with_remote(change);
+                Ok(link.policy())
+            });
+            lane.policy = policy.unwrap_or(lane.policy);
+        }, _ => ());
+    }
+
+    /// Ends the session without a word to the peer. Call it when all has been flushed.
+    #[cfg(feature = "wire")]
+    pub(crate) fn take_transport(&mut self) -> Option<Box<dyn Any>> {
+        by_carrier!(
+            self.carrier(),
+            _ => None,
+            remote => remote.take_transport(),
+            lane => if lane.has_outstanding_replies() { None } else { lane.with_link(|link| Ok(link.take_transport())).ok()? },
+            _ => None,
+        )
+    }
+
+    #[inline(always)]
+    fn carrier(&mut self) -> Option<&mut Carrier> {
+        self.0.as_deref_mut().map(|parts| &mut parts.carrier)
+    }
+
+    fn borrowed(&self) -> Option<&Carrier> {
+        self.0.as_deref().map(|parts| &parts.carrier)
+    }
+
+    /// Both ends of a session within this process have the same, and so do its replies.
+    #[cfg(feature = "tracing")]
+    pub(crate) fn session(&self) -> Option<u64> {
+        self.0.as_deref().map(|parts| parts.session.0)
+    }
+
+    pub(crate) fn note(&self) -> Option<&Note> {
+        self.0.as_deref().map(|parts| &parts.note)
+    }
+
+    #[inline]
+    pub(crate) fn note_mut(&mut self) -> Option<&mut Note> {
+        self.0.as_deref_mut().map(|parts| &mut parts.note)
+    }
+
+    /// To send is to wait for room, to put, and to settle. Only the first and the last can wait.
+    #[inline]
+    pub(crate) fn wait_for_room(&mut self) -> Result<()> {
+        match self.carrier() {
+            Some(Carrier::Local(local)) if local.is_bounded() => {
+                park::wait(Pace::BackingOff, |waker| local.poll_room(waker));
+                Ok(())
+            }
+            Some(Carrier::Lane(lane)) => lane.wait_for_room(),
+            _ => Ok(()),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn poll_room(&mut self, context: &Context<'_>) -> Poll<Result<()>> {
+        by_carrier!(
+            self.carrier(),
+            local => local.poll_room(Some(context.waker())).map(Ok),
+            _ => DONE,
+            lane => lane.poll_room(context),
+            _ => DONE,
+        )
+    }
+
+    /// Ready when the next send will not wait at all. If not, `waker` is woken when that may have changed.
+    pub(crate) fn reserve(&mut self, waker: &Waker, manner: Manner) -> Poll<()> {
+        by_carrier!(
+            self.carrier(),
+            local => local.poll_room(Some(waker)),
+            other => other.reserve(&Wait { waker, manner }),
+            _ => Poll::Ready(()),
+        )
+    }
+
+    #[inline]
+    pub(crate) fn put_label(&mut self, hash: u32, among: Labels) -> Result<()> {
+        by_carrier!(
+            self.carrier(),
+            local => local.send_label(hash).map_err(|_| Error::Disconnected),
+            other => other.put_label(hash, among),
+            _ => Err(Error::Disconnected),
+        )
+    }
+
+    #[inline]
+    pub(crate) fn put_value<T: Send + 'static>(&mut self, value: T) -> Result<()> {
+        by_carrier!(
+            self.carrier(),
+            local => local.send_value(|| message::value(value)).map_err(|_| Error::Disconnected),
+            other => other.put_value(value),
+            _ => Err(Error::Disconnected),
+        )
+    }
+
+    /// Only a peer in this process needs a value of its own.
+    #[inline]
+    pub(crate) fn put_borrowed<T: Clone + Send + 'static>(&mut self, value: &T) -> Result<()> {
+        by_carrier!(
+            self.carrier(),
+            _ => self.put_value(value.clone()),
+            other => other.put_borrowed(value),
+            _ => Err(Error::Disconnected),
+        )
+    }
+
+    /// Flushes, unless what has been put may be held back.
+    #[inline]
+    pub(crate) fn settle(&mut self) -> Result<()> {
+        by_carrier!(self.carrier(), _ => Ok(()), other => other.settle(), _ => Ok(()))
+    }
+
+    #[inline]
+    pub(crate) fn poll_settle(&mut self, context: &Context<'_>) -> Poll<Result<()>> {
+        by_carrier!(self.carrier(), _ => DONE, other => other.poll_settle(context), _ => DONE)
+    }
+
+    pub(crate) fn flush(&mut self) -> Result<()> {
+        by_carrier!(self.carrier(), _ => Ok(()), other => other.flush(), _ => Ok(()))
+    }
+
+    pub(crate) fn poll_flush(&mut self, context: &Context<'_>) -> Poll<Result<()>> {
+        by_carrier!(self.carrier(), _ => DONE, other => other.poll_flush(context), _ => DONE)
+    }
+
+    /// A flush that only borrowed the endpoint is over or given up, and the session goes on.
+    pub(crate) fn forget_flush(&mut self) {
+        by_carrier!(self.carrier(), _ => (), other => other.forget_flush(), _ => ());
+    }
+
+    #[inline]
+    pub(crate) fn take_label(&mut self, offered: Labels) -> Result<u32> {
+        by_carrier!(
+            self.carrier(),
+            local => receive(local, Message::into_label),
+            other => other.take_label(offered),
+            _ => Err(Error::Disconnected),
+        )
+    }
+
+    #[inline(always)]
+    pub(crate) fn take_value<T: 'static>(&mut self) -> Result<T> {
+        by_carrier!(
+            self.carrier(),
+            local => receive(local, Message::into_value),
+            other => other.take_value(),
+            _ => Err(Error::Disconnected),
+        )
+    }
+
+    /// Ready when taking would not wait, or with the reason that it never can be.
+    #[inline]
+    pub(crate) fn poll_arrival(&mut self, context: &Context<'_>, expected: fn() -> Expected) -> Poll<Result<()>> {
+        by_carrier!(
+            self.carrier(),
+            local => local.poll_arrival(Some(context.waker())).map(Ok),
+            other => other.poll_arrival(context, expected()),
+            _ => DONE,
+        )
+    }
+
+    /// Whether taking is known not to wait. If not, `waker` is woken when that may have changed.
+    /// It replaces whatever was registered under `ticket`.
+    pub(crate) fn watch(&self, ticket: &mut Option<Ticket>, waker: Option<&Waker>, manner: Manner) -> bool {
+        by_carrier!(self.borrowed(), local => local.watch(ticket, waker), other => other.watch(ticket, waker, manner), _ => true)
+    }
+
+    pub(crate) fn unwatch(&self, ticket: &mut Option<Ticket>) {
+        by_carrier!(self.borrowed(), local => _ = local.watch(ticket, None), other => other.unwatch(ticket), _ => ());
+    }
+
+    #[inline]
+    pub(crate) fn close(mut self) -> Result<()> {
+        by_carrier!(self.carrier(), _ => Ok(()), other => other.close(), _ => Ok(()))
+    }
+
+    #[inline]
+    pub(crate) fn poll_close(&mut self, context: &Context<'_>) -> Poll<Result<()>> {
+        by_carrier!(self.carrier(), _ => DONE, remote => remote.poll_close(context), lane => {
+            *self = ready!(lane.poll_leave(context))?;
+            self.poll_close(context)
+        }, _ => DONE)
+    }
+
+    /// Splits off the messages of a reply, as a link of their own. If `verdict` is an error, the session fails with it.
+    pub(crate) fn defer(&mut self, outline: Outline, start: NodeId, verdict: Result<()>) -> Self {
+        let Some((lane, session)) = self.lane() else { return Self::ended() };
+        _ = lane.written(verdict);
+        Self::new(Carrier::Lane(Box::new(lane.defer(Walk::new(outline, start)))), session)
+    }
+
+    pub(crate) fn limit_deferred(&mut self, bytes: usize) {
+        self.lane().inspect(|(lane, _)| lane.set_limit(bytes));
+    }
+
+    /// Makes this the lane of a pipeline, unless it is one.
+    fn lane(&mut self) -> Option<(&Lane, Session)> {
+        let session = self.0.as_deref()?.session;
+        if !matches!(self.borrowed()?, Carrier::Lane(lane) if !lane.is_reply()) {
+            let note = self.note_mut()?.take();
+            let lane = Lane::new(std::mem::replace(self, Self::ended()));
+            self.0 = Some(Box::new(Parts { carrier: Carrier::Lane(Box::new(lane)), note, session }));
+        }
+        if let Carrier::Lane(lane) = self.borrowed()? { Some((lane, session)) } else { None }
+    }
+}
+
+/// What a pipeline needs of the link under it, which is a lane only if that is a reply. None of it waits.
+impl Link {
+    pub(super) fn is_open(&self) -> bool {
+        self.0.is_some()
+    }
+
+    pub(super) fn policy(&self) -> Policy {
+        by_carrier!(self.borrowed(), _ => Policy::default(), other => other.policy, _ => Policy::default())
+    }
+
+    pub(super) fn medium(&self) -> Medium {
+        let within = |is_bounded| if is_bounded { Medium::Bounded } else { Medium::Unbounded };
+        by_carrier!(self.borrowed(), local => within(local.is_bounded()), _ => Medium::Remote, _ => within(false), _ => within(false))
+    }
+
+    /// Takes the value only if the peer is to have it.
+    pub(super) fn put_from<T: Send + 'static>(&mut self, value: &mut Option<T>) -> Result<()> {
+        by_carrier!(
+            self.carrier(),
+            local => local.send_value(|| value.take().map_or_else(|| message::value(()), message::value)).map_err(|_| Error::Disconnected),
+            remote => value.as_ref().map_or(Ok(()), |value| remote.put_borrowed(value)),
+            lane => lane.with_link(|link| link.put_from(value)),
+            _ => Err(Error::Disconnected),
+        )
+    }
+
+    /// Ready when nothing is held back.
+    pub(super) fn poll_sent(&mut self, _wait: &Wait<'_>) -> Poll<Result<()>> {
+        by_carrier!(self.carrier(), _ => DONE, remote => remote.poll_sent(_wait), _ => DONE, _ => DONE)
+    }
+
+    /// Ready when the channel or the buffer is within its bound.
+    pub(super) fn poll_unfilled(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
+        by_carrier!(self.carrier(), local => local.poll_room(Some(wait.waker)).map(Ok), remote => remote.poll_unfilled(wait), _ => DONE, _ => DONE)
+    }
+
+    pub(super) fn poll_next(&mut self, wait: &Wait<'_>, _expected: Expected) -> Poll<Result<()>> {
+        by_carrier!(
+            self.carrier(),
+            local => local.poll_arrival(Some(wait.waker)).map(Ok),
+            remote => remote.poll_next(wait, _expected),
+            lane => lane.poll_next(wait),
+            _ => DONE,
+        )
+    }
+
+    /// Call it when `poll_next` is ready.
+    pub(super) fn take_message(&mut self, _wanted: Wanted) -> Result<Weighed> {
+        let (message, size) = by_carrier!(
+            self.carrier(),
+            local => local.receive(|message| (message.size(), message)).map(|(size, m)| (m, size)).map_err(|_| Error::Disconnected),
+            remote => remote.take_message(_wanted),
+            lane => lane.take_message(),
+            _ => Err(Error::Disconnected),
+        )?;
+        Ok((message, size + size_of::<Weighed>()))
+    }
+
+    /// This side sends no more, but still receives.
+    pub(super) fn hang_up(&mut self, _is_early: bool, _wait: &Wait<'_>) {
+        by_carrier!(self.carrier(), local => local.hang_up(), remote => if _is_early { remote.say_farewell(_wait) }, _ => (), _ => ());
+    }
+
+    /// Lets a peer in this process finish so many replies after this side is gone, unless they never end.
+    pub(super) fn ignore(&mut self, replies: usize) {
+        const LONGEST_REPLY: usize = 1 << 20;
+        if let Some(Carrier::Local(local)) = self.carrier() {
+            local.ignore(replies.saturating_mul(LONGEST_REPLY).try_into().unwrap_or(u32::MAX));
+        }
+    }
+}
+
+/// It and its callers are always inlined, as each copy of a message through the stack stalls the processor.
+#[inline(always)]
+fn receive<T>(local: &mut Local<Value>, read: impl FnOnce(Message<Value>) -> Result<T, Instead>) -> Result<T> {
+    if local.has_read_all() {
+        wait_for_arrival(local);
+    }
+    local.receive(read).unwrap_or(Err(Instead::Nothing)).map_err(|instead| instead.of(std::any::type_name::<T>()))
+}
+
+#[inline(never)]
+fn wait_for_arrival(local: &mut Local<Value>) {
+    // To keep right behind a stream would take the mailbox from the sender's core for every message.
+    if local.expects_full_batch() && park::linger(|| local.take_full_batch()) {
+        return;
+    }
+    park::wait(Pace::Steady, |waker| {
+        match local.news() {
+            News::Nothing if waker.is_none() => return Poll::Pending,
+            // To take a label alone would fight the sender for the lock just as it sends the payload.
+            News::Label => park::hesitate(|| local.news() != News::Label),
+            News::Nothing | News::Other => {}
+        }
+        local.poll_arrival(waker)
+    });
+}
+
+impl Drop for Carrier {
+    fn drop(&mut self) {
+        let unread = by_carrier!(Some(self), local => local.close(), _ => None, _ => None);
+        unread.into_iter().for_each(discard);
+    }
+}
