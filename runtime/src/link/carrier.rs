@@ -390,6 +390,11 @@ impl Link {
         by_carrier!(self.carrier(), local => local.hang_up(), remote => if _is_early { remote.say_farewell(_wait) }, _ => (), _ => ());
     }
 
+    /// Ends the session without trying to write any more.
+    pub(super) fn abandon(&mut self) {
+        by_carrier!(self.carrier(), _ => (), remote => drop(remote.take_transport()), _ => (), _ => ());
+    }
+
     /// Lets a peer in this process finish so many replies after this side is gone, unless they never end.
     pub(super) fn ignore(&mut self, replies: usize) {
         const LONGEST_REPLY: usize = 1 << 20;

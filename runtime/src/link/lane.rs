@@ -16,13 +16,10 @@ use super::pipeline::{Owner, Pipeline, ReplyId, Weighed};
 use super::queue::Message;
 use super::signal::Signal;
 use super::sync::Mutex;
-use super::wait::{Manner, Policy, Wait, block};
+use super::wait::{LINGER_READING, LINGER_WRITING, Manner, Policy, Wait, block};
 use super::waiters::{Ticket, lock};
 use super::walk::Walk;
 use crate::{Error, Result};
-
-/// How long a session that is closed waits for the replies that it skips, if it has no `read_timeout`.
-const LINGER: Duration = Duration::from_secs(2);
 
 /// Its type allows no more, unless an `assume` is false.
 const ONLY_RECEIVES: Error = Error::Unexpected { expected: "more of a deferred reply", found: "nothing: it is over" };
@@ -86,19 +83,20 @@ impl Shared {
     }
 }
 
-/// Ends a session that nobody needs any more. If it was closed, its peer may still send the replies that were skipped.
+/// Ends a session that nobody needs any more. Its peer may still be sending replies, and not read until it has.
 fn finish(mut pipeline: Pipeline) {
-    let outstanding = pipeline.outstanding();
-    if pipeline.owner == Owner::Dropped {
-        drop(pipeline);
-    } else if pipeline.link.medium() != Medium::Remote {
-        pipeline.link.ignore(outstanding);
-    } else if outstanding == 0 {
-        _ = pipeline.link.close();
-    } else {
+    let (outstanding, is_closed) = (pipeline.outstanding(), pipeline.owner == Owner::Closed);
+    if pipeline.link.medium() != Medium::Remote {
+        pipeline.link.ignore(if is_closed { outstanding } else { 0 });
+    } else if pipeline.has_failed() {
+        pipeline.link.abandon();
+    } else if outstanding > 0 && (is_closed || pipeline.link.poll_sent(&Wait::unwoken(Manner::Now)).is_pending()) {
         pipeline.owner = Owner::Present;
         let mut lane = Lane::over(pipeline);
+        lane.policy.write_timeout.get_or_insert(LINGER_WRITING);
         _ = std::thread::Builder::new().name("session-shades-linger".to_owned()).spawn(move || lane.close());
+    } else if is_closed {
+        _ = pipeline.link.close();
     }
 }
 
@@ -366,8 +364,9 @@ impl Lane {
         if self.is_reply() {
             return Ok(());
         }
-        self.flush()?;
-        let skipped = self.block(self.policy.read_timeout.or(Some(LINGER)), Self::poll_skipped);
+        let flushed = self.flush();
+        self.written(flushed)?;
+        let skipped = self.block(self.policy.read_timeout.or(Some(LINGER_READING)), Self::poll_skipped);
         self.after_skipping(&skipped).close()
     }
 
@@ -376,10 +375,11 @@ impl Lane {
         if self.is_reply() {
             return Poll::Ready(Ok(Link::ended()));
         } else if !self.is_skipping {
-            std::task::ready!(self.poll_flush(context))?;
+            let flushed = std::task::ready!(self.poll_flush(context));
+            self.written(flushed)?;
             self.is_skipping = true;
         }
-        let skipped = self.poll(context, self.policy.read_timeout.or(Some(LINGER)), Self::poll_skipped);
+        let skipped = self.poll(context, self.policy.read_timeout.or(Some(LINGER_READING)), Self::poll_skipped);
         skipped.map(|skipped| Ok(self.after_skipping(&skipped)))
     }
 }

@@ -87,7 +87,14 @@ impl Pipeline {
     pub fn split_off(&mut self) -> Self {
         let coming = std::mem::take(&mut self.coming);
         self.first_coming = self.first_coming.wrapping_add(coming.len());
-        Self { coming, owner: self.owner, ..Self::new(std::mem::replace(&mut self.link, Link::ended())) }
+        let (read_failure, write_failure) = (self.read_failure.clone(), self.write_failure.clone());
+        Self {
+            coming,
+            owner: self.owner,
+            read_failure,
+            write_failure,
+            ..Self::new(std::mem::replace(&mut self.link, Link::ended()))
+        }
     }
 
     /// From now on the reply is skipped.
@@ -111,6 +118,10 @@ impl Pipeline {
     /// Whether a reply that has a reader has not all come.
     pub fn is_awaited(&mut self) -> bool {
         self.outstanding() > 0 && self.awaited > 0
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.read_failure.is_some() || self.write_failure.is_some()
     }
 
     pub fn writable(&mut self) -> Result<&mut Link> {

@@ -3,7 +3,6 @@
 use std::any::{Any, TypeId};
 use std::sync::{Arc, OnceLock};
 use std::task::{Context, Poll, Waker, ready};
-use std::time::Duration;
 
 use super::alarm::Timer;
 use super::label::{Expected, Labels};
@@ -12,13 +11,10 @@ use super::pipeline::Weighed;
 use super::queue::Message;
 use super::signal::Signal;
 use super::transport::{Outgoing, Place, Transport};
-use super::wait::{Manner, Policy, Wait, block};
+use super::wait::{LINGER_WRITING, Manner, Policy, Wait, block};
 use super::waiters::Ticket;
 use super::walk::Wanted;
 use crate::{Error, Result};
-
-/// How long a dropped endpoint goes on writing what it had held back, if it has no `write_timeout`.
-const LINGER: Duration = Duration::from_secs(30);
 
 pub(crate) struct Remote {
     line: Owned<Line>,
@@ -282,7 +278,7 @@ impl Drop for Remote {
             return;
         }
         let Some(mut transport) = line.transport.take() else { return };
-        let timeout = self.policy.write_timeout.or(Some(LINGER));
+        let timeout = self.policy.write_timeout.or(Some(LINGER_WRITING));
         let mut finish = move || block(timeout, |wait| transport.poll_flush(wait));
         if self.is_async || finish() == Err(Error::BlockingStep) {
             _ = std::thread::Builder::new().name("session-shades-linger".to_owned()).spawn(finish);

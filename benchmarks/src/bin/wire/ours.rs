@@ -70,7 +70,10 @@ pub fn pipeline(count: u64) -> u64 {
         }
         c.select(EchoChoice::Quit)?.close().map(|()| total)
     };
-    sides(|socket| buffered().tcp(socket).and_then(serve).unwrap(), |socket| buffered().tcp(socket).and_then(ask).unwrap())
+    sides(
+        |socket| buffered().tcp(socket).and_then(serve).unwrap(),
+        |socket| buffered().tcp(socket).and_then(ask).unwrap(),
+    )
 }
 
 pub fn pipeline_async(count: u64) -> u64 {
@@ -137,4 +140,15 @@ macro_rules! feed {
 }
 
 feed!(stream, stream_async, u64, nothing = (), |n| send / send_async(n), u64::clone);
-feed!(bulk, bulk_async, Vec<u8>, bytes = vec![7; BULK], |n| send_ref / send_ref_async({ number_bulk(&mut bytes, n); &bytes }), number_of);
+feed!(
+    bulk,
+    bulk_async,
+    Vec<u8>,
+    bytes = vec![7; BULK],
+    |n| send_ref
+        / send_ref_async({
+            number_bulk(&mut bytes, n);
+            &bytes
+        }),
+    number_of
+);
