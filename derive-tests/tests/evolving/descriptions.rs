@@ -81,3 +81,20 @@ fn another_format_is_refused_by_name() {
     greeting[7] = 2;
     assert_eq!(opened(greeting), Err(Error::Version(0x0102)));
 }
+
+#[test]
+fn peers_with_one_format_are_checked_like_any_others() {
+    session_types! { #[session(wire)] type Wider = &{ go: ?u8.end, no: end }; }
+    let json = wire::Options::new().format(wire::Json);
+    let (near, far) = over_tcp(|stream| json.tcp::<Tiny>(stream), |stream| json.tcp::<Wider>(stream));
+    assert_eq!((near.err(), far.err()), (None, None));
+    let (near, far) = over_tcp(|stream| json.tcp::<Tiny>(stream), |stream| json.tcp::<Tiny>(stream));
+    assert_eq!((near.err(), far.err()), (Some(Error::NotDual(1)), Some(Error::NotDual(1))));
+    let (near, far) = over_tcp(|stream| json.tcp::<Tiny>(stream), wire::tcp::<Wider>);
+    assert!(matches!(
+        (near, far),
+        (Err(Error::Format { ours: "json", .. }), Err(Error::Format { ours: "postcard", .. }))
+    ));
+    let released = [&b"SHADES\0\x01"[..], &[0; 64]].concat();
+    assert!(matches!(json.over::<Tiny>(Cursor::new(released), sink()), Err(Error::Format { .. })));
+}
