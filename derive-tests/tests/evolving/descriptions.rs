@@ -85,7 +85,7 @@ fn another_format_is_refused_by_name() {
 #[test]
 fn peers_with_one_format_are_checked_like_any_others() {
     session_types! { #[session(wire)] type Wider = &{ go: ?u8.end, no: end }; }
-    let json = wire::Options::new().format(wire::Json);
+    let json = wire::Options::new().format(wire::format::Json);
     let (near, far) = over_tcp(|stream| json.tcp::<Tiny>(stream), |stream| json.tcp::<Wider>(stream));
     assert_eq!((near.err(), far.err()), (None, None));
     let (near, far) = over_tcp(|stream| json.tcp::<Tiny>(stream), |stream| json.tcp::<Tiny>(stream));
