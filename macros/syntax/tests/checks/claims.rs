@@ -106,16 +106,8 @@ fn two_counter_and_mixed_types_in_lockstep() {
                  type R<N, [F, ..S]> = &{ a: R<N, [G, F, ..S]>, b: R<N, S> };
                  assert equiv(L<[], 0>, R<0, []>);",
             ),
-            (
-                "unknown",
-                "type U<0, M> = ?u8.V<0, M + 2>; type U<1, M> = end; type U<N + 2, M> = !u8.U<N, M + 2>;
-                 type V<N, 0> = U<N, 0>; type V<N, M + 1> = V<N + 1, M>; assert equiv(X<0, 0>, U<0, 0>);",
-            ),
-            (
-                "",
-                "type U<0, M> = ?u8.V<0, M + 2>; type U<1, M> = end; type U<N + 2, M> = !u8.U<N, M + 2>;
-                 type V<N, 0> = U<N, 0>; type V<N, M + 1> = V<N + 1, M>; assume equiv(X<0, 0>, U<0, 0>);",
-            ),
+("unknown", "type G<0, W> = end; type G<H + 1, W> = A<W>; G<H, W>; assert for<H, W> equiv(G<H, W>, G<W, H>);"),
+("", "type G<0, W> = end; type G<H + 1, W> = A<W>; G<H, W>; assume for<H, W> equiv(G<H, W>, G<W, H>);"),
         ],
     );
 }
