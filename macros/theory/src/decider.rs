@@ -4,11 +4,12 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
+use crate::apart::{self, Oracle};
 use crate::equivalence::{self, Question};
 use crate::formation::{self, Effort};
 use crate::machine::{Lowering, Machine, RustTypes, Term};
 use crate::{Apartness, Argument, Claim, Class, Data, DefId, EquationId, Formation, Invalid, Kind, Node, Piece};
-use crate::{Returns, Session, System, Unguarded, Unknown, Var, Variable, Verdict, class, grammar, subtyping};
+use crate::{Returns, Session, System, Unguarded, Unknown, Var, Variable, Verdict, class, subtyping};
 
 /// The fuel of a new [`Decider`].
 pub const DEFAULT_FUEL: u64 = 2_000_000;
@@ -19,7 +20,7 @@ pub struct Decider<'a> {
     system: &'a System,
     returns: Returns,
     classes: OnceLock<Vec<Class>>,
-    effort: Effort,
+    pub(crate) effort: Effort,
 }
 
 impl<'a> Decider<'a> {
@@ -93,12 +94,14 @@ impl<'a> Decider<'a> {
         self.system.validate_type(variables, session)?;
         let mut lowering = self.lowering(RustTypes::Parameters);
         let open = lowering.root(variables, session, false);
-        let mut root = lowering.machine.for_every_value(variables, [open]);
+        let [root] = lowering.machine.for_every_value(variables, [open]);
         if lowering.overflowed {
             return Ok(Formation::Unknown(Unknown::TooLarge));
         }
-        let (mut machine, is_grammar) = grammar::simplest(&lowering.machine, &mut root);
-        Ok(formation::of_term(&mut machine, is_grammar, root[0], variables, self.effort))
+        Ok(match formation::of_root(&lowering.machine, root, variables, self.effort) {
+            Formation::Unknown(reason) => Formation::Unknown(self.real_reason(reason, variables, &[session])),
+            formation => formation,
+        })
     }
 
     /// The definitions without counter or stack parameters that reach a missing equation, or are not known not to.
@@ -122,10 +125,13 @@ impl<'a> Decider<'a> {
         if lowering.overflowed {
             return ids.into_iter().take(1).map(|id| (id, Formation::Unknown(Unknown::TooLarge))).collect::<Vec<_>>();
         }
-        formation::of_many(&lowering.machine, roots, self.effort)
-            .into_iter()
-            .map(|(at, found)| (ids[at], found))
-            .collect::<Vec<_>>()
+        let finding = |(at, formation): (usize, Formation)| match formation {
+            Formation::Unknown(reason) => {
+                (ids[at], Formation::Unknown(self.real_reason(reason, &[], &[&self.generic(ids[at]).1])))
+            }
+            formation => (ids[at], formation),
+        };
+        formation::of_many(&lowering.machine, roots, self.effort).into_iter().map(finding).collect()
     }
 
     /// Whether a claim holds for every value of its variables. Rust types are equal when they are spelt alike.
@@ -146,7 +152,12 @@ impl<'a> Decider<'a> {
     /// If the claim does not fit the system.
     #[doc(hidden)]
     pub fn decide_identifying(&self, claim: &Claim, same: &[(String, String)]) -> Result<Verdict, Invalid> {
-        Ok(self.question(claim, same)?.map_or(Verdict::Unknown(Unknown::TooLarge), |question| answer(&question)))
+        Ok(match self.question(claim, same)?.map(|question| answer(&question)) {
+            Some(Verdict::Unknown(reason)) => {
+                Verdict::Unknown(self.real_reason(reason, &claim.variables, &[&claim.left, &claim.right]))
+            }
+            verdict => verdict.unwrap_or(Verdict::Unknown(Unknown::TooLarge)),
+        })
     }
 
     /// Whether a claim fails for every value of its variables.
@@ -165,17 +176,24 @@ impl<'a> Decider<'a> {
                 Formation::Unknown(reason) => return Ok(Apartness::Unknown(reason)),
             }
         }
-        let effort = Effort { fuel: self.effort.fuel / 32, ..self.effort };
-        Ok(equivalence::apartness(&question, self.system, spellings_decide, |instance| {
-            match self.question(instance, &[]) {
-                Ok(Some(question)) => answer(&Question { effort, ..question }),
-                _ => Verdict::Unknown(Unknown::TooLarge),
-            }
-        }))
+        let lower: &dyn for<'c> Fn(&'c Claim) -> Option<Question<'c>> = &|claim| self.question(claim, &[]).ok()?;
+        Ok(apart::apartness(&question, &Oracle { system: self.system, lower, answer: &answer, spellings_decide }))
+    }
+
+    /// The reason to give for an unknown answer about some types. Where they have one memory, more fuel is the cure.
+    fn real_reason(&self, reason: Unknown, variables: &[Variable], types: &[&Session]) -> Unknown {
+        let has_one_memory =
+            |session| class::of_type(session, &self.returns, self.classes()).is_within(Class::Pushdown);
+        let is_decidable =
+            || variables.iter().filter(|v| v.kind.is_index()).count() <= 1 && types.iter().copied().all(has_one_memory);
+        match reason {
+            Unknown::NoProcedure | Unknown::Formation if is_decidable() => Unknown::OutOfFuel,
+            reason => reason,
+        }
     }
 
     fn lowering<'l>(&'l self, rust_types: RustTypes<'l>) -> Lowering<'l> {
-        Lowering::new(self.system, &self.returns, rust_types)
+        Lowering::new(self.system, &self.returns, rust_types, self.effort.fuel)
     }
 
     /// Lowers with Rust types spelt out if that comes to an end. The flag says whether it did.
@@ -190,7 +208,7 @@ impl<'a> Decider<'a> {
             standing_for.values_mut().filter(|other| **other == b).for_each(|other| other.clone_from(&a));
             standing_for.insert(b, a);
         }
-        [RustTypes::SpeltOut(&standing_for), RustTypes::Parameters].into_iter().find_map(|rust_types| {
+        [RustTypes::SpeltOut(&standing_for), RustTypes::Trees].into_iter().find_map(|rust_types| {
             let mut lowering = self.lowering(rust_types);
             let roots = roots(&mut lowering);
             (!lowering.overflowed).then_some((lowering.machine, roots, matches!(rust_types, RustTypes::SpeltOut(_))))

@@ -54,6 +54,7 @@
 
 #![forbid(unsafe_code)]
 
+mod apart;
 mod class;
 #[cfg(feature = "constructions")]
 pub mod constructions;
@@ -63,6 +64,7 @@ mod formation;
 mod grammar;
 #[doc(hidden)]
 pub mod graph;
+mod invariants;
 pub mod limits;
 mod machine;
 mod model;

@@ -61,7 +61,7 @@ impl Trace {
     /// The most edges that a trace lists.
     pub(crate) const LISTED: usize = 50_000;
 
-    /// The number of edges.
+    /// The number of edges, which stops growing near `u128::MAX`.
     pub fn len(&self) -> u128 {
         self.len
     }
@@ -139,7 +139,8 @@ impl fmt::Display for Trace {
         }
         if self.len > self.steps.len() as u128 {
             runs.truncate(FIRST);
-            runs.push(format!("… ({} steps in all)", self.len));
+            let count = if self.len > u128::MAX / 2 { "over 2^127".to_owned() } else { self.len.to_string() };
+            runs.push(format!("… ({count} steps in all)"));
         } else if runs.len() > FIRST + LAST + 1 {
             runs.splice(FIRST..runs.len() - LAST, ["…".to_owned()]);
             runs[FIRST + LAST] += &format!(" ({} steps in all)", self.len);

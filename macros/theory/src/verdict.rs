@@ -36,7 +36,8 @@ pub enum Apartness {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Difference {
-    /// A shortest path to a node at which they do, as the left type takes it.
+    /// A path to a node at which they do, as the left type takes it. It is a shortest one, unless it lies beyond a
+    /// large counter and the fuel ran out in the search for that.
     pub trace: Trace,
     /// What the left type does there.
     pub left: Observation,
@@ -86,7 +87,7 @@ pub enum Unguarded {
 pub enum Unknown {
     /// The question is decidable, but the fuel ran out.
     OutOfFuel,
-    /// The types differ, but the fuel ran out before a trace showed where.
+    /// The types differ, or one has a fault, but the fuel ran out before a trace showed where.
     NoTrace,
     /// The types use two unbounded memories at once, for which no procedure is complete.
     NoProcedure,
@@ -111,12 +112,10 @@ impl fmt::Display for Unknown {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::OutOfFuel => "the fuel ran out in the search for a proof, and in the search for a difference",
-            Self::NoTrace => {
-                "the search for a proof met a difference, but the fuel ran out before a trace showed where"
-            }
+            Self::NoTrace => "a difference or a fault was met, but the fuel ran out before a trace showed where",
             Self::NoProcedure => {
-                "with two counters or stacks at once no procedure is complete; the types do not move in lockstep, \
-                 and a search found no difference before the fuel ran out"
+                "with two counters or stacks at once no procedure is complete; no linear relation between them gave a \
+                 proof, and a search found no difference before the fuel ran out"
             }
             Self::Subtyping => {
                 "for subtyping from context-free types up no procedure is complete; the types do not move in step, \

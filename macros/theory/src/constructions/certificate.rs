@@ -6,7 +6,7 @@ use std::fmt::Write;
 use rustc_hash::FxHashMap;
 
 use super::namer::Namer;
-use crate::equivalence::{Evidence, Lemma, Spot};
+use crate::equivalence::{Evidence, Spot};
 use crate::machine::{Head, Machine, Rule, Shape, StateId, Term, Top};
 use crate::subtyping::Proof;
 use crate::{Certificate, System};
@@ -26,6 +26,7 @@ impl Certificate {
         let sign = match evidence {
             Evidence::Subtyping(Proof::Trimmed(trimmed)) => return trimmed.describe(machine, system),
             Evidence::Subtyping(_) => "<:",
+            Evidence::Invariants(proof) if !proof.relation.is_exact() => "<:",
             _ => "=",
         };
         let namer = Namer::for_machine(machine);
@@ -42,12 +43,11 @@ impl Certificate {
         out += "Each of these holds for one more step if all of them hold, so all of them hold:\n";
         match evidence {
             Evidence::Lemmas(proof) => {
-                proof.closed.iter().for_each(|&pair| out += &text.line("  ", pair.into()));
+                proof.closed.iter().for_each(|equality| out += &text.line("  ", equality.sides));
                 for lemma in &proof.lemmas {
-                    let sides = Lemma::sides(&mut text.machine, lemma.heads, &lemma.solution);
-                    out += &text.line("  ", sides);
-                    lemma.conditions.iter().for_each(|&pair| out += &text.line("    provided ", pair.into()));
-                    lemma.pairs.iter().for_each(|&pair| out += &text.line("    using ", pair.into()));
+                    out += &text.line("  ", lemma.claim.sides);
+                    lemma.conditions.iter().for_each(|&pair| out += &text.line("    provided ", pair));
+                    lemma.equalities.iter().for_each(|equality| out += &text.line("    using ", equality.sides));
                 }
             }
             Evidence::Classes(classes) => {
@@ -57,10 +57,9 @@ impl Certificate {
                     _ = writeln!(out, "  {} = {}", text.spot(spot), text.spot(class));
                 }
             }
-            Evidence::Invariants(invariants) => {
-                for invariant in invariants {
-                    out += &text.line("  ", invariant.pair);
-                    invariant.conditions.iter().for_each(|&pair| out += &text.line("    provided ", pair));
+            Evidence::Invariants(proof) => {
+                for (start, pair, facts) in proof.lines() {
+                    out += &text.line(start, pair).replace('\n', &format!("{facts}\n"));
                 }
             }
             Evidence::Subtyping(proof) => {

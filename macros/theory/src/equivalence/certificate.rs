@@ -1,10 +1,9 @@
 //! The evidence for a yes.
 
-use super::check::{self, Proof};
+use super::Proof;
 use super::forgetful::{self, Classes};
-use super::invariant::{self, Invariant, Pair};
-use crate::machine::Machine;
-use crate::{Unknown, Verdict, subtyping};
+use crate::machine::{Machine, Pair};
+use crate::{Unknown, Verdict, invariants, subtyping};
 
 /// A proof that a claim holds, which a checker apart from the prover has verified.
 #[derive(Clone, Debug)]
@@ -14,7 +13,7 @@ pub struct Certificate(pub(crate) Box<(Machine, Pair, Evidence)>);
 pub(crate) enum Evidence {
     Lemmas(Proof),
     Classes(Classes),
-    Invariants(Vec<Invariant>),
+    Invariants(invariants::Proof),
     Subtyping(subtyping::Proof),
 }
 
@@ -23,9 +22,9 @@ impl Certificate {
     pub(crate) fn checked(mut machine: Machine, roots: Pair, evidence: Evidence, fuel: u64) -> Verdict {
         let limit = machine.terms.work() + fuel;
         let is_sound = match &evidence {
-            Evidence::Lemmas(proof) => check::check(&mut machine, proof, roots),
+            Evidence::Lemmas(proof) => proof.check(&mut machine, roots, limit),
             Evidence::Classes(classes) => forgetful::check(&machine, classes, roots),
-            Evidence::Invariants(invariants) => invariant::check(&mut machine, invariants, roots, limit),
+            Evidence::Invariants(proof) => proof.check(&mut machine, roots),
             Evidence::Subtyping(proof) => proof.check(&mut machine, roots, limit),
         };
         if is_sound {
@@ -38,11 +37,9 @@ impl Certificate {
     /// How many equalities the proof is made of.
     pub fn size(&self) -> usize {
         match &self.0.2 {
-            Evidence::Lemmas(proof) => {
-                proof.closed.len() + proof.lemmas.iter().map(|l| 1 + l.pairs.len()).sum::<usize>()
-            }
+            Evidence::Lemmas(proof) => proof.size(),
             Evidence::Classes(classes) => classes.len(),
-            Evidence::Invariants(invariants) => invariants.len(),
+            Evidence::Invariants(proof) => proof.size(),
             Evidence::Subtyping(proof) => proof.size(),
         }
     }

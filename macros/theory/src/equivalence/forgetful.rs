@@ -6,9 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::invariant::Pair;
-
-use crate::machine::{Head, Machine, Rule, ShapeId, StateId, Term};
+use crate::machine::{Head, Machine, Pair, Rule, ShapeId, StateId, Term};
 use crate::partition::Partition;
 
 /// What can be at the head of a term.

@@ -9,7 +9,7 @@
 use rustc_hash::FxHashMap;
 
 use super::agenda::Agenda;
-use super::check::{Attempt, Lemma, Proof};
+use super::{Attempt, Equality, Lemma, Proof, Reason};
 use crate::Kind;
 use crate::machine::{Machine, Rule, StateId, Term};
 use crate::partition::Partition;
@@ -30,7 +30,7 @@ struct Table {
     solution: Vec<Term>,
     version: usize,
     joined: Partition,
-    pairs: Vec<(Term, Term)>,
+    equalities: Vec<Equality>,
     /// The goals that were replaced by this lemma, each with the arguments of both sides.
     users: Vec<(Owner, Vec<Term>)>,
 }
@@ -60,9 +60,10 @@ pub(super) fn prove(grammar: &mut Machine, [left, right]: [Term; 2], limit: u64)
         }
     }
     let mut tables = prover.tables.into_iter();
-    let closed = tables.next().map(|table| table.pairs).unwrap_or_default();
-    let lemmas = tables.filter_map(|Table { heads, solution, pairs, .. }| {
-        Some(Lemma { heads: heads?, solution, conditions: Vec::new(), pairs })
+    let closed = tables.next().map(|table| table.equalities).unwrap_or_default();
+    let lemmas = tables.filter_map(|Table { heads, solution, equalities, .. }| {
+        let claim = Equality { sides: prover.grammar.sides(heads?, &solution), reason: Reason::Steps };
+        Some(Lemma { claim, conditions: Vec::new(), equalities })
     });
     Attempt::Proved(Proof { closed, lemmas: lemmas.collect::<Vec<_>>() })
 }
@@ -90,18 +91,22 @@ impl Prover<'_> {
         if !self.tables[owner.table].joined.join(a, b) {
             return Ok(());
         }
-        self.tables[owner.table].pairs.push((left, right));
-        let arguments = if f < g { terms.both_arguments(left, right) } else { terms.both_arguments(right, left) };
-        if arguments.is_empty() {
+        let sides = if f < g { [left, right] } else { [right, left] };
+        let arguments = terms.both_arguments(sides[0], sides[1]);
+        let reason = if arguments.is_empty() {
             self.add_children(owner, left, right);
+            Reason::Steps
         } else if f == g {
             let (lefts, rights) = arguments.split_at(arguments.len() / 2);
             self.agenda.add_all(&mut self.grammar.terms, owner, lefts, rights);
+            Reason::Arguments
         } else {
             let lemma = self.lemma(f.min(g), f.max(g));
             (0..arguments.len()).for_each(|parameter| self.require(owner, &arguments, lemma, parameter));
-            self.tables[lemma].users.push((owner, arguments));
-        }
+            self.tables[lemma].users.push((owner, arguments.clone()));
+            Reason::Lemma(lemma - 1, arguments)
+        };
+        self.tables[owner.table].equalities.push(Equality { sides, reason });
         Ok(())
     }
 
@@ -129,7 +134,7 @@ impl Prover<'_> {
     fn start(&mut self, lemma: usize) {
         let table = &self.tables[lemma];
         let Some(heads) = table.heads else { return };
-        let [left, right] = Lemma::sides(self.grammar, heads, &table.solution);
+        let [left, right] = self.grammar.sides(heads, &table.solution);
         self.add_children(Owner { table: lemma, version: table.version }, left, right);
     }
 
@@ -144,7 +149,7 @@ impl Prover<'_> {
             changed.extend((old != *value).then_some(parameter));
         }
         table.version += 1;
-        table.pairs.clear();
+        table.equalities.clear();
         table.joined = Partition::default();
         let mut users = std::mem::take(&mut table.users);
         users.retain(|&(owner, _)| self.is_current(owner));

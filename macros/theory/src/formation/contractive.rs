@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::abstraction::{Abstraction, Moves};
 use super::{divergence, termination};
-use crate::grammar::{Summaries, translate};
+use crate::grammar::{Summaries, allowance, translate};
 use crate::machine::{Machine, Rule, StateId, Term};
 use crate::{EquationId, Unguarded};
 
@@ -27,7 +27,7 @@ pub(crate) fn unguarded(mut machine: Machine, fuel: u64) -> Vec<Unguarded> {
     }
     let states: Vec<StateId> = roots.iter().filter_map(|&root| machine.terms.state(root)).collect::<Vec<_>>();
     let roots: Vec<Term> = states.into_iter().map(|state| machine.generic(state)).collect::<Vec<_>>();
-    let (grammar, translated) = translate(&mut machine, &roots);
+    let (grammar, translated) = translate(&mut machine, &roots, allowance(fuel));
     Summaries::new(&grammar).cycles.iter().for_each(|cycle| findings.add(&grammar, cycle, Unguarded::Cycle));
     let others = roots.into_iter().zip(translated).filter_map(|(root, symbol)| symbol.is_none().then_some(root));
     with_several_indices(&mut machine, others.collect::<Vec<_>>(), fuel, &mut findings);

@@ -10,6 +10,9 @@ use crate::machine::{Machine, Rule, Settled, StateId, Term};
 /// It runs `start` with its variables unknown, trying each case whenever a test needs one. A run is endless once it
 /// comes to an instance of an earlier term of its own, or to a place from which no step can be reached at all.
 pub(super) fn endless_run(machine: &mut Machine, start: Term, limit: u64) -> Option<Vec<StateId>> {
+    if let Some(states) = trap(machine, start, limit) {
+        return Some(states);
+    }
     let mut runs = VecDeque::from([Run { term: start, mark: start, states: Vec::new(), length: 0 }]);
     while let Some(mut run) = runs.pop_front().filter(|_| machine.terms.work() <= limit) {
         match machine.silent_move(run.term) {
@@ -62,6 +65,7 @@ fn trap(machine: &mut Machine, term: Term, limit: u64) -> Option<Vec<StateId>> {
     let head = machine.terms.apply(state, &values);
     let picture = Abstraction::explore(machine, &[head], 2, Moves::Silent, limit)?;
     let is_silent = picture.nodes.iter().all(|node| !matches!(machine[node.state].rule, Rule::Step(..)));
-    (is_silent && picture.nodes[0].exits.is_empty())
-        .then(|| picture.nodes.iter().map(|node| node.state).collect::<Vec<_>>())
+    // A state that comes to an argument only leads on to the others.
+    let stuck = picture.nodes.iter().filter(|node| node.exits.is_empty());
+    (is_silent && picture.nodes[0].exits.is_empty()).then(|| stuck.map(|node| node.state).collect())
 }

@@ -9,8 +9,9 @@ use super::abstraction::{Abstraction, Call};
 use crate::graph;
 use crate::machine::Machine;
 
-/// Changes are tracked this far, and so summaries are finitely many.
-const LARGEST_CHANGE: i64 = 80;
+/// Changes are tracked only so far, and so summaries are finitely many. Small ranges come first, as they have far
+/// fewer. The last is past the longest pattern.
+const RANGES: [i64; 3] = [2, 8, 80];
 
 /// For each parameter at the end of a path, and last for the sum of all indices: which one at the start bounds it,
 /// and how much larger it can be.
@@ -22,7 +23,9 @@ pub(super) fn unproved(machine: &mut Machine, picture: &Abstraction, limit: u64)
     let component_of = graph::membership(&components);
     components.retain(|component| {
         let inside = |node: usize| component_of[node] == component_of[component[0]];
-        !component.iter().all(|&start| loops_shrink(machine, picture, start, &inside, limit))
+        let mut shrink =
+            |start| RANGES.into_iter().any(|range| loops_shrink(machine, picture, start, &inside, range, limit));
+        !component.iter().all(|&start| shrink(start))
     });
     components
 }
@@ -33,6 +36,7 @@ fn loops_shrink(
     picture: &Abstraction,
     start: usize,
     inside: &impl Fn(usize) -> bool,
+    range: i64,
     limit: u64,
 ) -> bool {
     let identity: Change = (0..=machine.arity(picture.nodes[start].state)).map(|at| Some((at, 0))).collect::<Vec<_>>();
@@ -41,7 +45,7 @@ fn loops_shrink(
     let mut seen = FxHashSet::default();
     while let Some((node, so_far)) = pending.pop() {
         for call in picture.nodes[node].calls.iter().filter(|call| call.callee >= start && inside(call.callee)) {
-            let change = compose(&so_far, &change_of(machine, picture, node, call));
+            let change = compose(&so_far, &change_of(machine, picture, node, call), range);
             machine.terms.spend(2 + weakest.len() / 16);
             if machine.terms.work() > limit || (call.callee == start && !shrinks(&change)) {
                 return false;
@@ -73,10 +77,10 @@ fn change_of(machine: &Machine, picture: &Abstraction, caller: usize, call: &Cal
     change
 }
 
-fn compose(first: &Change, second: &Change) -> Change {
+fn compose(first: &Change, second: &Change, range: i64) -> Change {
     let through = |&(middle, more): &(usize, i64)| {
         let (source, change) = first[middle]?;
-        (change + more <= LARGEST_CHANGE).then_some((source, (change + more).max(-LARGEST_CHANGE)))
+        (change + more <= range).then_some((source, (change + more).max(-range)))
     };
     second.iter().map(|arc| arc.as_ref().and_then(through)).collect::<Vec<_>>()
 }

@@ -11,9 +11,10 @@ use crate::machine::{Head, Machine, Rule, StateId, Term, Top, UNLISTED_SYMBOL};
 
 /// Numerals up to this stay in unary, which keeps the two sides of a claim alike.
 const LARGEST_UNARY: u64 = 16;
-/// A demand deeper than this is taken to grow without bound, as in a mixed system.
-const DEEPEST_DEMAND: usize = 8;
-const MOST_WORK: u64 = 4_000_000;
+/// A demand is taken to grow without bound, as in a mixed system, when it is deeper than this and a level for each
+/// [`WORK_PER_LEVEL`] that is allowed.
+const DEEPEST_DEMAND: u64 = 8;
+const WORK_PER_LEVEL: u64 = 1_000_000;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Key {
@@ -44,6 +45,8 @@ struct Symbol {
 
 struct Translation<'a> {
     machine: &'a mut Machine,
+    /// The work that finding the demands may take.
+    work: u64,
     symbols: Vec<Symbol>,
     numbers: FxHashMap<Key, usize>,
     pending: Vec<(usize, Term)>,
@@ -54,12 +57,13 @@ struct Translation<'a> {
     written: FxHashMap<Term, Term>,
 }
 
-/// The grammar, and each root in it unless the root needs two unbounded memories at once. `machine` must be pruned.
-/// A root's variables must be its own state's parameters, and become whatever that state's symbol takes.
-pub(crate) fn translate(machine: &mut Machine, roots: &[Term]) -> (Machine, Vec<Option<Term>>) {
+/// The grammar, and each root in it unless the root needs two unbounded memories at once, or more than `work`.
+/// `machine` must be pruned. A root's variables must be its own state's parameters, and become whatever that
+/// state's symbol takes.
+pub(crate) fn translate(machine: &mut Machine, roots: &[Term], work: u64) -> (Machine, Vec<Option<Term>>) {
     let grammar = machine.blank();
     let (symbols, numbers, pending, seen, failures, written) = Default::default();
-    let mut translation = Translation { machine, symbols, numbers, pending, seen, failures, grammar, written };
+    let mut translation = Translation { machine, work, symbols, numbers, pending, seen, failures, grammar, written };
     let mut numbers = Vec::new();
     for (position, &root) in roots.iter().enumerate() {
         let state = translation.machine.terms.state(root).filter(|_| !translation.machine.terms.is_ground(root));
@@ -147,7 +151,7 @@ impl Translation<'_> {
     }
 
     fn find_demands(&mut self) {
-        let limit = self.machine.terms.work() + MOST_WORK;
+        let limit = self.machine.terms.work() + self.work;
         loop {
             while let Some(number) = self.failures.pop() {
                 if !std::mem::replace(&mut self.symbols[number].has_failed, true) {
@@ -191,7 +195,8 @@ impl Translation<'_> {
         let terms = &self.machine.terms;
         let is_index = |variable: &usize| self.symbols[owner].parameters[*variable].is_index();
         let with_index = terms.arguments(demand).iter().filter(|&&value| terms.variables(value).iter().any(is_index));
-        terms.depth(demand) <= DEEPEST_DEMAND && (terms.arguments(demand).len() == 1 || with_index.count() == 1)
+        terms.depth(demand) as u64 <= DEEPEST_DEMAND + self.work / WORK_PER_LEVEL
+            && (terms.arguments(demand).len() == 1 || with_index.count() == 1)
     }
 
     fn write_rules(&mut self) {

@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::spelling::{self, Part};
 use super::{Machine, Origin, Rule, Shape, State, StateId, SymbolId, Term, Top};
 use crate::{Argument, Data, DefId, EquationId, Kind, Node, Payload, Piece, Returns, Session, Site, Symbol};
-use crate::{System, Variable};
+use crate::{DEFAULT_FUEL, System, Variable};
 
 /// How parameters that are Rust types are lowered.
 #[derive(Clone, Copy)]
@@ -12,13 +13,19 @@ pub(crate) enum RustTypes<'a> {
     /// A definition is copied for each list of types that it is applied to, so a payload is just a spelling.
     /// The map gives the spelling that stands for another, where two are taken as one type.
     SpeltOut(&'a FxHashMap<String, String>),
-    /// They stay parameters, which also serves when a type grows without bound, as `Vec<T>` does in a recursion.
+    /// They stay parameters. This is the quickest, and serves where they are not compared.
     Parameters,
+    /// The same, and each is a tree. This serves when a type grows without bound, as `Vec<T>` does in a recursion.
+    Trees,
 }
 
-/// Past these, spelling out is taken never to end.
+/// Past these, spelling out is taken never to end, and trees are used.
 const LONGEST_SPELLING: usize = 8192;
 const MOST_SPELT_COPIES: usize = 4096;
+
+/// Arguments stay as they are written down to this depth, since a name would hide the parts that two of them share.
+/// Beside an index they are named at once, as the translation takes deep ones for a second memory.
+const DEEPEST_ARGUMENT: usize = 24;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Instance {
@@ -53,14 +60,28 @@ pub(crate) struct Lowering<'a> {
     pending: Vec<(Instance, StateId)>,
     symbols: FxHashMap<Symbol, SymbolId>,
     spelt_copies: usize,
+    /// Patterns on many parameters at once can need a number of tests that is exponential in their size.
+    pub(super) most_tests: u64,
     /// Set when the machine would be too large. It is then incomplete, and must not be used.
     pub overflowed: bool,
 }
 
 impl<'a> Lowering<'a> {
-    pub fn new(system: &'a System, returns: &'a Returns, rust_types: RustTypes<'a>) -> Self {
+    pub fn new(system: &'a System, returns: &'a Returns, rust_types: RustTypes<'a>, fuel: u64) -> Self {
+        let most_tests = fuel.max(DEFAULT_FUEL) / 10;
         let (machine, instances, pending, symbols) = Default::default();
-        Self { system, returns, rust_types, machine, instances, pending, symbols, spelt_copies: 0, overflowed: false }
+        Self {
+            system,
+            returns,
+            rust_types,
+            machine,
+            instances,
+            pending,
+            symbols,
+            spelt_copies: 0,
+            most_tests,
+            overflowed: false,
+        }
     }
 
     /// A term for `session`, or for its dual. The index variable at position `i` is `Var(i)`; the others are opaque.
@@ -177,7 +198,9 @@ impl<'a> Lowering<'a> {
             return term;
         }
         let term = self.session(scope, session, flipped, None);
-        let term = self.shallow(scope, term);
+        let has_index = scope.slots.iter().any(|kind| kind.is_index());
+        let is_kept = !has_index && self.machine.terms.depth(term) <= DEEPEST_ARGUMENT;
+        let term = if is_kept { term } else { self.shallow(scope, term) };
         scope.closed.insert((session, flipped), term);
         term
     }
@@ -295,21 +318,20 @@ impl<'a> Lowering<'a> {
             let origin = Origin { text: Some(spelling.as_str().into()), ..origin };
             return self.constant(Shape::Data(vec![same.get(&spelling).cloned().unwrap_or(spelling)]), origin);
         }
-        let (mut around, mut children) = (vec![String::new()], Vec::new());
-        for piece in &data.0 {
-            match piece {
-                Piece::Text(text) => around[children.len()].push_str(text),
-                Piece::Var(var) => {
-                    children.push(self.slot(scope, var.0, 0));
-                    around.push(String::new());
+        let mut terms = Vec::new();
+        for part in spelling::parts(data, matches!(self.rust_types, RustTypes::Trees)) {
+            let term = match part {
+                Part::Parameter(var) => self.slot(scope, var.0, 0),
+                Part::Around(around) if around == ["", ""] => continue,
+                Part::Around(around) => {
+                    let children = terms.split_off(terms.len() + 1 - around.len());
+                    let shape = self.machine.intern(Shape::Data(around));
+                    self.local(scope, Rule::Step(shape, children), origin.clone())
                 }
-            }
+            };
+            terms.push(term);
         }
-        if children.len() == 1 && around.iter().all(String::is_empty) {
-            return children[0];
-        }
-        let shape = self.machine.intern(Shape::Data(around));
-        self.local(scope, Rule::Step(shape, children), origin)
+        terms[0]
     }
 
     pub(super) fn constant(&mut self, shape: Shape, origin: Origin) -> Term {

@@ -3,11 +3,14 @@
 //! `;` has become a continuation parameter, `dual` a second copy of each state, and patterns a tree of tests.
 
 mod alphabets;
+mod dual;
+mod loops;
 mod lower;
 mod observe;
 mod patterns;
 mod pick;
 mod prune;
+mod spelling;
 mod step;
 mod term;
 
@@ -18,7 +21,7 @@ use rustc_hash::FxHashMap;
 pub(crate) use alphabets::Alphabets;
 pub(crate) use lower::{Lowering, RustTypes};
 pub(crate) use step::Settled;
-pub(crate) use term::{Head, Term, Terms, Top};
+pub(crate) use term::{Head, Pair, Term, Terms, Top};
 
 use crate::{DefId, Direction, EquationId, Kind, Label, Site, Symbol, View};
 
@@ -169,6 +172,12 @@ impl Machine {
     pub fn generic(&mut self, state: StateId) -> Term {
         let parameters = self.terms.vars(0..self.arity(state));
         self.terms.apply(state, &parameters)
+    }
+
+    /// Two states applied to `arguments`: the first's, and then the second's.
+    pub fn sides(&mut self, (f, g): (StateId, StateId), arguments: &[Term]) -> Pair {
+        let (lefts, rights) = arguments.split_at(self.arity(f));
+        [self.terms.apply(f, lefts), self.terms.apply(g, rights)]
     }
 
     pub fn has_indices(&self) -> bool {

@@ -5,9 +5,6 @@ use std::collections::BTreeMap;
 use super::{Lowering, Origin, Rule, Shape, StateId, Term, Test, Top};
 use crate::{Definition, Kind, Pattern};
 
-/// Patterns on many parameters at once can need a number of tests that is exponential in their size.
-const MOST_TESTS: usize = 200_000;
-
 /// A pattern, or what the tests so far have shown of an argument.
 #[derive(Clone, Default)]
 struct Prefix {
@@ -50,7 +47,7 @@ impl Lowering<'_> {
                 continue;
             };
             tests += 1;
-            if tests > MOST_TESTS {
+            if tests > self.most_tests {
                 self.overflowed = true;
                 return;
             }

@@ -3,6 +3,9 @@
 use super::{Head, Machine, Rule, ShapeId, Term, Top};
 use crate::Kind;
 
+/// So many silent moves are made before a loop is looked for.
+const FIRST_INTERVAL: u64 = 256;
+
 /// Where a term's silent moves stop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Settled {
@@ -44,13 +47,25 @@ impl Machine {
         Ok(self.terms.substitute(target, &arguments))
     }
 
-    /// Makes all silent moves, unless that takes the work past `limit`.
+    /// Makes all silent moves, unless that takes the work past `limit`. A loop that counts down is done at once.
     pub fn settle(&mut self, mut term: Term, limit: u64) -> Option<(Term, Settled)> {
+        // Brent's method: the mark moves on at doubling intervals, so a loop of any length is caught.
+        let (mut mark, mut moves, mut interval) = (None, 0_u64, FIRST_INTERVAL);
         loop {
-            match self.silent_move(term) {
+            term = match self.silent_move(term) {
                 Err(settled) => return Some((term, settled)),
                 Ok(_) if self.terms.work() > limit => return None,
-                Ok(next) => term = next,
+                Ok(next) => next,
+            };
+            moves += 1;
+            if mark.take_if(|mark| self.has_fallen(*mark, term) == Some(true)).is_some() {
+                let round =
+                    &mut |machine: &mut Self, term| (0..moves).try_fold(term, |t, _| machine.silent_move(t).ok());
+                if let Some((2.., reached)) = self.repeat(term, u64::MAX, round) {
+                    (term, moves, interval) = (reached, 0, FIRST_INTERVAL);
+                }
+            } else if moves >= interval {
+                (mark, moves, interval) = (Some(term), 0, 2 * interval);
             }
         }
     }

@@ -7,6 +7,9 @@ use super::{StateId, SymbolId};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Term(u32);
 
+/// A left term and a right one.
+pub(crate) type Pair = [Term; 2];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Head {
     Var(usize),

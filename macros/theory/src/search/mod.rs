@@ -4,6 +4,7 @@
 //! depend on their arguments until one of those surfaces. So each pair of heads is explored once, as a *summary*,
 //! and the pairs at which an argument surfaces, its *exits*, are handed to every pair of terms with those heads.
 
+mod follow;
 mod leap;
 mod replay;
 mod word;
@@ -13,10 +14,12 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub(crate) use leap::{leap, to_difference, to_fault};
 pub(crate) use replay::replay;
 pub(crate) use word::{Part, Word, Words};
 
-use crate::machine::{Machine, Settled, StateId, Term};
+use crate::equivalence::{Equality, Lemma, Proof, Reason};
+use crate::machine::{Machine, Pair, Settled, StateId, Term};
 use crate::partition::Partition;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,8 +37,8 @@ pub(crate) struct Path {
 
 pub(crate) enum Outcome {
     Found(Path),
-    /// There is no such node.
-    Exhausted,
+    /// There is no such node. For a difference, the pairs that were seen are a proof of that.
+    Exhausted(Proof),
     OutOfFuel,
     /// The silent moves of this term used up the fuel. The path leads to it.
     Stalled(Path, Term),
@@ -46,6 +49,10 @@ pub(crate) enum Outcome {
 struct Summary {
     /// The path by which the heads were first reached.
     way_in: Option<Word>,
+    /// The heads, with their parameters as variables.
+    sides: Pair,
+    /// The pairs that were followed, each with the summary that it used.
+    followed: Vec<(Pair, Option<usize>)>,
     exits: Vec<(Term, Term, Word)>,
     /// For each pair with these heads: its summary, its arguments, and its path there.
     callers: Vec<(usize, Vec<Term>, Word)>,
@@ -87,23 +94,41 @@ pub(crate) fn search(machine: &mut Machine, is_grammar: bool, roots: [Term; 2], 
                 _ => return Outcome::Stalled(search.path(owner, word), *term),
             }
         }
-        let [left, right] = pair;
+        let (goal, [left, right]) = ([left, right], pair);
         let (Some(shape), Some(other)) = (search.machine.shown(left), search.machine.shown(right)) else {
             search.exit(owner, left, right, word);
             continue;
         };
         if shape != other || search.machine.shape(shape).is_fault() {
             return Outcome::Found(search.path(owner, word));
-        } else if is_grammar && search.machine.terms.depth(left) + search.machine.terms.depth(right) > 0 {
-            search.call(owner, left, right, word);
+        }
+        let used = if is_grammar && search.machine.terms.depth(left) + search.machine.terms.depth(right) > 0 {
+            search.call(owner, left, right, word)
         } else {
             search.step(owner, left, right, word);
-        }
+            None
+        };
+        search.summaries[owner].followed.extend((target == Target::Difference).then_some((goal, used)));
     }
-    Outcome::Exhausted
+    Outcome::Exhausted(search.proof())
 }
 
 impl Search<'_> {
+    /// Each summary is a lemma, and its exits are the lemma's conditions.
+    fn proof(self) -> Proof {
+        let terms = &self.machine.terms;
+        let equality = |(sides @ [left, right], used): (Pair, Option<usize>)| {
+            let reason = |summary| Reason::Lemma(summary - 1, terms.both_arguments(left, right));
+            Equality { sides, reason: used.map_or(Reason::Steps, reason) }
+        };
+        let mut lemmas = self.summaries.into_iter().map(|Summary { sides, followed, exits, .. }| Lemma {
+            claim: Equality { sides, reason: Reason::Steps },
+            conditions: exits.into_iter().map(|(left, right, _)| [left, right]).collect(),
+            equalities: followed.into_iter().map(equality).collect(),
+        });
+        Proof { closed: lemmas.next().map(|first| first.equalities).unwrap_or_default(), lemmas: lemmas.collect() }
+    }
+
     fn add(&mut self, mut owner: usize, left: Term, right: Term, mut word: Word) {
         self.machine.terms.spend(2);
         if left == right && self.target == Target::Difference {
@@ -135,15 +160,15 @@ impl Search<'_> {
         }
     }
 
-    fn call(&mut self, owner: usize, left: Term, right: Term, word: Word) {
-        let (Some(f), Some(g)) = (self.machine.terms.state(left), self.machine.terms.state(right)) else { return };
+    fn call(&mut self, owner: usize, left: Term, right: Term, word: Word) -> Option<usize> {
+        let (f, g) = (self.machine.terms.state(left)?, self.machine.terms.state(right)?);
         let callee = *self.by_heads.entry((f, g)).or_insert(self.summaries.len());
         if callee == self.summaries.len() {
             let way_in = Some(self.rooted(owner, word));
-            self.summaries.push(Summary { way_in, ..Summary::default() });
             let first = if self.target == Target::Fault { 0 } else { self.machine.arity(f) };
             let parameters = self.machine.terms.vars(first..first + self.machine.arity(g));
             let (left, right) = (self.machine.generic(f), self.machine.terms.apply(g, &parameters));
+            self.summaries.push(Summary { way_in, sides: [left, right], ..Summary::default() });
             self.step(callee, left, right, Word::EMPTY);
         }
         let caller = (owner, self.machine.terms.both_arguments(left, right), word);
@@ -151,6 +176,7 @@ impl Search<'_> {
             self.resume(&caller, self.summaries[callee].exits[position]);
         }
         self.summaries[callee].callers.push(caller);
+        Some(callee)
     }
 
     fn exit(&mut self, owner: usize, left: Term, right: Term, word: Word) {

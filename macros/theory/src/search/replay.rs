@@ -1,9 +1,14 @@
 //! Running a path on the types themselves, to confirm it and to put it in the user's words.
 
 use super::Path;
-use super::leap::Leaper;
+use super::follow::follow;
 use crate::machine::{Machine, Shape, Term};
 use crate::{Trace, Variable};
+
+/// Of a path that is too long to list, so many edges are kept to show how it starts.
+const SHOWN: usize = 1000;
+/// Taking an edge is not charged to the limit, unless its silent moves take more than this.
+const WORK_PER_EDGE: u64 = 1000;
 
 /// A path that both types have, and the terms at its end. They show shapes, unless the path came from a stall.
 pub(crate) struct Walk {
@@ -18,40 +23,42 @@ pub(crate) struct Walk {
 pub(crate) fn replay(
     machine: &mut Machine,
     path: Path,
-    mut ends: [Term; 2],
+    roots: [Term; 2],
     variables: &[Variable],
-    limit: u64,
+    mut limit: u64,
 ) -> Option<Walk> {
     let Path { mut words, word } = path;
+    let word = words.before(word, |shape, _| matches!(machine.shape(shape), Shape::Data(_))).unwrap_or(word);
+    let mut ends = roots;
     let (mut trace, mut picks, mut taken) = (Trace::default(), vec![Vec::new(); variables.len()], 0);
-    let mut rest = word;
-    for (shape, child) in words.edges(word).take(Trace::LISTED) {
+    for (shape, child) in words.edges(word) {
+        if trace.steps.len() >= SHOWN
+            && words.len(word) - taken > Trace::LISTED.saturating_sub(trace.steps.len()) as u128
+        {
+            break;
+        }
+        limit += WORK_PER_EDGE;
         for end in &mut ends {
             *end = machine.settle(*end, limit)?.0;
         }
         let next = [machine.along(ends[0], shape, child)?, machine.along(ends[1], shape, child)?];
-        match machine.shape(shape).clone() {
-            Shape::Pick { variable, tops } => picks[variable].extend(child.checked_sub(1).map(|at| tops[at])),
-            Shape::Data(_) => {
-                rest = super::Word::EMPTY;
-                break;
-            }
+        match machine.shape(shape) {
+            Shape::Pick { variable, tops } => picks[*variable].extend(child.checked_sub(1).map(|at| tops[at])),
             shape => trace.steps.push((shape.edge(child)?, machine.payload(ends[0], limit))),
         }
         ends = next;
         taken += 1;
     }
-    let rest = words.after(rest, taken);
-    trace.len = words.len(rest).checked_add(trace.steps.len() as u128).filter(|_| words.len(word) < u128::MAX)?;
-    if words.len(rest) > 0 {
-        // The count of edges would be wrong if the rest had any that users do not see.
-        (!words.any(rest, |shape, child| machine.shape(shape).edge(child).is_none())).then_some(())?;
-        let mut leaper = Leaper { machine, words: &mut words, limit, known: Default::default() };
-        ends = [leaper.follow(rest, ends[0], 0)?.1, leaper.follow(rest, ends[1], 0)?.1];
+    trace.len = words.len(word) - (taken - trace.steps.len() as u128);
+    if taken < words.len(word) {
+        // From the start, where the parts of the path line up with those of the types.
+        ends =
+            [follow(machine, &mut words, word, roots[0], limit)?, follow(machine, &mut words, word, roots[1], limit)?];
     }
-    let is_in_payload = words.any(word, |shape, child| matches!(machine.shape(shape), Shape::Message(_)) && child == 0);
+    let enters_payload = |shape, child| matches!(machine.shape(shape), Shape::Message(_)) && child == 0;
+    let is_in_payload = words.before(word, enters_payload).is_some();
     let picked = variables.iter().zip(picks).filter(|(variable, _)| variable.kind.is_index());
     trace.values =
-        picked.map(|(variable, tops)| (variable.name.clone(), machine.value(variable.kind, &tops))).collect::<Vec<_>>();
+        picked.map(|(variable, tops)| (variable.name.clone(), machine.value(variable.kind, &tops))).collect();
     Some(Walk { trace, ends: ends.map(|end| machine.settle(end, limit).map_or(end, |(end, _)| end)), is_in_payload })
 }

@@ -1,5 +1,7 @@
 //! Paths that share their parts, so that one of 2^40 edges can take 40 nodes.
 
+use rustc_hash::FxHashMap;
+
 use crate::machine::ShapeId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -13,7 +15,12 @@ pub(crate) enum Part {
     Both(Word, Word),
 }
 
-pub(crate) struct Words(Vec<(Part, u128, usize)>);
+pub(crate) struct Words {
+    /// Each word with its length, which stops at `u128::MAX`.
+    nodes: Vec<(Part, u128)>,
+    /// The words that are known to be another so many times over.
+    rounds: FxHashMap<Word, (Word, u64)>,
+}
 
 impl Word {
     pub const EMPTY: Self = Self(0);
@@ -21,50 +28,49 @@ impl Word {
 
 impl Default for Words {
     fn default() -> Self {
-        Self(vec![(Part::Empty, 0, 0)])
+        Self { nodes: vec![(Part::Empty, 0)], rounds: FxHashMap::default() }
     }
 }
 
 impl Words {
     pub fn edge(&mut self, shape: ShapeId, child: usize) -> Word {
-        self.0.push((Part::Edge(shape, child), 1, 0));
-        Word(self.0.len() - 1)
+        self.nodes.push((Part::Edge(shape, child), 1));
+        Word(self.nodes.len() - 1)
     }
 
     pub fn join(&mut self, a: Word, b: Word) -> Word {
         if a == Word::EMPTY || b == Word::EMPTY {
             return a.max(b);
         }
-        self.0.push((Part::Both(a, b), self.len(a).saturating_add(self.len(b)), 1 + self.depth(a).max(self.depth(b))));
-        Word(self.0.len() - 1)
+        self.nodes.push((Part::Both(a, b), self.len(a).saturating_add(self.len(b))));
+        Word(self.nodes.len() - 1)
     }
 
     pub fn part(&self, word: Word) -> Part {
-        self.0[word.0].0
+        self.nodes[word.0].0
     }
 
     pub fn len(&self, word: Word) -> u128 {
-        self.0[word.0].1
+        self.nodes[word.0].1
     }
 
-    pub fn depth(&self, word: Word) -> usize {
-        self.0[word.0].2
-    }
-
-    /// `word` without its first `count` edges.
-    pub fn after(&mut self, mut word: Word, mut count: u128) -> Word {
-        let mut later = Vec::new();
-        while count > 0 {
-            match self.part(word) {
-                Part::Both(a, b) if count >= self.len(a) => (word, count) = (b, count - self.len(a)),
-                Part::Both(a, b) => {
-                    later.push(b);
-                    word = a;
-                }
-                Part::Empty | Part::Edge(..) => (word, count) = (Word::EMPTY, 0),
-            }
+    /// `round` so many times over.
+    pub fn repeat(&mut self, round: Word, count: u64) -> Word {
+        if count < 2 {
+            return if count == 0 { Word::EMPTY } else { round };
         }
-        later.into_iter().rev().fold(word, |word, next| self.join(word, next))
+        let half = self.repeat(round, count / 2);
+        let mut word = self.join(half, half);
+        self.rounds.insert(word, (round, count / 2 * 2));
+        if count % 2 == 1 {
+            word = self.join(round, word);
+        }
+        word
+    }
+
+    /// The word that this one is known to repeat, and how often.
+    pub fn rounds(&self, word: Word) -> Option<(Word, u64)> {
+        self.rounds.get(&word).copied()
     }
 
     pub fn edges(&self, word: Word) -> impl Iterator<Item = (ShapeId, usize)> {
@@ -80,16 +86,20 @@ impl Words {
         })
     }
 
-    /// Whether any edge of `word` passes `test`.
-    pub fn any(&self, word: Word, test: impl Fn(ShapeId, usize) -> bool) -> bool {
+    /// The part of `word` before its first edge that passes `test`, if any does.
+    pub fn before(&mut self, mut word: Word, test: impl Fn(ShapeId, usize) -> bool) -> Option<Word> {
         let mut found: Vec<bool> = Vec::new();
-        for (part, ..) in &self.0[..=word.0] {
+        for (part, _) in &self.nodes[..=word.0] {
             found.push(match *part {
                 Part::Empty => false,
                 Part::Edge(shape, child) => test(shape, child),
                 Part::Both(a, b) => found[a.0] || found[b.0],
             });
         }
-        found[word.0]
+        let mut before = found[word.0].then_some(Word::EMPTY)?;
+        while let Part::Both(a, b) = self.part(word) {
+            (before, word) = if found[a.0] { (before, a) } else { (self.join(before, a), b) };
+        }
+        Some(before)
     }
 }

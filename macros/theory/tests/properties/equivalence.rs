@@ -1,6 +1,6 @@
 //! Verdicts on pairs that are equal by construction, and on the same pairs edited.
 
-use session_shades_theory::{Argument, Decider, Node, Relation, Verdict};
+use session_shades_theory::{Argument, Decider, Difference, Node, Relation, Verdict};
 
 use crate::generate::{self, Family};
 use crate::unfolding::{first_difference, root};
@@ -24,11 +24,13 @@ fn run(family: Family, quick: u64) {
                 assert_eq!(found, None, "a wrong yes, {context}");
                 equal += 1;
             }
-            Verdict::Fails(difference) => {
-                let path: Vec<String> = difference.trace.edges().unwrap().iter().map(ToString::to_string).collect();
-                assert!(pair.is_edited && left.after(&path) != right.after(&path), "a wrong no, {context}");
-                assert!(found.is_none_or(|depth| depth == path.len()), "{path:?} is not shortest, {context}");
-                (different, longest) = (different + 1, longest.max(path.len()));
+            Verdict::Fails(Difference { trace, .. }) => {
+                let path: Option<Vec<String>> =
+                    trace.edges().map(|edges| edges.iter().map(ToString::to_string).collect());
+                let is_confirmed = path.is_none_or(|path| left.after(&path) != right.after(&path));
+                assert!(pair.is_edited && is_confirmed, "a wrong no, {context}");
+                assert!(found.is_none_or(|depth| depth as u128 == trace.len()), "{trace} is not shortest, {context}");
+                (different, longest) = (different + 1, longest.max(trace.len()));
             }
             Verdict::Unknown(reason) => {
                 assert_eq!(found, None, "a difference was missed, {context}");
@@ -73,6 +75,21 @@ fn nested() {
 #[test]
 fn two_counter() {
     run(Family::TwoCounter, 40);
+}
+
+#[test]
+fn lifted() {
+    run(Family::Lifted, 60);
+}
+
+#[test]
+fn rescaled() {
+    run(Family::Rescaled, 16);
+}
+
+#[test]
+fn recoded() {
+    run(Family::Recoded, 16);
 }
 
 /// A claim for every counter value must agree with the claims for each small one.

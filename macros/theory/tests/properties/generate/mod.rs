@@ -1,7 +1,9 @@
 //! Random systems, as text, and pairs of them that are equal by construction.
 
 pub mod counters;
+mod lifted;
 pub mod pushdown;
+mod recoded;
 pub mod terms;
 
 use fastrand::Rng;
@@ -14,6 +16,12 @@ pub enum Family {
     Pushdown,
     Nested,
     TwoCounter,
+    /// Nested types with arguments lifted into helpers, or folded.
+    Lifted,
+    /// One counter, in other units, from a large start.
+    Rescaled,
+    /// One stack, with its symbols coded differently.
+    Recoded,
 }
 
 /// What a rule shows.
@@ -87,6 +95,9 @@ pub fn pair(family: Family, seed: u64) -> Pair {
         }
         Family::ContextFree | Family::Nested => terms::pair(&mut random, family, is_uniform, is_edited),
         Family::TwoCounter => counters::pair(&mut random, is_uniform, is_edited),
+        Family::Lifted => lifted::pair(&mut random, is_uniform, is_edited),
+        Family::Rescaled => recoded::counters(&mut random, is_uniform, is_edited),
+        Family::Recoded => recoded::stacks(&mut random, is_uniform, is_edited),
     };
     let text = format!("{}{}assert equiv({}, {});\n", left.equations, right.equations, left.root, right.root);
     Pair { text, is_edited }

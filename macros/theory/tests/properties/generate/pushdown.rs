@@ -45,6 +45,10 @@ impl Machine {
     /// It is contractive and complete: a silent rule always pops.
     pub fn random(random: &mut Rng, symbols: usize, is_uniform: bool) -> Self {
         let states = if symbols == 0 { random.usize(2..12) } else { random.usize(2..6) };
+        Self::with_states(random, states, symbols, is_uniform)
+    }
+
+    pub fn with_states(random: &mut Rng, states: usize, symbols: usize, is_uniform: bool) -> Self {
         let mut machine = Self { symbols, rules: vec![Vec::new(); states] };
         for (state, top) in (0..states).flat_map(|state| (0..=symbols).map(move |top| (state, top))) {
             let rule = match (top > 0 && random.u8(..7) == 0, Shape::random(random, is_uniform)) {
@@ -65,7 +69,7 @@ impl Machine {
         Target { state: random.usize(..self.rules.len()), push, resets: random.u8(..25) == 0 }
     }
 
-    fn edit(&mut self, random: &mut Rng) {
+    pub(super) fn edit(&mut self, random: &mut Rng) {
         let (state, top, new) = (random.usize(..self.rules.len()), random.usize(..=self.symbols), self.target(random));
         match &mut self.rules[state][top] {
             Some((shape, targets)) if !targets.is_empty() && *shape != Shape::Silent => {
@@ -91,7 +95,7 @@ impl Machine {
         self.rules.iter_mut().flatten().flatten().flat_map(|(_, targets)| targets)
     }
 
-    fn split_states(mut self, random: &mut Rng) -> Self {
+    pub(super) fn split_states(mut self, random: &mut Rng) -> Self {
         for _ in 0..random.usize(1..4) {
             let (state, copy) = (random.usize(..self.rules.len()), self.rules.len());
             self.rules.push(self.rules[state].clone());
@@ -102,7 +106,7 @@ impl Machine {
         self
     }
 
-    fn split_symbol(mut self, random: &mut Rng) -> Self {
+    pub(super) fn split_symbol(mut self, random: &mut Rng) -> Self {
         let (symbol, copy) = (random.usize(..self.symbols), self.symbols);
         self.rules.iter_mut().for_each(|rules| rules.push(rules[symbol + 1].clone()));
         self.targets().flat_map(|t| &mut t.push).filter(|s| **s == symbol && random.bool()).for_each(|s| *s = copy);
@@ -147,7 +151,7 @@ impl Machine {
     }
 
     /// Each symbol is pushed `factor` times over.
-    fn stretched(&self, factor: usize) -> Self {
+    pub(super) fn stretched(&self, factor: usize) -> Self {
         Self::explore(self.symbols, (0, 0), |&(state, popped), top| match top {
             Some(_) if popped + 1 < factor => Self::silent((state, popped + 1), Vec::new()),
             None if popped > 0 => None,
@@ -161,7 +165,7 @@ impl Machine {
     }
 
     /// The stack holds pairs of symbols, and the state holds one left over.
-    fn grouped(&self) -> Self {
+    pub(super) fn grouped(&self) -> Self {
         let count = self.symbols;
         let regroup = |target: &Target, below: Option<usize>, kept: Option<usize>| {
             let word: Vec<usize> = target.push.iter().copied().chain(below.filter(|_| !target.resets)).collect();
@@ -179,7 +183,7 @@ impl Machine {
     }
 
     /// The state holds the top symbol. The key is the state, and that symbol unless it has yet to be fetched.
-    fn top_in_state(&self) -> Self {
+    pub(super) fn top_in_state(&self) -> Self {
         Self::explore(self.symbols, (0, Some(None)), |&(state, held), top| match held {
             None => Self::silent((state, Some(top)), Vec::new()),
             Some(held) => self.mapped(state, held, |target| {
@@ -191,10 +195,15 @@ impl Machine {
 
     /// Now and then a call is unrolled in place.
     pub fn show(&self, name: &str, random: &mut Rng) -> Side {
+        self.show_scaled(name, 1, random)
+    }
+
+    /// The same, with a counter in steps of `unit`.
+    pub fn show_scaled(&self, name: &str, unit: usize, random: &mut Rng) -> Side {
         let index = |push: &[usize], is_open: bool| match (self.symbols, is_open) {
             (0, _) => String::new(),
-            (1, false) => format!("<{}>", push.len()),
-            (1, true) => format!("<N + {}>", push.len()),
+            (1, false) => format!("<{}>", unit * push.len()),
+            (1, true) => format!("<N + {}>", unit * push.len()),
             _ => {
                 let symbols = push.iter().map(|symbol| format!("{name}S{symbol}"));
                 format!("<[{}]>", symbols.chain(is_open.then(|| "..S".to_owned())).collect::<Vec<_>>().join(", "))

@@ -5,23 +5,23 @@ use fastrand::Rng;
 use super::{Family, Shape, Side};
 
 #[derive(Clone, Debug, PartialEq)]
-enum Term {
+pub(super) enum Term {
     End,
     Var(usize),
     Call(usize, Vec<Term>),
 }
 
 #[derive(Clone, Debug)]
-struct Rule {
-    arity: usize,
-    shape: Shape,
-    children: Vec<Term>,
+pub(super) struct Rule {
+    pub arity: usize,
+    pub shape: Shape,
+    pub children: Vec<Term>,
 }
 
 #[derive(Clone, Debug)]
-struct Grammar {
-    rules: Vec<Rule>,
-    root: Term,
+pub(super) struct Grammar {
+    pub rules: Vec<Rule>,
+    pub root: Term,
     is_context_free: bool,
 }
 
@@ -39,7 +39,7 @@ pub fn pair(random: &mut Rng, family: Family, is_uniform: bool, is_edited: bool)
 }
 
 impl Term {
-    fn substituted(&self, values: &[Self]) -> Self {
+    pub(super) fn substituted(&self, values: &[Self]) -> Self {
         match self {
             Self::End => Self::End,
             Self::Var(number) => values[*number].clone(),
@@ -49,11 +49,11 @@ impl Term {
         }
     }
 
-    fn size(&self) -> usize {
+    pub(super) fn size(&self) -> usize {
         if let Self::Call(_, arguments) = self { 1 + arguments.iter().map(Self::size).sum::<usize>() } else { 1 }
     }
 
-    fn rewrite(&mut self, change: &mut impl FnMut(&mut Self)) {
+    pub(super) fn rewrite(&mut self, change: &mut impl FnMut(&mut Self)) {
         if let Self::Call(_, arguments) = self {
             arguments.iter_mut().for_each(|argument| argument.rewrite(change));
         }
@@ -62,7 +62,7 @@ impl Term {
 }
 
 impl Grammar {
-    fn random(random: &mut Rng, is_context_free: bool, is_uniform: bool) -> Self {
+    pub(super) fn random(random: &mut Rng, is_context_free: bool, is_uniform: bool) -> Self {
         let arities: Vec<usize> =
             (0..random.usize(2..7)).map(|_| if is_context_free { 1 } else { random.usize(..4) }).collect();
         let rules = arities.iter().map(|&arity| Rule { arity, shape: Shape::End, children: Vec::new() }).collect();
@@ -91,12 +91,12 @@ impl Grammar {
         Term::Call(symbol, (0..self.rules[symbol].arity).map(|_| self.term(random, variables, depth)).collect())
     }
 
-    fn rewrite(&mut self, mut change: impl FnMut(&mut Term)) {
+    pub(super) fn rewrite(&mut self, mut change: impl FnMut(&mut Term)) {
         let terms = self.rules.iter_mut().flat_map(|rule| &mut rule.children).chain([&mut self.root]);
         terms.for_each(|term| term.rewrite(&mut change));
     }
 
-    fn edit(&mut self, random: &mut Rng) {
+    pub(super) fn edit(&mut self, random: &mut Rng) {
         // The later symbols are the more likely to be in use.
         let symbol = random.usize(..self.rules.len()).max(random.usize(..self.rules.len()));
         let Rule { arity, shape, .. } = self.rules[symbol];
@@ -114,7 +114,7 @@ impl Grammar {
         }
     }
 
-    fn change(&mut self, random: &mut Rng) {
+    pub(super) fn change(&mut self, random: &mut Rng) {
         let (symbol, new) = (random.usize(..self.rules.len()), self.rules.len());
         let arity = self.rules[symbol].arity;
         if random.u8(..3) == 0 || arity == 0 {
@@ -164,12 +164,12 @@ impl Grammar {
     }
 
     /// Adds a symbol that is `symbol` applied to `values`.
-    fn add(&mut self, symbol: usize, values: &[Term], arity: usize) {
+    pub(super) fn add(&mut self, symbol: usize, values: &[Term], arity: usize) {
         let children = self.rules[symbol].children.iter().map(|child| child.substituted(values)).collect();
         self.rules.push(Rule { arity, children, shape: self.rules[symbol].shape });
     }
 
-    fn show(&self, name: &str, with_semicolons: bool) -> Side {
+    pub(super) fn show(&self, name: &str, with_semicolons: bool) -> Side {
         fn show(term: &Term, name: &str, with_semicolons: bool) -> String {
             let Term::Call(symbol, arguments) = term else {
                 return match term {

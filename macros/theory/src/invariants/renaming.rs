@@ -4,8 +4,7 @@ use std::collections::{BTreeSet, VecDeque};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::invariant::{Pair, successors};
-use crate::machine::{Head, Machine, Rule, SymbolId, Term, Top};
+use crate::machine::{Head, Machine, Pair, Rule, SymbolId, Term, Top};
 use crate::{Kind, graph};
 
 /// A one-to-one renaming of the right term's symbols to the left's, from watching the two closed terms run.
@@ -15,13 +14,14 @@ use crate::{Kind, graph};
 pub(super) fn guess(machine: &mut Machine, roots: Pair, limit: u64) -> FxHashMap<SymbolId, SymbolId> {
     let mut renamed = FxHashMap::default();
     let [left, right] = roots.map(|root| symbols_of(machine, root));
-    if left.is_empty() || !left.is_disjoint(&right) || !roots.iter().all(|&root| machine.terms.is_ground(root)) {
+    if left.is_empty() || !left.is_disjoint(&right) {
         return renamed;
     }
     let (mut pending, mut seen, mut taken) = (VecDeque::from([roots]), FxHashSet::default(), FxHashSet::default());
     while let Some(pair) = pending.pop_front().filter(|_| machine.terms.work() <= limit && renamed.len() < right.len())
     {
-        let [lefts, rights] = pair.map(|term| stacks_of(machine, term));
+        let [Some((left, _)), Some((right, _))] = pair.map(|term| machine.settle(term, limit)) else { break };
+        let [lefts, rights] = [left, right].map(|term| stacks_of(machine, term));
         for stack in &rights {
             let mut alike = lefts.iter().filter(|other| other.len() == stack.len());
             if let (Some(other), None) = (alike.next(), alike.next()) {
@@ -32,7 +32,8 @@ pub(super) fn guess(machine: &mut Machine, roots: Pair, limit: u64) -> FxHashMap
                 }
             }
         }
-        pending.extend(successors(machine, pair, limit).into_iter().flatten().filter(|&pair| seen.insert(pair)));
+        let children = machine.children(left).into_iter().zip(machine.children(right));
+        pending.extend(children.map(Pair::from).filter(|&pair| seen.insert(pair)));
     }
     renamed
 }
