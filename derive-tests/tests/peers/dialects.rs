@@ -145,3 +145,24 @@ async fn the_same_dialect_runs_on_tokio() -> Result<()> {
     assert_eq!(tokio::try_join!(server, client)?, ((), 0));
     Ok(())
 }
+
+#[test]
+fn deferred_replies_are_read_in_any_order() -> Result<()> {
+    session_types! {
+        #[session(dialect)]
+        type Ask = !usize.&{ blob: ?Blob.Ask, many: ?(N: u32).Blobs<N> };
+        type Blobs<0> = Ask;
+        type Blobs<N + 1> = ?Blob.Blobs<N>;
+    }
+    let (said, options) = (Recorder::default(), Options::new().buffered().dialect(Notes::default()));
+    let c = options.over::<Ask>(trickle("blob\r\n1\r\namany\r\n2\r\n1\r\nb1\r\ncblob\r\n1\r\nd", 1), said.clone())?;
+    let (first, c) = c.send(1)?.defer();
+    let (_, c) = c.send(2)?.defer();
+    let (third, _c) = c.send(3)?.defer();
+    for (reply, wanted) in [(third, b"d"), (first, b"a")] {
+        let AskChoice::Blob(reply) = reply.offer()? else { panic!() };
+        assert_eq!(reply.recv()?.0.0, wanted);
+    }
+    assert_eq!(said.text(), "1\r\n2\r\n3\r\n");
+    Ok(())
+}

@@ -1,15 +1,13 @@
 //! Damaged input gives values or errors, in bounded memory, and the same however it is cut up. `FUZZ_RUNS` makes these
 //! longer.
 
-use std::collections::HashSet;
-use std::mem::discriminant;
-
 use futures_executor::block_on;
 use session_shades::wire::Options;
 use session_shades::wire::format::Json;
 use session_shades::wire::messages::join;
-use session_shades::{Dual, Error, Result};
+use session_shades::{Dual, Result};
 
+use crate::damage::fuzz;
 use crate::notes::{self, Notes};
 use crate::{Desk, Recorder, both, serve, trickle};
 
@@ -21,38 +19,6 @@ const LINES: &str = r#"{"label":"add"}
 {"value":{"text":"a\n\ud83d\ude00","stars":3,"more":[[{}],1e3]}}
 {"label":"quit"}
 "#;
-
-/// `run` takes the input and the size of its pieces. There must be at least `kinds` kinds of outcome.
-fn fuzz(good: &[u8], kinds: usize, run: impl Fn(&[u8], usize) -> (Result<()>, String)) {
-    assert_eq!(run(good, 7).0, Ok(()));
-    let mut seen = HashSet::new();
-    for seed in 0..std::env::var("FUZZ_RUNS").map_or(1000, |runs| runs.parse().unwrap()) {
-        let (mut random, mut bytes) = (fastrand::Rng::with_seed(seed), good.to_vec());
-        for _ in 0..random.u8(1..4) {
-            let (at, from) = (random.usize(..bytes.len()), random.usize(..good.len()));
-            match random.u8(..7) {
-                0 => bytes.truncate(at + 1),
-                1 => bytes.insert(at, random.u8(..)),
-                2 => bytes[at] = *random.choice(b"{}[]\"\\:,.-09 \r\n").unwrap(),
-                3 => drop(bytes.splice(at..at, good[from..].iter().copied().take(random.usize(..40)))),
-                4 => drop(bytes.splice(at..at, vec![good[from]; random.usize(..2000)])),
-                5 => drop(bytes.drain(at + 1..bytes.len().min(at + random.usize(1..20)))),
-                _ => bytes[at] ^= 1 << random.u8(..8),
-            }
-        }
-        let mut outcomes = Vec::new();
-        let counted = allocation_counter::measure(|| {
-            outcomes.extend([usize::MAX, random.usize(1..30)].map(|most| run(&bytes, most)));
-        });
-        assert!(counted.bytes_max < 1 << 20, "seed {seed} took {} bytes", counted.bytes_max);
-        // Whether `close` sees what is left over depends on whether that has arrived.
-        let kind = |outcome: &Result<()>| outcome.as_ref().err().filter(|&e| *e != Error::Unread).map(discriminant);
-        let [whole, cut] = [0, 1].map(|at| (kind(&outcomes[at].0), &outcomes[at].1));
-        assert_eq!(whole, cut, "seed {seed}: {outcomes:?}");
-        seen.insert(whole.0);
-    }
-    assert!(seen.len() >= kinds, "only {} kinds of outcome", seen.len());
-}
 
 fn in_lines(bytes: &[u8], most: usize) -> (Result<()>, String) {
     let (said, options) = (Recorder::default(), Options::new().format(Json).max_frame(100));

@@ -1,5 +1,6 @@
 //! Sessions with programs that others wrote: in JSON, in a dialect, and over messages.
 
+mod damage;
 mod dialects;
 mod fuzz;
 mod giving_back;
@@ -7,10 +8,9 @@ mod json;
 mod messages;
 mod notes;
 
-use std::io::{Read, Write};
 use std::net::{TcpListener, TcpStream};
-use std::sync::{Arc, Mutex};
 
+use damage::{Recorder, trickle};
 use serde::{Deserialize, Serialize};
 use session_shades::{Chan, Result, session_types};
 
@@ -53,38 +53,4 @@ fn both<A: Send, B>(near: impl FnOnce(TcpStream) -> A + Send, far: impl FnOnce(T
         let (near, far) = (scope.spawn(|| near(a)), far(b));
         (near.join().unwrap(), far)
     })
-}
-
-/// Gives its bytes at most so many at a time.
-struct Trickle(std::io::Cursor<Vec<u8>>, usize);
-
-fn trickle(bytes: impl AsRef<[u8]>, most: usize) -> Trickle {
-    Trickle(std::io::Cursor::new(bytes.as_ref().to_vec()), most)
-}
-
-impl Read for Trickle {
-    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
-        (&mut self.0).take(self.1 as u64).read(buffer)
-    }
-}
-
-/// Keeps each write.
-#[derive(Clone, Default)]
-struct Recorder(Arc<Mutex<Vec<Vec<u8>>>>);
-
-impl Recorder {
-    fn text(&self) -> String {
-        String::from_utf8_lossy(&self.0.lock().unwrap().concat()).into_owned()
-    }
-}
-
-impl Write for Recorder {
-    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
-        self.0.lock().unwrap().push(bytes.to_vec());
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> std::io::Result<()> {
-        Ok(())
-    }
 }

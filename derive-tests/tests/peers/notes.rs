@@ -61,6 +61,12 @@ impl Reads<usize> for Notes {
     }
 }
 
+impl Reads<u32> for Notes {
+    fn read(&mut self, input: &mut Incoming<'_>) -> Parsed<u32> {
+        Reads::<usize>::read(self, input)?.try_into().map_err(Stop::malformed)
+    }
+}
+
 impl Writes<usize> for Notes {
     fn write(&mut self, number: &usize, out: &mut Vec<u8>) -> Result<()> {
         out.extend(format!("{number}\r\n").bytes());
