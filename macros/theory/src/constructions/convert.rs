@@ -34,9 +34,9 @@ impl Decider<'_> {
     ///
     /// If the type is not well formed, or needs two counters or stacks at once.
     pub fn convert(&self, session: &Session, target: Target) -> Result<Equations, Error> {
-        let Lowered { machine, root, class, name } = self.lowered(session)?;
+        let Lowered { machine, root, class, name, allowance } = self.lowered(session)?;
         let mut root = [root];
-        let (mut machine, true) = grammar::simplest(&machine, &mut root) else {
+        let (mut machine, grammar::Form::Grammar) = grammar::simplest_within(&machine, &mut root, allowance) else {
             return Err(match class.is_within(crate::Class::Pushdown) {
                 true => Error::Unknown(Unknown::TooLarge),
                 false => Error::Unsupported(format!("the type is {class}, which one stack cannot express")),

@@ -19,6 +19,7 @@ pub use convert::Target;
 pub use letter::Letter;
 pub use tree::{Acceptance, Position, Tree};
 
+use crate::grammar;
 use crate::machine::{Machine, Term};
 use crate::{
     Class, Decider, DefId, Equation, Fault, Formation, Invalid, Node, Pattern, Session, Site, System, Unknown,
@@ -94,6 +95,8 @@ struct Lowered {
     class: Class,
     /// What the equations that are built call the type.
     name: String,
+    /// The work that may go into making a grammar of it.
+    allowance: u64,
 }
 
 impl Decider<'_> {
@@ -110,7 +113,13 @@ impl Decider<'_> {
         match self.lower(&[], |lowering| lowering.root(&[], session, false)) {
             Some((machine, root, true)) => {
                 let name = bare_name(self.system(), session).unwrap_or(MAIN).to_owned();
-                Ok(Lowered { machine, root, class: self.class(&[], session)?, name })
+                Ok(Lowered {
+                    machine,
+                    root,
+                    class: self.class(&[], session)?,
+                    name,
+                    allowance: grammar::allowance(self.effort.fuel),
+                })
             }
             Some(_) => Err(Error::Unsupported("the Rust types in the payloads grow without bound".to_owned())),
             None => Err(Error::Unknown(Unknown::TooLarge)),

@@ -47,7 +47,7 @@ impl Decider<'_> {
         }
         let lowered = self.lower(&[], |lowering| [lowering.root(&[], session, false)]);
         let (machine, mut root, _) = lowered.ok_or(Error::Unknown(Unknown::TooLarge))?;
-        let (machine, _) = grammar::simplest(&machine, &mut root);
+        let (machine, _) = grammar::simplest_within(&machine, &mut root, grammar::allowance(self.effort.fuel));
         Ok(Tree { machine, root: root[0] })
     }
 }

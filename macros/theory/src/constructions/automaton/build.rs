@@ -76,10 +76,10 @@ struct Builder<'a> {
 type Found = Vec<Option<Option<Top>>>;
 
 fn build(system: &System, lowered: Lowered, memory: Memory, leftovers: Leftovers) -> Result<Automaton, Error> {
-    let Lowered { machine, root, name, .. } = lowered;
+    let Lowered { machine, root, name, allowance, .. } = lowered;
     let mut root = [root];
     let machine = match memory {
-        Memory::FiniteState => grammar::simplest(&machine, &mut root).0,
+        Memory::FiniteState => grammar::simplest_within(&machine, &mut root, allowance).0,
         _ => machine.pruned(&mut root),
     };
     let (states, contents, transitions) = Default::default();
