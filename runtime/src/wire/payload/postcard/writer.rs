@@ -11,7 +11,9 @@ use crate::wire::payload::digest::Place;
 use crate::wire::payload::fault::Fault;
 
 /// Appends the value's bytes, and gives those of its steps that are not in `proven`, if there are any.
-#[inline]
+///
+/// An inlined copy might have other addresses for its names, and so other paths.
+#[inline(never)]
 pub fn write<T: Serialize>(value: &T, out: &mut Vec<u8>, proven: &Slots) -> Result<Option<Box<Unproven>>, Fault> {
     let mut sink = Sink { start: out.len(), out, proven, unproven: None };
     sink.part(Path::default(), 0, value)?;
@@ -72,9 +74,11 @@ impl Flavor for Append<'_> {
 
     #[inline(always)]
     fn try_extend(&mut self, bytes: &[u8]) -> ::postcard::Result<()> {
-        // Most numbers are one byte, which is not worth a call to `memcpy`.
+        // Most numbers are short, and not worth a call to `memcpy`.
         match *bytes {
-            [byte] => self.0.push(byte),
+            [a] => self.0.push(a),
+            [a, b] => self.0.extend([a, b]),
+            [a, b, c] => self.0.extend([a, b, c]),
             _ => self.0.extend_from_slice(bytes),
         }
         Ok(())
