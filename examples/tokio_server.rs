@@ -15,8 +15,7 @@ session_types! {
 }
 
 async fn serve(stream: TcpStream, next: Arc<AtomicU64>) -> Result<()> {
-    stream.set_nodelay(true)?;
-    let options = wire::Options::new().max_frame(1024).read_timeout(Duration::from_secs(60));
+    let options = wire::Options::new().buffered().max_frame(1024).read_timeout(Duration::from_secs(60));
     let mut c = options.over_async::<Tickets>(stream).await?;
     loop {
         match c.offer_async().await? {
@@ -40,8 +39,7 @@ async fn listen(listener: TcpListener) -> Result<()> {
 
 async fn client(address: SocketAddr) -> Result<Vec<u64>> {
     let stream = TcpStream::connect(address).await?;
-    stream.set_nodelay(true)?;
-    let (mut c, mut tickets) = (wire::over_async::<Dual<Tickets>>(stream).await?, Vec::new());
+    let (mut c, mut tickets) = (wire::Options::new().buffered().over_async::<Dual<Tickets>>(stream).await?, Vec::new());
     for count in 1..=4 {
         let (range, next) = c.select_async(TicketsChoice::Take).await?.send_async(count).await?.recv_async().await?;
         tickets.extend(range);

@@ -12,8 +12,10 @@ macro_rules! pages {
 pages! {
     readme: "../../README.md",
     errors: "../../docs/errors.md",
+    evolving: "../../docs/evolving.md",
     language: "../../docs/language.md",
     payloads: "../../docs/payloads.md",
+    pipelining: "../../docs/pipelining.md",
     tutorial: "../../docs/tutorial.md",
     wire: "../../docs/wire.md",
 }

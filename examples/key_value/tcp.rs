@@ -24,7 +24,7 @@ fn main() -> Result<()> {
 fn serve(address: &str) -> Result<()> {
     let (listener, table) = (TcpListener::bind(address)?, &Table::default());
     println!("{}", listener.local_addr()?);
-    let options = wire::Options::new().max_frame(64 << 10).read_timeout(Duration::from_secs(60));
+    let options = wire::Options::new().buffered().max_frame(64 << 10).read_timeout(Duration::from_secs(60));
     std::thread::scope(|scope| {
         for stream in listener.incoming().flatten() {
             scope.spawn(move || {
@@ -38,7 +38,7 @@ fn serve(address: &str) -> Result<()> {
 }
 
 fn pay(address: &str) -> Result<i64> {
-    let c = wire::tcp::<Dual<Store>>(TcpStream::connect(address)?)?;
+    let c = wire::Options::new().buffered().tcp::<Dual<Store>>(TcpStream::connect(address)?)?;
     let (bob, c) = store::balance(store::transfer(c, "alice", "bob", 25)?, "bob")?;
     println!("paid 25; bob has {bob}");
     c.select(StoreChoice::Quit)?.close().map(|()| bob)

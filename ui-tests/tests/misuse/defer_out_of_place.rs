@@ -1,0 +1,32 @@
+use renamed::*;
+
+session_types! {
+    type Ask = !u8.?u8.Ask;
+    type Forks = &{ a: !u8.end, b: !bool.end };
+    type Rows = &{ row: ?u8.Rows, done: Ask, failed: end };
+    type Endless = ?u8.Endless;
+}
+
+fn own_turn(c: Chan<Ask>) {
+    let (_reply, _c) = c.defer(); //~ no reply can be deferred | the peer's turn
+}
+
+fn forks(c: Chan<Forks>) {
+    let (_reply, _c) = c.defer(); //~ Defers
+}
+
+fn forks_in_a_loop(c: Chan<Rows>) {
+    let (_reply, _c) = c.defer(); //~ no reply can be deferred | the same state
+}
+
+fn endless(c: Chan<Endless>) {
+    let (_reply, _c) = c.defer(); //~ no reply can be deferred
+}
+
+fn sends_on_a_reply(c: Chan<Ask>) -> Result<()> {
+    let (reply, _c) = c.send(1)?.defer();
+    reply.recv()?.1.send(2)?; //~ the protocol is at `end` here
+    Ok(())
+}
+
+fn main() {}
