@@ -15,6 +15,7 @@ pages! {
     evolving: "../../docs/evolving.md",
     language: "../../docs/language.md",
     payloads: "../../docs/payloads.md",
+    peers: "../../docs/peers.md",
     pipelining: "../../docs/pipelining.md",
     tutorial: "../../docs/tutorial.md",
     wire: "../../docs/wire.md",
