@@ -12,7 +12,7 @@ fn own_turn(c: Chan<Ask>) {
 }
 
 fn forks(c: Chan<Forks>) {
-    let (_reply, _c) = c.defer(); //~ Defers
+    let (_reply, _c) = c.defer(); //~ no reply can be deferred | the same state
 }
 
 fn forks_in_a_loop(c: Chan<Rows>) {
