@@ -57,7 +57,11 @@ impl Read for Trickle {
 pub struct Recorder(Arc<Mutex<Vec<u8>>>);
 
 impl Recorder {
-    pub fn text(&self) -> String {
+    /// Waits for the session to let go of its clone, as a helper thread may still be writing the farewell.
+    pub fn text(self) -> String {
+        while Arc::strong_count(&self.0) > 1 {
+            std::thread::yield_now();
+        }
         String::from_utf8_lossy(&self.0.lock().unwrap()).into_owned()
     }
 }

@@ -158,11 +158,12 @@ fn deferred_replies_are_read_in_any_order() -> Result<()> {
     let c = options.over::<Ask>(trickle("blob\r\n1\r\namany\r\n2\r\n1\r\nb1\r\ncblob\r\n1\r\nd", 1), said.clone())?;
     let (first, c) = c.send(1)?.defer();
     let (_, c) = c.send(2)?.defer();
-    let (third, _c) = c.send(3)?.defer();
+    let (third, c) = c.send(3)?.defer();
     for (reply, wanted) in [(third, b"d"), (first, b"a")] {
         let AskChoice::Blob(reply) = reply.offer()? else { panic!() };
         assert_eq!(reply.recv()?.0.0, wanted);
     }
-    assert_eq!(said.text(), "1\r\n2\r\n3\r\n");
+    drop(c);
+    assert_eq!(said.text(), "1\r\n2\r\n3\r\ngone\r\n");
     Ok(())
 }

@@ -9,7 +9,7 @@ use session_shades::{Dual, Result};
 
 use crate::damage::fuzz;
 use crate::notes::{self, Notes};
-use crate::{Desk, Recorder, both, serve, trickle};
+use crate::{Desk, Recorder, Tee, both, serve, trickle};
 
 const LINES: &str = r#"{"label":"add"}
 {"value":-12}
@@ -32,24 +32,13 @@ fn lines_of_json() {
 
 #[test]
 fn the_handshake_in_json() {
-    struct Tee(Recorder, std::net::TcpStream);
-
-    impl std::io::Write for Tee {
-        fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
-            self.1.write_all(bytes).and(self.0.write(bytes))
-        }
-
-        fn flush(&mut self) -> std::io::Result<()> {
-            Ok(())
-        }
-    }
-
     let (said, options) = (Recorder::default(), Options::new().format(Json));
     let client =
         |socket: std::net::TcpStream| options.over::<Dual<Desk>>(socket.try_clone()?, Tee(said.clone(), socket));
-    let (_server, _client) = both(|socket| options.tcp::<Desk>(socket).unwrap(), |socket| client(socket).unwrap());
-    assert!(said.text().lines().count() > 1);
-    fuzz(format!("{}{{\"label\":\"quit\"}}\n", said.text()).as_bytes(), 7, in_lines);
+    drop(both(|socket| options.tcp::<Desk>(socket).unwrap(), |socket| client(socket).unwrap()));
+    let handshake = String::from_iter(said.text().split_inclusive('\n').filter(|line| line.contains("handshake")));
+    assert!(handshake.lines().count() > 1);
+    fuzz(format!("{handshake}{{\"label\":\"quit\"}}\n").as_bytes(), 7, in_lines);
 }
 
 /// A bar stands between messages, so that they can hold line breaks.

@@ -5,7 +5,7 @@ use std::io::{BufRead, BufReader, Write};
 use session_shades::wire::format::{Cbor, Format, Json, Postcard};
 use session_shades::{Dual, End, Error, Input, Output, Result, session_types, wire};
 
-use crate::{Desk, DeskChoice, Note, Recorder, both, serve, trickle};
+use crate::{Desk, DeskChoice, Note, Recorder, Tee, both, serve, trickle};
 
 const HELLO: &str = "{\"shades\":1}\n";
 
@@ -179,4 +179,27 @@ fn one_bound_is_enough_for_generic_code() {
         near.and(far).map(drop)
     }
     assert_eq!(pair::<Desk>(), Ok(()));
+}
+
+#[test]
+fn a_long_handshake_takes_many_lines_and_a_count_is_a_value() {
+    macro_rules! long {
+        ($($label:ident)*) => {
+            session_types! {
+                #[session(wire)]
+                type Long = !(N: u16).Items<N>;
+                type Items<0> = +{ done: end, $($label: !u8.?u8.!u8.?u8.!u8.?u8.!u8.?u8.+{ $label: end },)* };
+                type Items<N + 1> = !u8.Items<N>;
+            }
+        };
+    }
+    long!(alpha bravo charlie delta echo foxtrot golf hotel india juliett kilo lima mike november oscar papa quebec);
+    let said = Recorder::default();
+    let (received, sent) = both(
+        |socket| json().tcp::<Dual<Long>>(socket)?.recv().map(|(count, _)| count),
+        |socket| json().over::<Long>(socket.try_clone()?, Tee(said.clone(), socket))?.send(300).map(drop),
+    );
+    assert_eq!((received, sent), (Ok(300), Ok(())));
+    let said = said.text();
+    assert!(said.matches("{\"handshake\":").count() > 1 && said.contains("\n{\"value\":300}\n"));
 }

@@ -54,3 +54,16 @@ fn both<A: Send, B>(near: impl FnOnce(TcpStream) -> A + Send, far: impl FnOnce(T
         (near.join().unwrap(), far)
     })
 }
+
+/// Records what it writes to a socket.
+struct Tee(Recorder, TcpStream);
+
+impl std::io::Write for Tee {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.1.write_all(bytes).and(self.0.write(bytes))
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
+}

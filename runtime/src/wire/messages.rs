@@ -17,10 +17,6 @@ use futures_core::Stream;
 use futures_sink::Sink;
 
 /// What a stream gives.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a message that a session can travel in",
-    note = "tungstenite's needs the cargo feature `websocket`; for another, implement `wire::messages::Message`"
-)]
 pub trait Message: Send + 'static {
     /// What the sink beside that stream takes. Mostly that is `Self`.
     type Sent;
@@ -120,10 +116,6 @@ pub(super) type Failure = Box<dyn std::error::Error + Send + Sync>;
 mod item {
     use super::{Failure, Message};
 
-    #[diagnostic::on_unimplemented(
-        message = "`{Self}` is not a message that a session can travel in, nor a `Result` of one",
-        note = "tungstenite's needs the cargo feature `websocket`; for another, implement `wire::messages::Message`"
-    )]
     pub trait Item {
         type Message: Message;
 
@@ -152,6 +144,11 @@ pub(super) use item::Item;
 /// of two halves.
 ///
 /// An error of either ends the session. One of the sink that is not from I/O is taken to mean that the peer is gone.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not both a `Stream` and a `Sink` of messages",
+    note = "`wire::messages::join` makes one of two halves, which must be `Send + 'static`",
+    note = "tungstenite 0.30's messages need the cargo feature `websocket`; for others, see `wire::messages::Message`"
+)]
 pub trait Socket:
     Stream<Item: Item<Message = Self::Message>>
     + Sink<<Self::Message as Message>::Sent, Error: Into<Failure>>
@@ -162,6 +159,7 @@ pub trait Socket:
     type Message: Message;
 }
 
+#[diagnostic::do_not_recommend]
 impl<S, M: Message> Socket for S
 where
     S: Stream<Item: Item<Message = M>> + Sink<M::Sent, Error: Into<Failure>> + Send + 'static,
