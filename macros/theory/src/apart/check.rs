@@ -137,3 +137,35 @@ impl Proof {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::induction::{Outcome, prove};
+    use super::*;
+    use crate::machine::written;
+
+    /// `D` counts down to the end, and so does `Odd`, but it misses the last step of an odd number.
+    const RULES: &str = "E = e; D:c = ?(E, D1(x0)); D1:c = a(D(x0)); \
+        Odd:c = ?(E, O1(x0)); O1:c = ?(E, O2(x0)); O2:c = a(O3(x0)); O3:c = a(Odd(x0))";
+
+    #[test]
+    fn an_edited_induction_is_rejected() {
+        let (mut machine, [once, more, odd]) = written(RULES, ["D(x0)", "D(+(x0, 1))", "Odd(+(x0, 1))"]);
+        let cases = vec![machine.cases(0, Kind::Counter)];
+        let mut subject =
+            Subject { machine, roots: [once, more], relation: Relation::Equivalent, spellings_decide: true, cases };
+        let Outcome::Proved(proof) = prove(&mut subject, 1, 8, u64::MAX / 2) else { panic!("they always differ") };
+        assert!(proof.check(&mut subject, u64::MAX));
+
+        // These are equal at every even number.
+        subject.roots = [once, odd];
+        assert!(!proof.check(&mut subject, u64::MAX));
+        let pair = subject.turn(subject.roots, u64::MAX).unwrap().0;
+        let (here, misfit) = (Reason::Part(0, vec![(0, Vec::new())]), Reason::Misfit((0, Vec::new())));
+        let edits = [vec![], vec![here.clone(); 2], vec![misfit, here.clone()], vec![Reason::Part(0, Vec::new()); 2]];
+        for reasons in edits {
+            let parts = vec![Part { pairs: vec![pair], variable: 0, reasons }];
+            assert!(!Proof { start: here.clone(), parts }.check(&mut subject, u64::MAX));
+        }
+    }
+}

@@ -6,7 +6,7 @@ use std::fmt::Write;
 use rustc_hash::FxHashMap;
 
 use super::namer::Namer;
-use crate::equivalence::{Evidence, Spot};
+use crate::equivalence::{self, Evidence, Spot};
 use crate::machine::{Head, Machine, Rule, Shape, StateId, Term, Top};
 use crate::subtyping::Proof;
 use crate::{Certificate, System};
@@ -42,13 +42,10 @@ impl Certificate {
             format!("To show:\n  {} {sign} {}\n", text.term(roots[0], LONGEST_TERM), text.term(roots[1], LONGEST_TERM));
         out += "Each of these holds for one more step if all of them hold, so all of them hold:\n";
         match evidence {
-            Evidence::Lemmas(proof) => {
-                proof.closed.iter().for_each(|equality| out += &text.line("  ", equality.sides));
-                for lemma in &proof.lemmas {
-                    out += &text.line("  ", lemma.claim.sides);
-                    lemma.conditions.iter().for_each(|&pair| out += &text.line("    provided ", pair));
-                    lemma.equalities.iter().for_each(|equality| out += &text.line("    using ", equality.sides));
-                }
+            Evidence::Lemmas(proof) => text.lemmas(proof, &mut out),
+            Evidence::Lines(proof) => {
+                _ = writeln!(out, "  the first {} steps of the two, which have no branch, are the same", proof.length);
+                text.lemmas(&proof.rest, &mut out);
             }
             Evidence::Classes(classes) => {
                 for (&spot, &class) in
@@ -85,6 +82,15 @@ struct Describer<'a> {
 }
 
 impl Describer<'_> {
+    fn lemmas(&mut self, proof: &equivalence::Proof, out: &mut String) {
+        proof.closed.iter().for_each(|equality| *out += &self.line("  ", equality.sides));
+        for lemma in &proof.lemmas {
+            *out += &self.line("  ", lemma.claim.sides);
+            lemma.conditions.iter().for_each(|&pair| *out += &self.line("    provided ", pair));
+            lemma.equalities.iter().for_each(|equality| *out += &self.line("    using ", equality.sides));
+        }
+    }
+
     /// Nothing, if the two sides read the same.
     fn line(&mut self, start: &str, pair: [Term; 2]) -> String {
         let [left, right] = pair.map(|term| self.term(term, LONGEST_TERM));

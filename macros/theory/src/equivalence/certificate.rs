@@ -1,7 +1,7 @@
 //! The evidence for a yes.
 
-use super::Proof;
 use super::forgetful::{self, Classes};
+use super::{Proof, lines};
 use crate::machine::{Machine, Pair};
 use crate::{Unknown, Verdict, invariants, subtyping};
 
@@ -13,6 +13,7 @@ pub struct Certificate(pub(crate) Box<(Machine, Pair, Evidence)>);
 pub(crate) enum Evidence {
     Lemmas(Proof),
     Classes(Classes),
+    Lines(lines::Proof),
     Invariants(invariants::Proof),
     Subtyping(subtyping::Proof),
 }
@@ -23,6 +24,7 @@ impl Certificate {
         let limit = machine.terms.work() + fuel;
         let is_sound = match &evidence {
             Evidence::Lemmas(proof) => proof.check(&mut machine, roots, limit),
+            Evidence::Lines(proof) => proof.check(&mut machine, roots, limit),
             Evidence::Classes(classes) => forgetful::check(&machine, classes, roots),
             Evidence::Invariants(proof) => proof.check(&mut machine, roots),
             Evidence::Subtyping(proof) => proof.check(&mut machine, roots, limit),
@@ -38,6 +40,7 @@ impl Certificate {
     pub fn size(&self) -> usize {
         match &self.0.2 {
             Evidence::Lemmas(proof) => proof.size(),
+            Evidence::Lines(proof) => proof.overlaps.0.len() + proof.rest.size(),
             Evidence::Classes(classes) => classes.len(),
             Evidence::Invariants(proof) => proof.size(),
             Evidence::Subtyping(proof) => proof.size(),

@@ -5,9 +5,12 @@ mod certificate;
 mod check;
 mod contexts;
 mod forgetful;
+mod lines;
 mod merging;
 mod schedule;
 mod solving;
+#[cfg(test)]
+mod tests;
 
 pub use certificate::Certificate;
 pub(crate) use certificate::Evidence;

@@ -1,6 +1,6 @@
 //! Which method is tried when, and why.
 
-use super::{Attempt, Certificate, Evidence, Question, forgetful, merging, refuted, solving};
+use super::{Attempt, Certificate, Evidence, Question, forgetful, lines, merging, refuted, solving};
 use crate::grammar::{self, Form};
 use crate::machine::{Machine, Pair};
 use crate::search::{Outcome, Path, Target, leap, search, to_difference};
@@ -19,6 +19,8 @@ enum Method {
     Forgetful,
     /// Complete for one counter, and indifferent to the size of numerals. It needs no grammar.
     Invariants,
+    /// Skips a start without branches that both types have, however long it is and however they cut it up.
+    Lines,
     /// Finds a shortest trace to any difference; or a proof, if the pairs of terms are finitely many.
     Search,
     /// Finds a difference that lies beyond a large counter.
@@ -27,7 +29,7 @@ enum Method {
 
 /// The methods in order, each with its share of the fuel in 64ths. No method ends on all pairs, and each is quick on
 /// most of those that suit it, so all get a little fuel before any gets much.
-const ROUNDS: [(Method, u64); 17] = [
+const ROUNDS: [(Method, u64); 18] = [
     (Method::Merging(0), 1),
     (Method::Forgetful, 0),
     (Method::Solving, 1),
@@ -38,6 +40,7 @@ const ROUNDS: [(Method, u64); 17] = [
     (Method::Merging(3), 1),
     (Method::MergingNamed(3), 1),
     (Method::Merging(6), 1),
+    (Method::Lines, 16),
     (Method::Invariants, 32),
     (Method::Merging(0), 15),
     (Method::Merging(24), 8),
@@ -48,7 +51,8 @@ const ROUNDS: [(Method, u64); 17] = [
 ];
 
 /// What is left to try once the types are known to differ.
-const TRACING: [(Method, u64); 2] = [(Method::Search, 64), (Method::Leaps, 16)];
+const TRACING: [(Method, u64); 4] =
+    [(Method::Search, 1), (Method::Lines, 16), (Method::Search, 64), (Method::Leaps, 16)];
 
 /// A machine, and the two roots in it.
 struct Sides {
@@ -153,6 +157,10 @@ impl Trial<'_> {
                     None => Attempt::OutOfFuel,
                 }
             }
+            Method::Lines if self.is_formed => match lines::decide(self.question, fuel) {
+                Some(verdict) => return Finding::Verdict(verdict),
+                None => Attempt::OutOfFuel,
+            },
             Method::Search => match search(machine, self.is_grammar, roots, Target::Difference, limit - spare) {
                 Outcome::Found(path) => match refuted(self.question, machine, roots, path) {
                     Verdict::Unknown(Unknown::NoTrace) => Attempt::Clash,

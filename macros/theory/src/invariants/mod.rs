@@ -13,6 +13,8 @@ mod lattice;
 mod prove;
 mod region;
 mod renaming;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use check::Proof;
 use goal::Grain;

@@ -13,6 +13,8 @@ mod prune;
 mod spelling;
 mod step;
 mod term;
+#[cfg(test)]
+mod written;
 
 use std::sync::Arc;
 
@@ -22,6 +24,8 @@ pub(crate) use alphabets::Alphabets;
 pub(crate) use lower::{Lowering, RustTypes};
 pub(crate) use step::Settled;
 pub(crate) use term::{Head, Pair, Term, Terms, Top};
+#[cfg(test)]
+pub(crate) use written::written;
 
 use crate::{DefId, Direction, EquationId, Kind, Label, Site, Symbol, View};
 

@@ -6,6 +6,7 @@
 
 mod follow;
 mod leap;
+mod overlaps;
 mod replay;
 mod word;
 
@@ -15,6 +16,7 @@ use std::collections::BinaryHeap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use leap::{leap, to_difference, to_fault};
+pub(crate) use overlaps::Overlaps;
 pub(crate) use replay::replay;
 pub(crate) use word::{Part, Word, Words};
 

@@ -86,6 +86,19 @@ impl Words {
         })
     }
 
+    /// The first `count` edges of `word`.
+    pub fn prefix(&mut self, mut word: Word, mut count: u128) -> Word {
+        let mut before = Word::EMPTY;
+        while let (Part::Both(a, b), true) = (self.part(word), count < self.len(word)) {
+            if count >= self.len(a) {
+                (before, word, count) = (self.join(before, a), b, count - self.len(a));
+            } else {
+                word = a;
+            }
+        }
+        if count == 0 { before } else { self.join(before, word) }
+    }
+
     /// The part of `word` before its first edge that passes `test`, if any does.
     pub fn before(&mut self, mut word: Word, test: impl Fn(ShapeId, usize) -> bool) -> Option<Word> {
         let mut found: Vec<bool> = Vec::new();

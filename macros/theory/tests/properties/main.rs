@@ -2,6 +2,7 @@
 //!
 //! `RUNS=10000 cargo test --release -p session-shades-theory --test properties -- --nocapture` is the long run.
 
+mod apartness;
 mod automata;
 mod constructions;
 mod equivalence;

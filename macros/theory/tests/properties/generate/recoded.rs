@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::pushdown::Machine;
 use super::{Shape, Side};
 
-/// From a start below this, plain unfolding reaches zero.
+/// From a start below this, plain unfolding can follow a silent loop down to zero.
 const NEAR: usize = 300;
 
 pub fn counters(random: &mut Rng, is_uniform: bool, is_edited: bool) -> [Side; 2] {
@@ -13,7 +13,6 @@ pub fn counters(random: &mut Rng, is_uniform: bool, is_edited: bool) -> [Side; 2
     let mut original = Machine::with_states(random, states, 1, is_uniform);
     let least = [NEAR / 8, 30_000, 500_000, 40_000_000][random.usize(..4)];
     let start = 2 * random.usize(least..2 * least);
-    // Plain unfolding would take too long over a silent loop that counts all the way down.
     for (state, rules) in original.rules.iter_mut().enumerate().filter(|_| start > NEAR) {
         if let Some((shape @ Shape::Silent, targets)) = &mut rules[1]
             && targets[0].state <= state
