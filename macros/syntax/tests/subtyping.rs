@@ -119,6 +119,7 @@ fn claims_range_over_variables() {
 #[test]
 fn types_that_do_not_return_in_step_are_still_decided() {
     let definitions = "
+        #![session(fuel = 200_000)]
         type Ones<0> = end;
         type Ones<N + 1> = +{ a: Ones<N>, b: end };
         type Twos<0> = end;
@@ -142,6 +143,8 @@ fn types_that_do_not_return_in_step_are_still_decided() {
             ("", "for<N, M> subtype(Both<N, M>, Wider<N, M>)"),
             ("not-subtype", "subtype(Both<0, 5>, Wider<0, 6>)"),
             ("", "compatible(Both<0, 0>, Filler)"),
+            ("not-subtype", "subtype(Ones<2000000>, Twos<1000001>)"),
+            ("not-subtype", "subtype(Both<1000000, 7>, Wider<1000000, 8>)"),
         ],
     );
 }
@@ -157,7 +160,9 @@ fn recursive_types_need_no_fuel() {
 
 #[test]
 fn what_is_not_decided_may_be_assumed() {
-    let definitions = "#![session(fuel = 1)] type A = +{ a: A; A, b: skip, c: end }; type B = +{ a: B; B, b: skip };";
+    let definitions = "#![session(fuel = 1)]
+        type A = +{ a: A; !u8; A; ?u8; A; !i8; A, b: skip, c: end };
+        type B = +{ a: B; !u8; B; ?u8; B; !i8; B, b: skip };";
     expect(definitions, &[("unknown", "subtype(A, B)")]);
     assert!(diagnostics(&format!("{definitions} assume subtype(A, B);")).is_empty());
 }

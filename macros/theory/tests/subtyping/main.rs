@@ -130,12 +130,7 @@ fn run(family: Family, quick: u64) {
     }
     println!("{family:?}: {holding} hold, {failing} fail, {} unknown {unknown:?}", unknown.len());
     assert!(holding > 0 && failing > 0);
-    let most_unknown = match family {
-        Family::Recursive => 0,
-        Family::TwoCounter => runs / 10,
-        _ => runs.div_ceil(100),
-    };
-    assert!(unknown.len() as u64 <= most_unknown);
+    assert!(unknown.len() as u64 <= if family == Family::Recursive { 0 } else { runs.div_ceil(100) });
 }
 
 #[test]
