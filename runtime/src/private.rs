@@ -8,7 +8,9 @@ pub use session_shades_macros::{Quietly, expand, imported};
 
 pub use crate::__session_shades_if_wire as if_wire;
 pub use crate::link::Link;
-pub use crate::types::choice::{Absent, Arm, Branch, Choice, Equations, Label, Offer, Pick, Select, arm, endpoint};
+pub use crate::types::choice::{
+    Absent, Arm, Branch, Choice, Equations, Hashed, Label, Offer, Pick, Select, arm, endpoint,
+};
 pub use crate::types::count::{Bind, InputCount, OutputCount};
 pub use crate::types::defer::generated as reply;
 pub use crate::types::export::{Ask, Export, Exported, Home, HomeOf, Meaning, RustKey, StateKey, UseKey, key_of};
@@ -24,8 +26,8 @@ pub use crate::types::start::{NoSeed, Start, fixed};
 pub use crate::types::states::{Mention, Parts, dual};
 pub use crate::types::symbol::{Name, Top_until_widen, pop, push};
 pub use crate::types::unfold::Equation;
-pub use crate::types::value::{Definition, Value};
-pub use crate::types::widen::Widen;
+pub use crate::types::value::{Definition, Parameterised, Value};
+pub use crate::types::widen::{AsItIs, ByIndices, Indexed, Widen};
 #[cfg(feature = "wire")]
 pub use crate::wire::private as wire;
 pub use crate::{Chan, Dual, Dyn, DynStack, End, Error, Input, InputChan, Nil, Output, OutputChan, Result, Ret, S, Z};

@@ -108,3 +108,16 @@ fn a_label_may_be_named_like_its_enum() -> session_shades::Result<()> {
     assert!(matches!(peer.offer()?, MenuChoice::MenuChoice(_)));
     Ok(())
 }
+
+#[test]
+fn labels_of_two_definitions_may_share_a_variant() -> session_shades::Result<()> {
+    session_shades::session_types! {
+        type Snake = +{ get_all: Camel };
+        type Camel = +{ getAll: end };
+    }
+    let (c, peer) = channel::<Snake>();
+    c.select(SnakeChoice::GetAll)?.select(CamelChoice::GetAll)?.close()?;
+    let SnakeChoice::GetAll(peer) = peer.offer()?;
+    let CamelChoice::GetAll(peer) = peer.offer()?;
+    peer.close()
+}

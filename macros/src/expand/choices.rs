@@ -25,10 +25,13 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
             }
         }
     }
-    // These say which label is meant where rustc prints a type.
-    let names = BTreeSet::from_iter(texts.iter().flat_map(BTreeMap::keys).map(|label| naming::variant(label)));
-    let names = names.iter().map(|name| Ident::new(name, Span::call_site()));
-    output.implementations.extend(quote!(mod __label { #(pub enum #names {})* }));
+    let labels = BTreeSet::from_iter(texts.iter().flat_map(BTreeMap::keys));
+    let names: Vec<&Ident> = labels.iter().map(|label| context.names.label(label)).collect();
+    let hashes = labels.iter().map(|label| naming::label_hash(label));
+    output.implementations.extend(quote! {
+        mod __label { #(pub enum #names {})* }
+        #(impl __rt::Hashed for __label::#names { const HASH: ::core::primitive::u32 = #hashes; })*
+    });
     // A refused definition keeps its enum if its labels are known, so that imports of the variants still resolve.
     let own = &declarations[..context.plan.program.own().count()];
     for (id, declaration) in own.iter().enumerate().filter(|(_, declaration)| !declaration.labels.is_empty()) {
@@ -88,11 +91,10 @@ fn choice(
     let mut tokens = TokenStream::new();
     for Branch { label, next, .. } in branches {
         let (next, how) = (&context.plan.cancelling(next), context.how_for(next));
-        let (hash, ty, bounds, value) = (hash(label), scope.ty(next), scope.bounds(next), scope.value(next));
-        let variant = variant(label);
+        let (marker, ty, bounds, value) =
+            (context.names.label(label), scope.ty(next), scope.bounds(next), scope.value(next));
         let code = quote! {
-            impl<#(#generics),*> __rt::Branch<__rt::Label<__label::#variant>> for #own where #bounds {
-                const HASH: ::core::primitive::u32 = #hash;
+            impl<#(#generics),*> __rt::Branch<__rt::Label<__label::#marker>> for #own where #bounds {
                 type Next = #ty;
                 type How = #how;
                 fn next(self) -> Self::Next { #statements #value }
@@ -105,24 +107,27 @@ fn choice(
         branches.iter().map(|branch| (&branch.label, hash(&branch.label))).collect();
     let mut all: Vec<&Label> = context.plan.program.declarations[state.owner.0].labels.keys().collect();
     all.sort_by_key(|label| naming::variant(label));
-    let each = |held: fn(Ident) -> TokenStream| -> Vec<TokenStream> {
-        all.iter().map(|l| if present.contains_key(l) { held(variant(l)) } else { quote!(__rt::Absent) }).collect()
+    let each = |held: fn(&Ident) -> TokenStream| -> Vec<TokenStream> {
+        all.iter()
+            .map(|l| if present.contains_key(l) { held(context.names.label(l)) } else { quote!(__rt::Absent) })
+            .collect()
     };
-    let labels = each(|variant| quote!(__rt::Label<__label::#variant>));
-    let arms = each(|variant| quote!(__rt::Arm<Self, __label::#variant, __W>));
+    let labels = each(|marker| quote!(__rt::Label<__label::#marker>));
+    let arms = each(|marker| quote!(__rt::Arm<Self, __label::#marker, __W>));
     let (variants, hashes): (Vec<Ident>, Vec<&Literal>) =
         present.iter().map(|(label, hash)| (variant(label), hash)).unzip();
-    let tree = super::replies::tree(&Vec::from_iter(variants.iter().map(|name| quote!(__rt::Label<__label::#name>))));
+    let markers: Vec<&Ident> = present.keys().map(|label| context.names.label(label)).collect();
+    let tree = super::replies::tree(&Vec::from_iter(markers.iter().map(|name| quote!(__rt::Label<__label::#name>))));
     let spellings = present.keys().map(|label| label.as_str());
     tokens.extend(quote! {
-        impl<__W, #(#generics),*> __rt::Choice<__W> for #own where #(Self: __rt::Pick<__rt::Label<__label::#variants>, __W>,)* {
+        impl<__W, #(#generics),*> __rt::Choice<__W> for #own where #(Self: __rt::Pick<__rt::Label<__label::#markers>, __W>,)* {
             type Labels = #name<#(#labels),*>;
             type Arms = #name<#(#arms),*>;
             type Tree = #tree;
             const LABELS: &'static [(::core::primitive::u32, &'static ::core::primitive::str)] = &[#((#hashes, #spellings)),*];
             fn arm(self, __hash: ::core::primitive::u32, __link: __rt::Link) -> __rt::Result<Self::Arms> {
                 __rt::Ok(match __hash {
-                    #(#hashes => #name::#variants(__rt::arm::<__label::#variants, __W, Self>(self, __link)),)*
+                    #(#hashes => #name::#variants(__rt::arm::<__label::#markers, __W, Self>(self, __link)),)*
                     _ => return __rt::Err(__rt::Error::UnknownLabel(__hash)),
                 })
             }

@@ -72,7 +72,7 @@ fn macros(context: &Context<'_>) -> TokenStream {
                 }
             }));
             let name = as_generated(macro_name(&program.declarations[id.0].ident).into_token_stream());
-            macros.extend(quote!(#[doc(hidden)] #within use #unique as #name;));
+            macros.extend(quote!(#within use #unique as #name;));
         }
         // A glob yields to a macro of the user's that has the same name.
         tokens.extend(quote!(#[doc(hidden)] mod #module { #macros } #[doc(hidden)] #visibility use #module::*;));

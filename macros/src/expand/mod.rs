@@ -26,6 +26,7 @@ mod stand_ins;
 mod states;
 mod suspects;
 mod symbols;
+mod widen;
 #[cfg(feature = "wire")]
 mod wire;
 

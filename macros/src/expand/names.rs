@@ -6,7 +6,7 @@ use proc_macro2::{Ident, Span};
 use quote::format_ident;
 use rustc_hash::FxHashSet;
 use session_shades_syntax::naming;
-use session_shades_theory::{DefId, Symbol, Var};
+use session_shades_theory::{DefId, Label, Symbol, Var};
 
 use crate::plan::{Plan, State, StateId};
 
@@ -14,6 +14,7 @@ pub(super) struct Names {
     states: Vec<Ident>,
     definitions: FxHashSet<String>,
     symbols: BTreeMap<Symbol, Ident>,
+    labels: BTreeMap<Label, Ident>,
 }
 
 impl Names {
@@ -41,6 +42,7 @@ impl Names {
         };
         Self {
             states,
+            labels: labels(plan),
             definitions: definitions.map(str::to_owned).collect(),
             symbols: plan.program.symbols.iter().map(symbol).collect(),
         }
@@ -52,6 +54,11 @@ impl Names {
 
     pub fn state(&self, id: StateId) -> &Ident {
         &self.states[id.0]
+    }
+
+    /// The type that says which label is meant, where rustc prints one.
+    pub fn label(&self, label: &Label) -> &Ident {
+        &self.labels[label]
     }
 
     pub fn symbol(&self, symbol: &Symbol) -> &Ident {
@@ -72,6 +79,21 @@ impl Names {
     fn enumeration(&self, name: String, span: Span) -> Ident {
         generated(Ident::new(&if self.definitions.contains(&name) { format!("__{name}") } else { name }, span))
     }
+}
+
+/// Each is named as its variant. Two labels of different definitions may have the same one.
+fn labels(plan: &Plan<'_>) -> BTreeMap<Label, Ident> {
+    let (mut names, mut taken) = (BTreeMap::new(), FxHashSet::default());
+    for label in plan.program.own().flat_map(|id| plan.program.declarations[id.0].labels.keys()) {
+        names.entry(label.clone()).or_insert_with(|| {
+            let mut name = naming::variant(label);
+            while !taken.insert(name.clone()) {
+                name.push('_');
+            }
+            Ident::new(&name, Span::call_site())
+        });
+    }
+    names
 }
 
 /// A name that the user did not choose, and so is not to be linted, in its place.

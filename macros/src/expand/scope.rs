@@ -111,8 +111,10 @@ impl<'a> Scope<'a> {
                 let arguments: Vec<TokenStream> = values.iter().map(|(_, value)| self.ty(value)).collect();
                 match (rust.unit(), self.within) {
                     (Some(unit), _) => self.context.imported_type(self.within, unit, rust, &arguments),
-                    (None, Within::Implementations) => self.context.aliases.applied(rust, &arguments),
-                    (None, Within::Item(_)) => rust.tokens(&|var| {
+                    (None, Within::Implementations) if !rust.is_primitive() => {
+                        self.context.aliases.applied(rust, &arguments)
+                    }
+                    (None, _) => rust.tokens(&|var| {
                         values
                             .iter()
                             .position(|(own, _)| *own == var)

@@ -7,7 +7,7 @@ use session_shades_theory::{Direction, Kind, Var, View};
 use super::deprecation::as_generated;
 use super::names::{generic, local};
 use super::scope::{Scope, Within, generics};
-use super::{Context, Output, counts, docs, list, suspects};
+use super::{Context, Output, counts, docs, list, suspects, widen};
 use crate::plan::{Body, State, StateId, Ty, variable};
 
 pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
@@ -26,7 +26,7 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
         if state.alias.is_none() {
             output
                 .implementations
-                .extend([definition, equations, widen, frame, continued].map(|part| part(context, id, state)));
+                .extend([definition, equations, widen::expand, frame, continued].map(|part| part(context, id, state)));
         }
     }
 }
@@ -124,19 +124,27 @@ fn definition(context: &Context<'_>, id: StateId, state: &State<'_>) -> TokenStr
         (context.own_home(), if state.has_continuation { quote!(__rt::Continues) } else { quote!(__rt::Ends) });
     let turns = super::replies::turns(context, id);
     let key = context.plan.is_definition(id).then(|| context.state_key(id)).into_iter();
+    let widening = widen::marker(context, state);
     let new = if is_own_payload(id, state) { quote!(__rt::known_as(#own)) } else { quote!(Self { __parameters }) };
-    let parameters = if state.parameters.is_empty() { quote!(()) } else { quote!(self.__parameters) };
+    let parameterised = (!state.parameters.is_empty()).then(|| {
+        quote! {
+            impl<#(#generics),*> __rt::Parameterised for #own {
+                fn parameters(&self) -> &#field { &self.__parameters }
+            }
+        }
+    });
     quote! {
         impl<#(#generics),*> __rt::Definition for #own {
             type Parameters = #field;
             type Entry = #entry;
             type Ending = #ending;
+            type Widening = #widening;
             type Turns = #turns;
             type Home = #home;
             #(const KEY: ::core::primitive::u64 = #key;)*
             fn new(__parameters: #field) -> Self { #new }
-            fn parameters(&self) -> &#field { &#parameters }
         }
+        #parameterised
     }
 }
 
@@ -177,46 +185,6 @@ fn equations(context: &Context<'_>, id: StateId, state: &State<'_>) -> TokenStre
         tokens.extend(suspects::gathered(context, &named, code));
     }
     tokens
-}
-
-fn widen(context: &Context<'_>, id: StateId, state: &State<'_>) -> TokenStream {
-    let (scope, own) = (Scope::generic(context, &state.parameters), state.generic(id));
-    let has_indices = |state: &State<'_>| state.parameters.iter().any(|kind| kind.is_index());
-    let is_indexed = |ty: &&Ty<'_>| matches!(ty.core().0, Ty::State(target, _) if has_indices(&context.plan[*target]));
-    let target = state.forwards_to().filter(is_indexed).map(|target| context.plan.cancelling(target));
-    let (wide, bounds, value) = match &target {
-        _ if has_indices(state) => {
-            let mut wide = Scope::generic(context, &state.parameters);
-            wide.largest_static = None;
-            let (statements, value) = (scope.take_apart(&own, quote!(self)), wide.value(&own));
-            (wide.ty(&own), wide.bounds(&own), quote!(#statements #value))
-        }
-        // It would be an alias but for a big numeral, so it widens as the alias would.
-        Some(target) => {
-            let (ty, bounds) = (scope.ty(target), scope.bounds(target));
-            (quote!(<#ty as __rt::Widen>::Wide), bounds, quote!(__rt::Widen::widen(__rt::Equation::body(self))))
-        }
-        None => (quote!(Self), TokenStream::new(), quote!(self)),
-    };
-    let list = match target.as_ref() {
-        _ if has_indices(state) => {
-            let positions = (0..state.parameters.len()).filter(|&at| state.parameters[at].is_index());
-            let fields = positions.map(|at| (0..at).fold(quote!(__wide.__parameters), |list, _| quote!((#list.1))));
-            Some(quote!(#(__rt::Value::list(&#fields.0, __indices);)*))
-        }
-        target => {
-            target.map(|target| scope.ty(target)).map(|ty| quote!(<#ty as __rt::Widen>::list(__wide, __indices);))
-        }
-    };
-    let list = list.map(|body| quote!(fn list(__wide: &Self::Wide, __indices: &mut __rt::Vec<__rt::Index>) { #body }));
-    let (generics, own) = (generics(&[&own]), scope.ty(&own));
-    quote! {
-        impl<#(#generics),*> __rt::Widen for #own where #bounds {
-            type Wide = #wide;
-            fn widen(self) -> Self::Wide { #value }
-            #list
-        }
-    }
 }
 
 fn frame(context: &Context<'_>, id: StateId, state: &State<'_>) -> TokenStream {

@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 
 use super::{Plan, StateId, Ty};
 
-#[allow(dead_code)]
 impl Plan<'_> {
     /// The position among the units of the invocation that defines a state, unless that is this one.
     pub fn origin(&self, id: StateId) -> Option<usize> {

@@ -24,6 +24,21 @@ pub enum Absent {}
 #[derive(Debug)]
 pub struct Label<Name>(PhantomData<Name>);
 
+/// What a label travels as.
+pub trait Hashed {
+    /// The hash of its spelling.
+    const HASH: u32;
+}
+
+impl<Name: Hashed> Hashed for Label<Name> {
+    const HASH: u32 = Name::HASH;
+}
+
+/// Never used: no choice has a branch for it, and that is the error to show.
+impl Hashed for Absent {
+    const HASH: u32 = 0;
+}
+
 /// A generated state whose equation is a choice.
 pub trait Choice<W> {
     /// The definition's enum, with a [`Label`] in each variant that this choice has.
@@ -45,8 +60,6 @@ pub trait Choice<W> {
 
 /// One branch of a choice.
 pub trait Branch<L> {
-    /// What its label travels as.
-    const HASH: u32;
     /// What follows it.
     type Next;
     /// How that is flipped.
@@ -61,7 +74,6 @@ pub trait Branch<L> {
 pub enum Decoy {}
 
 impl<C> Branch<Decoy> for C {
-    const HASH: u32 = 0;
     type Next = C;
     type How = Same;
 
@@ -84,11 +96,11 @@ pub trait Pick<L, W> {
 }
 
 #[diagnostic::do_not_recommend]
-impl<C: Branch<L, Next: Facing<W, C::How>>, L, W> Pick<L, W> for C {
+impl<C: Branch<L, Next: Facing<W, C::How>>, L: Hashed, W> Pick<L, W> for C {
     type Next = <C::Next as Facing<W, C::How>>::To;
 
     fn pick(self) -> (u32, Self::Next) {
-        (C::HASH, self.next().face())
+        (L::HASH, self.next().face())
     }
 }
 

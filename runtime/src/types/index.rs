@@ -3,7 +3,7 @@
 use super::noted::{self, Index};
 #[cfg(feature = "wire")]
 pub(crate) use super::stack::Stack;
-use super::value::{Definition, Value};
+use super::value::{Definition, Parameterised, Value};
 use crate::{Error, Result};
 
 /// The counter 0.
@@ -84,13 +84,16 @@ impl<N> Definition for S<N> {
     type Parameters = (N, ());
     type Entry = ();
     type Ending = ();
+    type Widening = ();
     type Turns = ();
     type Home = ();
 
     fn new(parameters: (N, ())) -> Self {
         Self(parameters)
     }
+}
 
+impl<N> Parameterised for S<N> {
     fn parameters(&self) -> &(N, ()) {
         &self.0
     }

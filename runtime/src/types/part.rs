@@ -2,7 +2,7 @@
 
 use super::opposite::Opposite;
 use super::states::{Dual, End, Input, InputChan, Output, OutputChan};
-use super::value::{Definition, Value};
+use super::value::{Definition, ParametersOf, Value};
 
 /// A part of a protocol, such as the `P` of `List<P> = +{ cons: P; List<P>, nil: skip }`.
 ///
@@ -160,7 +160,7 @@ parts! {
     [] End, |_, k| K = k, K = k;
     [Q: Value] Closed<Q>, |Closed(q), _| Q = q, Dual<Q> = Dual(q);
     [P: Part] Dual<P>, |Dual(p), k| P::DualThen<K> = p.dual_then(k), P::Then<K> = p.then(k);
-    [D: Definition<Ending: Ending<D>, Parameters: Value>] D, |d, k|
+    [D: Definition<Ending: Ending<D>, Parameters: ParametersOf<D>>] D, |d, k|
         <D::Ending as Ending<D>>::Then<K> = D::Ending::then(d, k),
         <D::Ending as Ending<D>>::DualThen<K> = D::Ending::dual_then(d, k);
     [T, P: Part] Output<T, P>, |Output(t, p), k|

@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use super::value::Definition;
+use super::value::{Definition, Parameterised};
 
 /// The most bytes in a symbol's name.
 const LONGEST: usize = 256;
@@ -81,13 +81,16 @@ impl<N, S> Definition for Top_until_widen<N, S> {
     type Parameters = (S, ());
     type Entry = ();
     type Ending = ();
+    type Widening = ();
     type Turns = ();
     type Home = ();
 
     fn new(parameters: (S, ())) -> Self {
         Self(parameters, PhantomData)
     }
+}
 
+impl<N, S> Parameterised for Top_until_widen<N, S> {
     fn parameters(&self) -> &(S, ()) {
         &self.0
     }

@@ -20,6 +20,8 @@ pub trait Definition: Sized {
     type Entry;
     /// Whether its last parameter is what follows it: `part::Continues` or `part::Ends`.
     type Ending;
+    /// See `widen::Widening`.
+    type Widening;
     /// What `defer` makes of it, on its own side and on the other; see `defer::peel`.
     type Turns;
     /// What stands for its invocation; see `export`.
@@ -29,7 +31,10 @@ pub trait Definition: Sized {
 
     /// The struct.
     fn new(parameters: Self::Parameters) -> Self;
+}
 
+/// A generated struct that has parameters.
+pub trait Parameterised: Definition {
     /// Its parameters.
     fn parameters(&self) -> &Self::Parameters;
 }
@@ -47,17 +52,34 @@ pub trait Value: Sized {
     fn list(&self, _indices: &mut Vec<Index>) {}
 }
 
-impl<D: Definition<Parameters: Value>> Value for D {
+/// The list of parameters of `D`. An empty one takes no generated code to find.
+pub trait ParametersOf<D>: Value {
+    fn of(state: &D) -> &Self;
+}
+
+impl<D> ParametersOf<D> for () {
+    fn of(_: &D) -> &Self {
+        &()
+    }
+}
+
+impl<D: Parameterised<Parameters = Self>, A: Value, B: Value> ParametersOf<D> for (A, B) {
+    fn of(state: &D) -> &Self {
+        state.parameters()
+    }
+}
+
+impl<D: Definition<Parameters: ParametersOf<D>>> Value for D {
     fn duplicate(&self) -> Self {
-        Self::new(self.parameters().duplicate())
+        Self::new(D::Parameters::of(self).duplicate())
     }
 
     fn agrees(&self, other: &Self) -> bool {
-        self.parameters().agrees(other.parameters())
+        D::Parameters::of(self).agrees(D::Parameters::of(other))
     }
 
     fn list(&self, indices: &mut Vec<Index>) {
-        self.parameters().list(indices);
+        D::Parameters::of(self).list(indices);
     }
 }
 
