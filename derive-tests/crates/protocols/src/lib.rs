@@ -1,6 +1,6 @@
 //! Protocols for other crates to build on. Their modules are private, and not all of their payloads can be named.
 
-#![forbid(warnings, missing_docs, unreachable_pub)]
+#![deny(warnings, missing_docs, unreachable_pub)]
 
 pub use parts::*;
 pub use stock::{Item, Stock, Stock as Inventory, StockChoice};
