@@ -150,7 +150,7 @@ impl Imports {
 
 /// The name of a definition's macro. One in lower case, such as `vec`, would make a standard macro ambiguous.
 pub(crate) fn macro_name(definition: &Ident) -> Ident {
-    match definition.to_string().starts_with(char::is_uppercase) {
+    match definition.to_string().trim_start_matches("r#").starts_with(char::is_uppercase) {
         true => definition.clone(),
         false => format_ident!("__session_shades_{}", definition),
     }

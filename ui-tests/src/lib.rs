@@ -46,6 +46,10 @@ renamed::session_types! {
     pub type Refill<N, 0> = Iter<N, 0>;
     pub type Refill<N, M + 1> = Refill<N + 1, M>;
 
+    #[session(wire)]
+    pub type List<P> = +{ cons: P; List<P>, nil: skip, back: dual P };
+    pub type Rows = List<+{ row: !(N: u8).?(M: u16).Dump<N + M>, gap: skip }>;
+
     #[deprecated]
     pub type Old = +{ get_a: Old, get_b: end, get_c: end };
     pub type Api = &{ get: Api, #[deprecated = "use `get`"] fetch: Api, #[cfg_attr(all(), doc(hidden))] _debug: end };

@@ -1,10 +1,10 @@
 renamed::session_types! {
     #![session(fuel = 10_000)]
-    type Slow<0, M> = ?u8.Slow<1, M + 1>;
-    type Slow<N + 1, 0> = !u8.Slow<N, 0>;
-    type Slow<N + 1, M + 1> = !u8.Slow<N + 2, M>;
-    type Loop = !u8.Loop;
-    assert equiv(Slow<1, 1_000_000>, Loop); //~ could not decide | fuel | assume
+    type Row<0> = skip;
+    type Row<N + 1> = !u8; Row<N>;
+    type Grid<0, W> = end;
+    type Grid<H + 1, W> = Row<W>; Grid<H, W>;
+    assert for<H, W> equiv(Grid<H, W>, Grid<W, H>); //~ could not decide | fuel | assume
 }
 
 fn main() {}
