@@ -25,25 +25,25 @@ const ORDINARY: &str = "
     pub type Scanning = &{ row: ?(String, Vec<u8>).Scanning, last: Open };
     assert dual(Store, Client);";
 
-/// Claims that use up the default fuel.
-const ENDLESS: [(&str, &str); 2] = [
-    (
-        "two counters, a narrow tree",
-        "type X<0, M> = ?u8.Y<0, M + 1>; type X<N + 1, M> = !u8.X<N, M + 1>;
-         type Y<N, 0> = X<N, 0>; type Y<N, M + 1> = Y<N + 1, M>;
-         type U<0, M> = ?u8.V<0, M + 2>; type U<1, M> = end; type U<N + 2, M> = !u8.U<N, M + 2>;
-         type V<N, 0> = U<N, 0>; type V<N, M + 1> = V<N + 1, M>;
-         assert equiv(X<0, 0>, U<0, 0>);",
-    ),
-    (
-        "a stack and a counter, a wide tree",
-        "type D<0> = end; type D<N + 1> = !u8.D<N>; type E<0> = end; type E<1> = end; type E<N + 2> = !u8.E<N>;
-         type P<[]> = end; type P<[X, ..S]> = !u8.P<S>; type P<[Y, ..S]> = ?u8.P<S>;
-         type A<S, N> = +{ x: A<[X, ..S], N + 1>, y: A<[Y, ..S], N>, count: D<N>, play: P<S> };
-         type B<S, N> = +{ x: B<[X, ..S], N + 2>, y: B<[Y, ..S], N>, count: E<N>, play: P<S> };
-         assert equiv(A<[], 0>, B<[], 0>);",
-    ),
-];
+/// Claims that use up the default fuel. The last has a grammar and a counter, so every method works on it.
+fn endless() -> [(&'static str, String); 3] {
+    let grid =
+        "type Row<0> = skip; type Row<N + 1> = !u8; Row<N>; type G<0, W> = end; type G<H + 1, W> = Row<W>; G<H, W>;";
+    let wide = "type P<[]> = end; type P<[X, ..S]> = !u8.P<S>; type P<[Y, ..S]> = ?u8.P<S>;
+        type A<S, H, W> = +{ x: A<[X, ..S], H + 1, W>, y: A<[Y, ..S], H, W + 1>, count: G<H, W>, play: P<S> };
+        type B<S, H, W> = +{ x: B<[X, ..S], H + 1, W>, y: B<[Y, ..S], H, W + 1>, count: G<W, H>, play: P<S> };";
+    let level = |at: usize| {
+        let parts = |name, count| format!("type {name}{} = {}", at + 1, format!("{name}{at}; ").repeat(count));
+        parts("A", 2 + at / 16) + &parts("B", 3 - at / 16)
+    };
+    let levels: String = (0..32).map(level).collect();
+    let leaves = "type A0 = &{ a: skip, b: Row<3> }; type B0 = &{ a: skip, b: Row<3> };";
+    [
+        ("two counters, a narrow tree", format!("{grid} assert for<H, W> equiv(G<H, W>, G<W, H>);")),
+        ("a stack and two counters, a wide tree", format!("{grid} {wide} assert equiv(A<[], 0, 0>, B<[], 0, 0>);")),
+        ("a grammar with long parts", format!("{grid} {leaves} {levels} assert equiv(A32, B32);")),
+    ]
+}
 
 fn resolved(text: &str) -> Program {
     parse(text.parse().unwrap(), &|_| true).resolve()
@@ -104,8 +104,8 @@ fn main() {
     println!("all files: {total:.3} s");
     assert_eq!(check(ORDINARY).1, [""; 0]);
     println!("an ordinary protocol of 20 lines: {:.2} ms", median((0..21).map(|_| check(ORDINARY).0).collect()) * 1e3);
-    for (name, text) in ENDLESS {
-        let (time, codes) = check(text);
+    for (name, text) in endless() {
+        let (time, codes) = check(&text);
         assert_eq!(codes, ["unknown"]);
         println!("out of fuel, {name}: {time:.2} s; peak memory so far {:.0} MB", memory("VmHWM") / 1e3);
     }

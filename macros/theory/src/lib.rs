@@ -11,8 +11,8 @@
 //! | Are two types equivalent, or dual? | [`decide`](Decider::decide) |
 //! | Are they not, for every value of the variables? | [`apartness`](Decider::apartness) |
 //!
-//! A yes comes with a [`Certificate`] that a separate checker has verified, and a no with a shortest [`Trace`] that
-//! has been replayed on both types. Anything else is [`Unknown`]. The module `constructions` has trees, traces,
+//! A yes comes with a [`Certificate`] that a separate checker has verified, and a no with a [`Trace`] that has
+//! been replayed on both types. Anything else is [`Unknown`]. The module `constructions` has trees, traces,
 //! automata and translations.
 //!
 //! ```

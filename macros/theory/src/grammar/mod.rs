@@ -31,13 +31,7 @@ pub(crate) fn allowance(fuel: u64) -> u64 {
     2 * fuel.max(DEFAULT_FUEL)
 }
 
-/// The form of the closed `roots` that is quickest to run, and whether it is a grammar.
-pub(crate) fn simplest(machine: &Machine, roots: &mut [Term]) -> (Machine, bool) {
-    let (machine, form) = simplest_within(machine, roots, allowance(DEFAULT_FUEL));
-    (machine, form == Form::Grammar)
-}
-
-/// The same, with so much work for each stage.
+/// The form of the closed `roots` that is quickest to run, with so much `work` for each stage.
 pub(crate) fn simplest_within(machine: &Machine, roots: &mut [Term], work: u64) -> (Machine, Form) {
     let mut machine = machine.pruned(roots);
     if machine.has_indices() {

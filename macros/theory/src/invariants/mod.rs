@@ -101,7 +101,7 @@ fn prove(machine: &mut Machine, roots: Pair, relation: Relation, fuel: u64) -> O
         if let Some(proof) = prove::prove(machine, roots, relation, precision, limit) {
             return Some(proof);
         }
-        machine.terms.spend(fuel as usize / 1024 + 1);
+        machine.terms.spend(64);
     }
     None
 }
