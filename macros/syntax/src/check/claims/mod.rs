@@ -86,19 +86,18 @@ impl<'a> Judge<'a> {
 
     /// Where only labels differ, a line that names the claim that would hold.
     fn weaker_claim(&self, claim: &Claim, difference: &Difference, same: &[(String, String)]) -> Option<String> {
-        matches!((&difference.left.action, &difference.right.action), (Action::Choice(..), Action::Choice(..)))
-            .then_some(())?;
-        let (left, right) = (&claim.left, &claim.right);
+        let (left, right) = ((&claim.left, &difference.left.action), (&claim.right, &difference.right.action));
         let (relation, allows, orders) = match claim.relation {
             Relation::Dual => (Relation::Compatible, "`connect`", vec![[left, right]]),
             Relation::Equivalent => (Relation::Subtype, "`cast` that way", vec![[left, right], [right, left]]),
             Relation::Subtype => (Relation::Subtype, "`cast` that way", vec![[right, left]]),
             _ => return None,
         };
-        let [left, right] = orders.into_iter().find(|&[left, right]| {
-            let weaker = Claim { relation, left: left.clone(), right: right.clone(), ..claim.clone() };
-            self.may_hold(&weaker, same.to_vec())
-        })?;
+        let fits_there =
+            |[left, right]: &[(_, &Action); 2]| misfit::would_fit(relation, &difference.trace, [left.1, right.1]);
+        let [(left, _), (right, _)] = orders.into_iter().find(fits_there)?;
+        let weaker = Claim { relation, left: left.clone(), right: right.clone(), ..claim.clone() };
+        self.may_hold(&weaker, same.to_vec()).then_some(())?;
         let (word, [left, right]) =
             (relation.adjective(), [left, right].map(|side| explain::show(self.program, claim, side)));
         Some(format!("\nhelp: `{word}({left}, {right})` holds, and asserting that allows {allows}"))
