@@ -62,7 +62,7 @@ fn read_number<N: FromStr>(input: &mut Incoming<'_>) -> Parsed<N> {
 impl Dialect for Resp {
     fn write_label(&mut self, label: &'static str, out: &mut Vec<u8>) -> Result<()> {
         // The others are commands themselves.
-        if label != "command" {
+        if !matches!(label, "command" | "batch") {
             write_words(&[label], out);
         }
         Ok(())
@@ -91,6 +91,13 @@ impl Writes<Command> for Resp {
             return Err(Error::Encode("this command would not have one plain reply".to_owned()));
         }
         write_words(words, out);
+        Ok(())
+    }
+}
+
+/// The count of a batch is for the type alone.
+impl Writes<usize> for Resp {
+    fn write(&mut self, _: &usize, _: &mut Vec<u8>) -> Result<()> {
         Ok(())
     }
 }

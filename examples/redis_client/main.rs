@@ -9,7 +9,7 @@ use std::fmt;
 use std::net::TcpStream;
 use std::time::Duration;
 
-use protocol::{Command, Redis, Value, pipeline, query, quit, transaction};
+use protocol::{Command, Redis, Value, batch, pipeline, query, quit, transaction};
 use session_shades::{Chan, Result, wire};
 
 impl fmt::Display for Value {
@@ -34,25 +34,27 @@ fn tour(c: Chan<Redis>) -> Result<()> {
     let keys = ["text", "count", "list"].map(|name| format!("session-shades:{}:{name}", std::process::id()));
     let [text, count, list] = keys.each_ref().map(String::as_str);
 
-    let c = show("set", query(c, Command::new(["SET", text, "two\r\nlines"]))?);
-    let c = show("get", query(c, Command::new(["GET", text]))?);
-    let c = show("a missing key", query(c, Command::new(["GET", count]))?);
-    let c = show("an error", query(c, Command::new(["INCR", text]))?);
+    let c = show("set", query(c, Command::new(&["SET", text, "two\r\nlines"]))?);
+    let c = show("get", query(c, Command::new(&["GET", text]))?);
+    let c = show("a missing key", query(c, Command::new(&["GET", count]))?);
+    let c = show("an error", query(c, Command::new(&["INCR", text]))?);
 
-    let (counts, c) = pipeline(c, (0..1000).map(|_| Command::new(["INCR", count])))?;
+    let (counts, c) = pipeline(c, (0..1000).map(|_| Command::new(&["INCR", count])))?;
     println!("a pipeline: {} replies, from {} to {}", counts.len(), counts[0], counts[counts.len() - 1]);
 
+    let c = show("a batch", batch(c, [text, list].into_iter().map(|key| Command::new(&["STRLEN", key])))?);
+
     let commands = [
-        Command::new(["LRANGE", list, "0", "-1"]),
-        Command::new(["RPUSH", list, "a", "b"]),
-        Command::new(["MGET", count, list]),
-        Command::new(["LPOP", text]),
-        Command::new(["LMPOP", "1", list, "LEFT", "COUNT", "2"]),
+        Command::new(&["LRANGE", list, "0", "-1"]),
+        Command::new(&["RPUSH", list, "a", "b"]),
+        Command::new(&["MGET", count, list]),
+        Command::new(&["LPOP", text]),
+        Command::new(&["LMPOP", "1", list, "LEFT", "COUNT", "2"]),
     ];
     let c = show("a transaction", transaction(c, commands)?);
-    let c = show("one that is discarded", transaction(c, [Command::new(["INCR", count]), Command::new(["GET"])])?);
-    let c = show("the count", query(c, Command::new(["GET", count]))?);
-    quit(show("deleted", query(c, Command::new(["DEL", text, count, list]))?))
+    let c = show("one that is refused", transaction(c, [Command::new(&["INCR", count]), Command::new(&["GET"])])?);
+    let c = show("the count", query(c, Command::new(&["GET", count]))?);
+    quit(show("deleted", query(c, Command::new(&["DEL", text, count, list]))?))
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {

@@ -9,14 +9,21 @@ const DEEPEST: usize = 32;
 pub struct Command(pub Vec<Vec<u8>>);
 
 impl Command {
-    pub fn new<const N: usize>(words: [&str; N]) -> Self {
-        Self(words.map(Vec::from).into())
+    pub fn new(words: &[&str]) -> Self {
+        Self(words.iter().map(|&word| word.into()).collect())
     }
 }
 
 session_types! {
     #[session(dialect)]
-    pub type Redis = +{ command: !Command.Reply; Redis, multi: Status; Queue, quit: Status; end };
+    pub type Redis = +{
+        command: !Command.Reply; Redis,
+        batch: !(N: usize).(Commands<N>; Replies<N>); Redis,
+        multi: Status; Queue,
+        quit: Status; end,
+    };
+    pub type Commands<0> = skip;
+    pub type Commands<N + 1> = !Command.Commands<N>;
     /// Commands are held back until `exec`, which answers with an array of their replies.
     pub type Queue = +{ command: !Command.Status; Queue, exec: Reply; Redis, discard: Status; Redis };
     pub type Status = &{ simple: ?String, error: ?String };
@@ -99,19 +106,34 @@ pub fn pipeline(mut c: Chan<Redis>, commands: impl IntoIterator<Item = Command>)
     Ok((values.collect::<Result<_>>()?, c))
 }
 
-/// Gives the array of the commands' replies, or the error of the first that Redis would not queue.
-pub fn transaction(c: Chan<Redis>, commands: impl IntoIterator<Item = Command>) -> Result<(Value, Chan<Redis>)> {
-    let (mut last, mut queue) = c.select(RedisChoice::Multi)?.call(status)?;
-    for command in commands {
-        if let Value::Error(_) = last {
-            break;
+/// A pipeline whose length is known at its start, and whose replies are read in order. That costs less than `defer`.
+pub fn batch(c: Chan<Redis>, mut commands: impl ExactSizeIterator<Item = Command>) -> Result<(Value, Chan<Redis>)> {
+    let mut c = c.select(RedisChoice::Batch)?.send(commands.len())?;
+    loop {
+        match c.case()? {
+            CommandsCase::Succ(next) => c = next.send(commands.next().expect("its length is exact"))?,
+            CommandsCase::Zero(replies) => return replies.call(|c| elements(c, 0)),
         }
-        (last, queue) = queue.select(QueueChoice::Command)?.send(command)?.call(status)?;
     }
-    match last {
-        Value::Error(_) => Ok((last, queue.select(QueueChoice::Discard)?.call(status)?.1)),
-        _ => queue.select(QueueChoice::Exec)?.call(reply),
+}
+
+/// Takes one round trip. Gives the array of the replies, or else why Redis would not queue a command, and so ran none.
+pub fn transaction(c: Chan<Redis>, commands: impl IntoIterator<Item = Command>) -> Result<(Value, Chan<Redis>)> {
+    let (opened, mut queue) = c.select(RedisChoice::Multi)?.defer();
+    let mut statuses = vec![opened];
+    for command in commands {
+        let queued;
+        (queued, queue) = queue.select(QueueChoice::Command)?.send(command)?.defer();
+        statuses.push(queued);
     }
+    let (outcome, c) = queue.select(QueueChoice::Exec)?.defer();
+    for queued in statuses {
+        if let (refusal @ Value::Error(_), _) = queued.call(status)? {
+            // The replies that are dropped here are skipped.
+            return Ok((refusal, c));
+        }
+    }
+    Ok((outcome.call(reply)?.0, c))
 }
 
 pub fn quit(c: Chan<Redis>) -> Result<()> {

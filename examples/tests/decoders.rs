@@ -12,7 +12,7 @@ mod smtp;
 use std::io::sink;
 
 use damage::{fuzz, trickle};
-use protocol::{Command, Redis, pipeline, query, quit, transaction};
+use protocol::{Command, Redis, batch, pipeline, query, quit, transaction};
 use session_shades::wire::Options;
 use session_shades::{Chan, Error, Result};
 
@@ -24,7 +24,7 @@ fn redis(replies: &[u8], most: usize) -> Result<Chan<Redis>> {
 }
 
 fn ping() -> Command {
-    Command::new(["PING"])
+    Command::new(&["PING"])
 }
 
 #[test]
@@ -47,13 +47,15 @@ fn replies_of_redis() {
     fuzz(good.as_bytes(), 6, |bytes, most| {
         let mut values = Vec::new();
         let outcome = redis(bytes, most).and_then(|c| {
-            let (first, c) = query(c, ping())?;
+            let (first, c) = batch(c, [ping()].into_iter())?;
             let (more, c) = pipeline(c, [ping(), ping()])?;
             values.extend([first].into_iter().chain(more));
             let (last, c) = transaction(c, [ping()])?;
             values.push(last);
             quit(c)
         });
+        // A write takes in deferred replies while it waits, so which step meets an error depends on timing.
+        values.retain(|_| outcome.is_ok());
         (outcome, format!("{values:?}"))
     });
 }
@@ -63,7 +65,7 @@ fn redis_cannot_pick_our_depth_and_we_cannot_leave_the_protocol() -> Result<()> 
     let deep = query(redis("*1\r\n".repeat(100_000).as_bytes(), 999)?, ping());
     assert!(deep.unwrap_err().to_string().contains("too deeply"));
     assert_eq!(query(redis(b"*4294967295\r\n:1\r\n", 999)?, ping()).unwrap_err(), Error::Disconnected);
-    for command in [Command::new([]), Command::new(["Multi"]), Command::new(["CLIENT", "reply", "off"])] {
+    for command in [Command::new(&[]), Command::new(&["Multi"]), Command::new(&["CLIENT", "reply", "off"])] {
         assert!(matches!(query(redis(b"+OK\r\n", 999)?, command), Err(Error::Encode(_))));
     }
     Ok(())

@@ -34,8 +34,9 @@ class Redis(unittest.TestCase):
             r"a missing key: \(nil\)",
             r"an error: \(error\) ERR value is not an integer.*",
             "a pipeline: 1000 replies, from 1 to 1000",
+            r"a batch: \[10, 0\]",
             r'a transaction: \[\[\], 2, \["1000", \(nil\)\], \(error\) WRONGTYPE .*, \[".*:list", \["a", "b"\]\]\]',
-            r"one that is discarded: \(error\) ERR wrong number of arguments.*",
+            r"one that is refused: \(error\) ERR wrong number of arguments.*",
             'the count: "1000"',
             "deleted: 2",
         ]
@@ -44,7 +45,7 @@ class Redis(unittest.TestCase):
 
         self.assertEqual(self.ask("DBSIZE"), ":0\n+OK\n")
         seen = dict(line.split(":", 1) for line in self.ask("INFO all").splitlines() if ":" in line)
-        for name, calls in ("multi", 2), ("exec", 1), ("discard", 1), ("incr", 1001):
+        for name, calls in ("multi", 2), ("exec", 2), ("incr", 1001):
             self.assertRegex(seen[f"cmdstat_{name}"], f"^calls={calls},")
         # Without pipelining, each command would take a read.
         self.assertLess(int(seen["total_reads_processed"]), 100)
