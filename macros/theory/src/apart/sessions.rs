@@ -5,6 +5,8 @@ use crate::equivalence::Question;
 use crate::machine::{Machine, Origin, Pair, Rule, Shape, Term};
 use crate::{Action, Difference, Edge, Verdict};
 
+/// A value becomes a rule, and passes over rules recurse.
+const DEEPEST_VALUE: usize = 256;
 /// A value is shown to this depth.
 const DEEPEST_SHOWN: usize = 4;
 
@@ -77,6 +79,7 @@ fn bind(machine: &mut Machine, [left, right]: Pair, limit: u64) -> Option<(usize
         [Some(a), _] => (a, right),
         [_, b] => (b?, left),
     };
+    (machine.terms.depth(value) <= DEEPEST_VALUE).then_some(())?;
     let mut dual = machine.dual(value);
     if is_flipped {
         std::mem::swap(&mut value, &mut dual);

@@ -55,6 +55,7 @@ impl Certificate {
                 }
             }
             Evidence::Invariants(proof) => {
+                out += "  (each k stands for any integer that leaves no counter negative)\n";
                 for (start, pair, facts) in proof.lines() {
                     out += &text.line(start, pair).replace('\n', &format!("{facts}\n"));
                 }

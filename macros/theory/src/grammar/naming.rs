@@ -10,8 +10,10 @@ const DEEPEST: usize = 2;
 
 /// A lemma about such a symbol says what one about a context would, for a context that is written in a rule.
 pub(crate) fn with_named_arguments(grammar: &Machine, roots: &mut [Term], work: u64) -> Option<Machine> {
-    let mut grammar = grammar.pruned(roots);
+    // Pruning recurses, so it must wait until the terms are shallow.
+    let (mut grammar, limit) = (grammar.clone(), grammar.terms.work() + work);
     for state in 0..grammar.states.len() {
+        (grammar.terms.work() <= limit).then_some(())?;
         let Rule::Step(shape, children) = grammar.states[state].rule.clone() else { continue };
         let parameters = vec![Kind::Session; grammar.states[state].parameters.len()];
         let mut parts = grammar.terms.subterms(&children, |_| true);
