@@ -20,6 +20,7 @@ pub use crate::types::index::{Counter, S_until_widen, add, in_range, predecessor
 pub use crate::types::noted::Index;
 pub use crate::types::opposite::{Opposite, opposite};
 pub use crate::types::part::{Closed, Continued, Continues, Ends, Part, Then, closed};
+pub use crate::types::plain::{PlainBranch, PlainEquation};
 pub use crate::types::side::{Facing, Flipped, Push, Same, Wrap};
 pub use crate::types::stack::{Stack, has_top, pop_many, push_all};
 pub use crate::types::start::{NoSeed, Start, fixed};

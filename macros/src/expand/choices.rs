@@ -91,13 +91,17 @@ fn choice(
     let mut tokens = TokenStream::new();
     for Branch { label, next, .. } in branches {
         let (next, how) = (&context.plan.cancelling(next), context.how_for(next));
-        let (marker, ty, bounds, value) =
-            (context.names.label(label), scope.ty(next), scope.bounds(next), scope.value(next));
-        let code = quote! {
-            impl<#(#generics),*> __rt::Branch<__rt::Label<__label::#marker>> for #own where #bounds {
-                type Next = #ty;
-                type How = #how;
-                fn next(self) -> Self::Next { #statements #value }
+        let (marker, ty) = (context.names.label(label), scope.ty(next));
+        let types = quote!(type Next = #ty; type How = #how;);
+        let code = if scope.is_plain(next) {
+            quote!(impl<#(#generics),*> __rt::PlainBranch<__label::#marker> for #own { #types })
+        } else {
+            let (bounds, value) = (scope.bounds(next), scope.value(next));
+            quote! {
+                impl<#(#generics),*> __rt::Branch<__rt::Label<__label::#marker>> for #own where #bounds {
+                    #types
+                    fn next(self) -> Self::Next { #statements #value }
+                }
             }
         };
         tokens.extend(suspects::gathered(context, [next], code));

@@ -131,6 +131,18 @@ impl<'a> Scope<'a> {
         ty.variable().filter(|var| self.kinds[var.0] != Kind::Part)
     }
 
+    /// Whether the runtime can make the value of `ty` from its type. Rustc must recurse through that, so it is small.
+    pub fn is_plain(&self, ty: &Ty<'_>) -> bool {
+        const LARGEST: usize = 16;
+        let size = |part: &Ty<'_>| match part {
+            _ if part.is_big() || part.variable().is_some_and(|var| self.kinds[var.0] != Kind::Data) => LARGEST + 1,
+            Ty::Counter(counter) => 1 + counter.offset as usize,
+            Ty::Stack(stack) => 1 + stack.top.len(),
+            _ => 1,
+        };
+        ty.all().into_iter().map(size).sum::<usize>() <= LARGEST
+    }
+
     /// An expression for `ty`, from the locals of its variables.
     pub fn value(&self, ty: &Ty<'_>) -> TokenStream {
         self.value_sharing(ty, &self.repeated(&[ty]))

@@ -158,29 +158,32 @@ fn equations(context: &Context<'_>, id: StateId, state: &State<'_>) -> TokenStre
         let (body, value) = match &equation.body {
             Body::Next(next) => {
                 let next = named.insert(context.plan.cancelling(next));
-                let (statements, value) = (patterns.take_apart(&own, quote!(self)), scope.value(next));
+                let value = || [patterns.take_apart(&own, quote!(self)), scope.value(next)].into_iter().collect();
                 (how, bounds) = (context.how_for(next), scope.bounds(next));
-                (scope.ty(next), quote!(#statements #value))
+                (scope.ty(next), (!scope.is_plain(next)).then(value))
             }
             Body::Choice(view, _) => {
                 let head = if *view == View::Select { quote!(__rt::Select) } else { quote!(__rt::Offer) };
-                (quote!(#head<Self>), quote!(#head(self, __rt::PhantomData)))
+                (quote!(#head<Self>), None)
             }
             Body::Count { direction, width, next } => {
                 tokens.extend(counts::bind(context, state, &own, next));
                 let head =
                     if *direction == Direction::Send { quote!(__rt::OutputCount) } else { quote!(__rt::InputCount) };
                 let width = Ident::new(width.name(), Span::call_site());
-                (quote!(#head<::core::primitive::#width, Self>), quote!(#head(self, __rt::PhantomData)))
+                (quote!(#head<::core::primitive::#width, Self>), Some(quote!(#head(self, __rt::PhantomData))))
             }
         };
         let (generics, own) = (generics(&[&own]), patterns.ty(&own));
-        let code = quote! {
-            impl<#(#generics),*> __rt::Equation for #own where #bounds {
-                type Body = #body;
-                type How = #how;
-                fn body(self) -> Self::Body { #value }
-            }
+        let types = quote!(type Body = #body; type How = #how;);
+        let code = match value {
+            None => quote!(impl<#(#generics),*> __rt::PlainEquation for #own { #types }),
+            Some(value) => quote! {
+                impl<#(#generics),*> __rt::Equation for #own where #bounds {
+                    #types
+                    fn body(self) -> Self::Body { #value }
+                }
+            },
         };
         tokens.extend(suspects::gathered(context, &named, code));
     }

@@ -15,6 +15,7 @@ pub mod index;
 pub mod noted;
 pub mod opposite;
 pub mod part;
+pub mod plain;
 pub mod side;
 pub mod stack;
 pub mod start;
