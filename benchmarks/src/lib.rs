@@ -24,7 +24,8 @@ pub fn memory(field: &str) -> f64 {
 /// It does the work so many times, and gives the sum of the numbers that arrived, which count up from 0.
 pub type Contestant = (&'static str, fn(u64) -> u64);
 
-/// Times each work, which is a name, a count and its contestants. An argument picks those whose names contain it.
+/// Times each work, which is a name, a count and its contestants. An argument picks those whose names contain it, and a
+/// second one picks a contestant, for a profiler.
 ///
 /// Every contestant runs once in each round, so that all meet the same noise, and each ratio is the median of the
 /// rounds' own ratios to the first contestant.
@@ -32,6 +33,10 @@ pub fn compare(works: &[(&str, u64, &[Contestant])]) {
     let count_of_rounds = std::env::var("ROUNDS").map_or(21, |rounds| rounds.parse().expect("a number of rounds"));
     let wanted = std::env::args().nth(1).unwrap_or_default();
     for &(work, count, contestants) in works.iter().filter(|(work, ..)| work.contains(&wanted)) {
+        let only = std::env::args().nth(2);
+        let contestants = Vec::from_iter(
+            contestants.iter().filter(|(name, _)| only.as_ref().is_none_or(|only| only == name)).copied(),
+        );
         let time = |(name, run): &Contestant| {
             seconds(|| assert_eq!(run(count), (0..count).sum::<u64>(), "{name}")) * 1e9 / count as f64
         };

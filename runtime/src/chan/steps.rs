@@ -13,7 +13,7 @@ use crate::types::unfold::Step;
 
 /// Each step is in two halves, so that the async one can wait between them. These are the halves that never wait.
 impl<P> Chan<P> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn put_value<H, T>(mut self, value: T) -> Result<Chan<H::Next>>
     where
         P: Step<H>,
@@ -37,7 +37,7 @@ impl<P> Chan<P> {
         Ok(Chan::new(self.link, self.state.step().split().1))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn put_label<H, W, L>(mut self) -> Result<Chan<<H::Next as Pick<L, W>>::Next>>
     where
         P: Step<H>,
@@ -50,7 +50,7 @@ impl<P> Chan<P> {
         Ok(Chan::new(self.link, next))
     }
 
-    #[inline]
+    #[inline(always)]
     fn settled(mut self) -> Result<Self> {
         self.link.settle()?;
         Ok(self)

@@ -93,15 +93,16 @@ macro_rules! by_carrier {
 const DONE: Poll<Result<()>> = Poll::Ready(Ok(()));
 
 impl Link {
-    #[inline]
-    fn new(carrier: Carrier, session: Session) -> Self {
-        Self(Some(Box::new(Parts { carrier, note: None, session })))
+    /// It allocates first, so that the parts are written in place.
+    #[inline(always)]
+    fn new(session: Session, carrier: impl FnOnce() -> Carrier) -> Self {
+        Self(Some(Box::write(Box::new_uninit(), Parts { carrier: carrier(), note: None, session })))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn pair(capacity: Option<usize>) -> (Self, Self) {
-        let ([left, right], session) = (Local::pair(capacity), Session::fresh());
-        (Self::new(Carrier::Local(left), session), Self::new(Carrier::Local(right), session))
+        let ([left, right], session) = (Local::ends(capacity), Session::fresh());
+        (Self::new(session, || Carrier::Local(left())), Self::new(session, || Carrier::Local(right())))
     }
 
     #[inline]
@@ -111,7 +112,7 @@ impl Link {
 
     #[cfg(feature = "wire")]
     pub(crate) fn remote(remote: Remote) -> Self {
-        Self::new(Carrier::Remote(Box::new(remote)), Session::fresh())
+        Self::new(Session::fresh(), || Carrier::Remote(Box::new(remote)))
     }
 
     #[cfg(feature = "wire")]
@@ -162,7 +163,7 @@ impl Link {
     }
 
     /// To send is to wait for room, to put, and to settle. Only the first and the last can wait.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn wait_for_room(&mut self) -> Result<()> {
         match self.carrier() {
             Some(Carrier::Local(local)) if local.is_bounded() => {
@@ -174,7 +175,7 @@ impl Link {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn poll_room(&mut self, context: &Context<'_>) -> Poll<Result<()>> {
         by_carrier!(
             self.carrier(),
@@ -195,7 +196,7 @@ impl Link {
         )
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn put_label(&mut self, hash: u32, among: Labels) -> Result<()> {
         by_carrier!(
             self.carrier(),
@@ -205,7 +206,7 @@ impl Link {
         )
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn put_value<T: Send + 'static>(&mut self, value: T) -> Result<()> {
         by_carrier!(
             self.carrier(),
@@ -227,12 +228,12 @@ impl Link {
     }
 
     /// Flushes, unless what has been put may be held back.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn settle(&mut self) -> Result<()> {
         by_carrier!(self.carrier(), _ => Ok(()), other => other.settle(), _ => Ok(()))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn poll_settle(&mut self, context: &Context<'_>) -> Poll<Result<()>> {
         by_carrier!(self.carrier(), _ => DONE, other => other.poll_settle(context), _ => DONE)
     }
@@ -250,11 +251,11 @@ impl Link {
         by_carrier!(self.carrier(), _ => (), other => other.forget_flush(), _ => ());
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn take_label(&mut self, offered: Labels) -> Result<u32> {
         by_carrier!(
             self.carrier(),
-            local => receive(local, Message::into_label),
+            local => receive(local, #[inline(always)] |message| message.into_label()),
             other => other.take_label(offered),
             _ => Err(Error::Disconnected),
         )
@@ -264,14 +265,14 @@ impl Link {
     pub(crate) fn take_value<T: 'static>(&mut self) -> Result<T> {
         by_carrier!(
             self.carrier(),
-            local => receive(local, Message::into_value),
+            local => receive(local, #[inline(always)] |message| message.into_value()),
             other => other.take_value(),
             _ => Err(Error::Disconnected),
         )
     }
 
     /// Ready when taking would not wait, or with the reason that it never can be.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn poll_arrival(&mut self, context: &Context<'_>, expected: fn() -> Expected) -> Poll<Result<()>> {
         by_carrier!(
             self.carrier(),
@@ -291,7 +292,7 @@ impl Link {
         by_carrier!(self.borrowed(), local => _ = local.watch(ticket, None), other => other.unwatch(ticket), _ => ());
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn close(mut self) -> Result<()> {
         by_carrier!(self.carrier(), _ => Ok(()), other => other.close(), _ => Ok(()))
     }
@@ -308,7 +309,7 @@ impl Link {
     pub(crate) fn defer(&mut self, outline: Outline, start: NodeId, verdict: Result<()>) -> Self {
         let Some((lane, session)) = self.lane() else { return Self::ended() };
         _ = lane.written(verdict);
-        Self::new(Carrier::Lane(Box::new(lane.defer(Walk::new(outline, start)))), session)
+        Self::new(session, || Carrier::Lane(Box::new(lane.defer(Walk::new(outline, start)))))
     }
 
     pub(crate) fn limit_deferred(&mut self, bytes: usize) {
@@ -351,6 +352,10 @@ impl Link {
             lane => lane.with_link(|link| link.put_from(value)),
             _ => Err(Error::Disconnected),
         )
+    }
+
+    pub(super) fn is_filled(&mut self) -> bool {
+        by_carrier!(self.carrier(), _ => false, remote => remote.is_filled(), _ => false, _ => false)
     }
 
     /// Ready when nothing is held back.

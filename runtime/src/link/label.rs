@@ -23,6 +23,7 @@ pub struct Labels(pub(crate) &'static [(u32, &'static str)]);
 
 impl Labels {
     /// Each of them.
+    #[inline]
     pub fn iter(self) -> impl Iterator<Item = Label> + Clone {
         self.0.iter().map(|&(hash, name)| Label { hash, name })
     }
@@ -50,7 +51,11 @@ impl Labels {
     #[cfg(feature = "wire")]
     #[inline]
     pub(crate) fn hashed(self, hash: u32) -> crate::Result<Label> {
-        self.iter().find(|label| label.hash == hash).ok_or(crate::Error::UnknownLabel(hash))
+        // `ok_or` would make and drop an error on every step.
+        let Some(label) = self.iter().find(|label| label.hash == hash) else {
+            return Err(crate::Error::UnknownLabel(hash));
+        };
+        Ok(label)
     }
 }
 

@@ -15,7 +15,7 @@ use super::owned::Owned;
 use super::pipeline::{Owner, Pipeline, ReplyId, Weighed};
 use super::queue::Message;
 use super::signal::Signal;
-use super::sync::Mutex;
+use super::sync::{Mutex, MutexGuard};
 use super::wait::{LINGER_READING, LINGER_WRITING, Manner, Policy, Wait, block};
 use super::waiters::{Ticket, lock};
 use super::walk::Walk;
@@ -43,23 +43,36 @@ pub(super) struct Lane {
     timer: Timer,
     /// Room has been waited for, so the next send must not wait.
     has_room: bool,
+    /// The last send has left more held back than may be.
+    is_filled: bool,
     /// An async close has flushed.
     is_skipping: bool,
 }
 
 impl Shared {
+    #[inline]
     fn with<T>(&self, change: impl FnOnce(&mut Pipeline) -> T) -> T {
         let mut pipeline = lock(&self.pipeline);
         let result = change(&mut pipeline);
-        let (has_changed, skipped) = (std::mem::take(&mut pipeline.has_changed), std::mem::take(&mut pipeline.skipped));
-        let is_over = pipeline.owner != Owner::Present && pipeline.link.is_open() && !pipeline.is_awaited();
-        let finished = is_over.then(|| pipeline.split_off());
-        drop((pipeline, skipped));
+        self.unlock(pipeline);
+        result
+    }
+
+    /// Does what a change calls for, and cannot be done under the lock.
+    fn unlock(&self, mut pipeline: MutexGuard<'_, Pipeline>) {
+        let has_changed = std::mem::take(&mut pipeline.has_changed);
+        if pipeline.owner == Owner::Present && pipeline.skipped.is_empty() {
+            drop(pipeline);
+        } else {
+            let skipped = std::mem::take(&mut pipeline.skipped);
+            let is_over = pipeline.owner != Owner::Present && pipeline.link.is_open() && !pipeline.is_awaited();
+            let finished = is_over.then(|| pipeline.split_off());
+            drop((pipeline, skipped));
+            finished.into_iter().for_each(finish);
+        }
         if has_changed {
             self.signal.notify();
         }
-        finished.into_iter().for_each(finish);
-        result
     }
 
     /// Looks first at what has been read already, and only then registers to be woken.
@@ -121,6 +134,7 @@ impl Lane {
             ticket: None,
             timer: Timer::default(),
             has_room: false,
+            is_filled: false,
             is_skipping: false,
         }
     }
@@ -202,17 +216,20 @@ impl Lane {
         polled.map(drop)
     }
 
-    fn put(&self, put: impl FnOnce(&mut Link) -> Result<()>) -> Result<()> {
-        match self.reply {
-            Some(_) => Err(ONLY_RECEIVES),
-            None => self.shared.with(|pipeline| pipeline.writable().and_then(put)),
+    fn put(&mut self, put: impl FnOnce(&mut Link) -> Result<()>) -> Result<()> {
+        if self.is_reply() {
+            return Err(ONLY_RECEIVES);
         }
+        self.is_filled =
+            self.shared.with(|pipeline| pipeline.writable().and_then(put).map(|()| pipeline.link.is_filled()))?;
+        Ok(())
     }
 
     pub fn put_label(&mut self, hash: u32, among: Labels) -> Result<()> {
         self.put(|link| link.put_label(hash, among))
     }
 
+    #[inline(never)]
     pub fn put_value<T: Send + 'static>(&mut self, value: T) -> Result<()> {
         // What is not sent is dropped outside the lock.
         let mut value = Some(value);
@@ -230,9 +247,9 @@ impl Lane {
     /// Whether a send that has put its message is finished, without a look at what is held back.
     fn is_settled(&mut self) -> bool {
         let now = Wait { waker: &self.shared.relay, manner: Manner::Now };
-        self.medium != Medium::Remote
-            || (std::mem::take(&mut self.has_room)
-                && !matches!(self.shared.with(|p| p.link.poll_unfilled(&now)), Poll::Ready(Err(_))))
+        let has_room = std::mem::take(&mut self.has_room);
+        !self.is_filled
+            || (has_room && !matches!(self.shared.with(|p| p.link.poll_unfilled(&now)), Poll::Ready(Err(_))))
     }
 
     pub fn settle(&mut self) -> Result<()> {
@@ -273,7 +290,7 @@ impl Lane {
     }
 
     pub fn take_message(&mut self) -> Result<Weighed> {
-        let reply = self.reply.ok_or(Error::Disconnected)?;
+        let Some(reply) = self.reply else { return Err(Error::Disconnected) };
         match self.in_hand.get().take() {
             Some(message) => Ok(message),
             None => self.block(self.policy.read_timeout, |pipeline, wait| pipeline.poll_take(wait, reply)),

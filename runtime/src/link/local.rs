@@ -25,6 +25,8 @@ pub(crate) struct Local<V, const BATCH: usize = 128> {
     capacity: Option<usize>,
     /// How many batches this end has taken since it last sent.
     unanswered: u8,
+    /// The peer has finished, and all that it sent has left the mailbox.
+    is_drained: bool,
 }
 
 /// What an end can read without the lock of its mailbox.
@@ -49,19 +51,28 @@ impl<V> Taken<V> {
 pub(crate) struct Gone;
 
 impl<V, const BATCH: usize> Local<V, BATCH> {
-    #[inline]
-    pub fn pair(capacity: Option<usize>) -> [Self; 2] {
-        let inboxes = Arc::new([Inbox::new(), Inbox::new()]);
-        let end = |inboxes, is_second| Self {
-            inboxes,
-            is_second,
-            notifier: Notifier::default(),
-            registered: Addresses::default(),
-            taken: Taken { batch: Owned::default(), backlog: None, is_behind: false },
-            capacity,
-            unanswered: 0,
+    /// What makes each end, so that it can be made in its place.
+    #[inline(always)]
+    pub fn ends(capacity: Option<usize>) -> [impl FnOnce() -> Self; 2] {
+        let inboxes = Arc::<[Inbox<V>; 2]>::default();
+        let end = |inboxes, is_second| {
+            move || Self {
+                inboxes,
+                is_second,
+                notifier: Notifier::default(),
+                registered: Addresses::default(),
+                taken: Taken { batch: Owned::default(), backlog: None, is_behind: false },
+                capacity,
+                unanswered: 0,
+                is_drained: false,
+            }
         };
         [end(inboxes.clone(), false), end(inboxes, true)]
+    }
+
+    #[cfg(test)]
+    pub fn pair(capacity: Option<usize>) -> [Self; 2] {
+        Self::ends(capacity).map(|end| end())
     }
 
     #[inline]
@@ -123,7 +134,7 @@ impl<V, const BATCH: usize> Local<V, BATCH> {
     }
 
     /// Ready if `receive` has its answer. If not, `waker` is woken when it may have.
-    #[inline]
+    #[inline(always)]
     pub fn poll_arrival(&mut self, waker: Option<&Waker>) -> Poll<()> {
         if !self.taken.batch.get().is_empty() {
             Poll::Ready(())
@@ -165,6 +176,7 @@ impl<V, const BATCH: usize> Local<V, BATCH> {
             self.unanswered = self.unanswered.saturating_add(1);
         }
         let is_closed = mailbox.is_closed;
+        self.is_drained = is_closed && mailbox.filling.is_empty();
         inbox.announce(if is_closed || !mailbox.filling.is_empty() { News::Other } else { News::Nothing });
         drop(mailbox);
         drop(displaced);
@@ -221,6 +233,10 @@ impl<V, const BATCH: usize> Local<V, BATCH> {
     /// Tells the peer that this end is gone. Gives what was unread, for the caller to drop outside all locks.
     #[inline]
     pub fn close(&mut self) -> Option<impl Sized + use<V, BATCH>> {
+        let is_alone = Arc::strong_count(&self.inboxes) == 1;
+        if is_alone && self.is_drained && self.taken.batch.get().is_empty() {
+            return None;
+        }
         let mut inbox = lock(&self.inboxes[usize::from(self.is_second)].mailbox);
         inbox.is_closed = true;
         let has_unread = !self.taken.batch.get().is_empty() || !inbox.filling.is_empty() || inbox.backlog.is_some();
@@ -234,7 +250,7 @@ impl<V, const BATCH: usize> Local<V, BATCH> {
         });
         let sender = inbox.sender.take();
         drop(inbox);
-        if Arc::strong_count(&self.inboxes) > 1 {
+        if !is_alone {
             self.hang_up();
         }
         sender.into_iter().for_each(Waker::wake);

@@ -48,14 +48,16 @@ pub(super) struct Backlog<V> {
     pub receiver: Option<Receiver<Queue<V>>>,
 }
 
-impl<V> Inbox<V> {
-    #[inline]
-    pub fn new() -> Self {
+impl<V> Default for Inbox<V> {
+    #[inline(always)]
+    fn default() -> Self {
         let (filling, backlog, receivers, sender, is_closed, ignorable) = Default::default();
         let mailbox = Mutex::new(Mailbox { filling, backlog, receivers, sender, is_closed, ignorable });
         Self { mailbox, news: AtomicU8::new(News::Nothing as u8) }
     }
+}
 
+impl<V> Inbox<V> {
     #[inline]
     pub fn news(&self) -> News {
         match self.news.load(Relaxed) {

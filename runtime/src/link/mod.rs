@@ -5,6 +5,8 @@
 mod alarm;
 mod carrier;
 mod discard;
+#[cfg(feature = "wire")]
+mod fused;
 mod label;
 mod lane;
 mod local;
@@ -39,6 +41,7 @@ pub(crate) use waiters::Ticket;
 #[cfg(feature = "wire")]
 pub(crate) use {
     alarm::{IDLE, Timer},
+    fused::Fused,
     owned::Owned,
     remote::Remote,
     wait::{Policy, block},

@@ -28,7 +28,8 @@ impl PayloadType {
             take: |transport| {
                 let mut value = None::<T>;
                 let size = transport.take_payload(Place::new(&mut value))?;
-                Ok((super::message::value(value.ok_or(crate::Error::LABEL_FOR_PAYLOAD)?), size))
+                let Some(value) = value else { return Err(crate::Error::LABEL_FOR_PAYLOAD) };
+                Ok((super::message::value(value), size))
             },
         }
     }
@@ -113,6 +114,8 @@ pub(crate) struct Outline(pub(super) Vec<Node>);
 
 impl Outline {
     pub fn add(&mut self, node: Node) -> NodeId {
+        // Most replies are one message, and may wait in their thousands.
+        self.0.reserve_exact(usize::from(self.0.is_empty()));
         self.0.push(node);
         NodeId(Some(self.0.len() - 1))
     }

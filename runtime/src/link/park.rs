@@ -53,6 +53,7 @@ pub(super) enum Pace {
 
 /// Polls until it is ready: at first without a waker and without sleeping, as a peer on another core is often about to
 /// answer.
+#[inline]
 pub(super) fn wait(pace: Pace, mut poll: impl FnMut(Option<&Waker>) -> Poll<()>) {
     const PAUSES: u32 = 127;
     const YIELDS: u32 = 4;

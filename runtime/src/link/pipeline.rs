@@ -46,6 +46,8 @@ pub(super) struct Pipeline {
 
 struct Coming {
     walk: Walk,
+    /// Once the walk has been asked.
+    wanted: Option<Wanted>,
     has_reader: bool,
 }
 
@@ -78,7 +80,7 @@ impl Pipeline {
     }
 
     pub fn expect(&mut self, walk: Walk) -> ReplyId {
-        self.coming.push_back(Coming { walk, has_reader: true });
+        self.coming.push_back(Coming { walk, wanted: None, has_reader: true });
         self.awaited += 1;
         ReplyId(self.first_coming.wrapping_add(self.coming.len() - 1))
     }
@@ -103,7 +105,8 @@ impl Pipeline {
             coming.has_reader = false;
             self.awaited -= 1;
         }
-        for (message, weight) in self.arrived.remove(&reply).into_iter().flatten() {
+        let Some(unread) = self.arrived.remove(&reply) else { return };
+        for (message, weight) in unread {
             self.stored -= weight;
             self.skipped.push(message);
         }
@@ -125,7 +128,7 @@ impl Pipeline {
     }
 
     pub fn writable(&mut self) -> Result<&mut Link> {
-        self.write_failure.clone().map_or(Ok(&mut self.link), Err)
+        if let Some(failure) = &self.write_failure { Err(failure.clone()) } else { Ok(&mut self.link) }
     }
 
     pub fn fail_writing(&mut self, error: &Error) {
@@ -145,9 +148,15 @@ impl Pipeline {
     /// The next message of the oldest reply that has not all come.
     fn wanted(&mut self) -> Result<Option<Wanted>> {
         while let Some(oldest) = self.coming.front_mut() {
+            if oldest.wanted.is_some() {
+                return Ok(oldest.wanted);
+            }
             match oldest.walk.wanted() {
                 Ok(None) => self.awaited -= usize::from(oldest.has_reader),
-                Ok(wanted) => return Ok(wanted),
+                Ok(wanted) => {
+                    oldest.wanted = wanted;
+                    return Ok(wanted);
+                }
                 Err(error) => return Err(self.fail_reading(error)),
             }
             self.coming.pop_front();
@@ -182,11 +191,12 @@ impl Pipeline {
             let is_past = until.is_some_and(|until| until.0.wrapping_sub(reply.0) >= self.coming.len());
             let Some(wanted) = wanted.filter(|_| !is_past) else { return Poll::Ready(Ok(None)) };
             ready!(self.poll_carrier(wait, wanted.expected()))?;
-            let Coming { walk, has_reader } = &mut self.coming[0];
+            let Coming { walk, has_reader, wanted: known } = &mut self.coming[0];
             let (is_kept, nesting) = (*has_reader && until != Some(reply), walk.size());
             if nesting > self.limit || (is_kept && self.stored >= self.limit) {
                 return Poll::Ready(Err(self.fail_reading(Error::TooMuchDeferred { limit: self.limit })));
             }
+            *known = None;
             let taken = self.link.take_message(wanted).and_then(|taken| walk.pass(&taken.0).map(|()| taken));
             let (message, weight) = taken.map_err(|error| self.fail_reading(error))?;
             self.has_changed = true;
@@ -221,7 +231,7 @@ impl Pipeline {
             self.stored -= message.1;
             return Poll::Ready(Ok(message));
         }
-        self.poll_intake(wait, Some(reply)).map(|taken| taken?.ok_or(Error::Disconnected))
+        self.poll_intake(wait, Some(reply)).map(|taken| taken?.map_or_else(|| Err(Error::Disconnected), Ok))
     }
 
     /// Ready when all the replies have come.

@@ -1,16 +1,17 @@
-//! An endpoint over a [`Transport`]: when it flushes, how long it waits, and how it leaves.
+//! An endpoint over a transport: when it flushes, how long it waits, and how it leaves.
 
 use std::any::{Any, TypeId};
 use std::sync::{Arc, OnceLock};
 use std::task::{Context, Poll, Waker, ready};
 
 use super::alarm::Timer;
+use super::fused::Fused;
 use super::label::{Expected, Labels};
 use super::owned::Owned;
 use super::pipeline::Weighed;
 use super::queue::Message;
 use super::signal::Signal;
-use super::transport::{Outgoing, Place, Transport};
+use super::transport::{Outgoing, Place};
 use super::wait::{LINGER_WRITING, Manner, Policy, Wait, block};
 use super::waiters::Ticket;
 use super::walk::Wanted;
@@ -31,7 +32,7 @@ pub(crate) struct Remote {
 
 struct Line {
     /// Until it is closed or given back.
-    transport: Option<Box<dyn Transport>>,
+    transport: Option<Box<dyn Fused>>,
     /// The bytes that have been put since the last flush was finished.
     held: usize,
     /// A step has waited for those, and may have been cancelled.
@@ -42,16 +43,17 @@ struct Line {
 
 impl Line {
     #[inline]
-    fn transport(&mut self) -> Result<&mut dyn Transport> {
-        self.transport.as_deref_mut().ok_or(Error::Disconnected)
+    fn transport(&mut self) -> Result<&mut dyn Fused> {
+        // Here and below, `ok_or` would make and drop an error on every step.
+        if let Some(transport) = &mut self.transport { Ok(&mut **transport) } else { Err(Error::Disconnected) }
     }
 
-    #[inline]
-    fn put(&mut self, message: Outgoing<'_>) -> Result<()> {
+    #[inline(always)]
+    fn put(&mut self, put: impl FnOnce(&mut dyn Fused) -> Result<usize>) -> Result<()> {
         if let Some(failure) = &self.failure {
             return Err(failure.clone());
         }
-        let size = self.transport()?.put(message)?;
+        let size = put(self.transport()?)?;
         self.held = self.held.saturating_add(size.max(1));
         Ok(())
     }
@@ -75,7 +77,7 @@ impl Line {
 }
 
 impl Remote {
-    pub fn new(transport: Box<dyn Transport>, policy: Policy) -> Self {
+    pub fn new(transport: Box<dyn Fused>, policy: Policy) -> Self {
         let line = Owned::new(Line { transport: Some(transport), held: 0, is_stalled: false, failure: None });
         Self {
             line,
@@ -96,9 +98,9 @@ impl Remote {
         self.line.get().transport.take().map(|transport| transport as _)
     }
 
-    #[inline(never)]
+    #[inline]
     pub fn put_label(&mut self, hash: u32, among: Labels) -> Result<()> {
-        self.line.get().put(Outgoing::Label(among.hashed(hash)?))
+        self.line.get().put(|transport| transport.put_label(hash, among))
     }
 
     /// It takes the value, so that a local send need not give its own an address.
@@ -109,16 +111,25 @@ impl Remote {
 
     #[inline]
     pub fn put_borrowed(&mut self, value: &dyn Any) -> Result<()> {
-        self.line.get().put(Outgoing::Payload(value))
+        self.line.get().put(|transport| transport.put_payload(value))
     }
 
     /// Whether a send that has put its message is finished.
     #[inline]
     fn is_settled(&mut self) -> bool {
         let has_room = std::mem::take(&mut self.has_room);
-        let line = self.line.get();
-        line.held <= self.policy.buffer
-            || (has_room && !matches!(line.poll_flush(&Wait::unwoken(Manner::Now)), Poll::Ready(Err(_))))
+        !self.is_filled() || (has_room && self.try_flush())
+    }
+
+    /// Whether more is held back than may be.
+    #[inline]
+    pub fn is_filled(&mut self) -> bool {
+        self.line.get().held > self.policy.buffer
+    }
+
+    /// Writes what it can at once, and says whether nothing has failed.
+    fn try_flush(&mut self) -> bool {
+        !matches!(self.line.get().poll_flush(&Wait::unwoken(Manner::Now)), Poll::Ready(Err(_)))
     }
 
     #[inline]
@@ -158,14 +169,6 @@ impl Remote {
     }
 
     /// What is held back goes out only if this side would wait, so requests that came together are answered together.
-    #[inline]
-    fn wait_for_arrival(&mut self, expected: Expected) -> Result<()> {
-        match self.line.get().poll_arrival(&Wait::unwoken(Manner::Held), expected) {
-            Poll::Ready(arrived) => arrived,
-            Poll::Pending => self.flush_and_wait(expected),
-        }
-    }
-
     #[inline(never)]
     fn flush_and_wait(&mut self, expected: Expected) -> Result<()> {
         self.flush()?;
@@ -175,8 +178,8 @@ impl Remote {
     pub fn poll_arrival(&mut self, context: &Context<'_>, expected: Expected) -> Poll<Result<()>> {
         let line = self.line.get();
         if line.held > 0 {
-            if let Poll::Ready(arrived) = line.poll_arrival(&Wait::unwoken(Manner::Held), expected) {
-                return Poll::Ready(arrived);
+            if line.poll_arrival(&Wait::unwoken(Manner::Held), expected)?.is_ready() {
+                return Poll::Ready(Ok(()));
             }
             ready!(self.poll_flush(context))?;
         }
@@ -184,18 +187,24 @@ impl Remote {
         self.timer.limit(arrived, self.policy.read_timeout, context)
     }
 
-    #[inline(never)]
+    #[inline]
     pub fn take_label(&mut self, offered: Labels) -> Result<u32> {
-        self.wait_for_arrival(Expected::Label(offered))?;
+        if let Some(hash) = self.line.get().transport()?.held_label(offered)? {
+            return Ok(hash);
+        }
+        self.flush_and_wait(Expected::Label(offered))?;
         Ok(self.line.get().transport()?.take_label(offered)?.hash)
     }
 
     #[inline(never)]
     pub fn take_value<T: 'static>(&mut self) -> Result<T> {
-        self.wait_for_arrival(Expected::Payload(TypeId::of::<T>()))?;
         let mut value = None;
-        self.line.get().transport()?.take_payload(Place::new(&mut value))?;
-        value.ok_or(Error::LABEL_FOR_PAYLOAD)
+        self.line.get().transport()?.held_payload(Place::new(&mut value))?;
+        if value.is_none() {
+            self.flush_and_wait(Expected::Payload(TypeId::of::<T>()))?;
+            self.line.get().transport()?.take_payload(Place::new(&mut value))?;
+        }
+        if let Some(value) = value { Ok(value) } else { Err(Error::LABEL_FOR_PAYLOAD) }
     }
 
     /// For a borrower: whether a message or an error has arrived. If not, `waker` is woken when one does.
@@ -243,7 +252,7 @@ impl Remote {
 
     /// Ready when no more is held back than may be.
     pub fn poll_unfilled(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
-        if self.line.get().held > self.policy.buffer { self.poll_sent(wait) } else { Poll::Ready(Ok(())) }
+        if self.is_filled() { self.poll_sent(wait) } else { Poll::Ready(Ok(())) }
     }
 
     pub fn poll_next(&mut self, wait: &Wait<'_>, expected: Expected) -> Poll<Result<()>> {
@@ -260,7 +269,7 @@ impl Remote {
 
     pub fn say_farewell(&mut self, wait: &Wait<'_>) {
         let line = self.line.get();
-        self.has_said_farewell = line.put(Outgoing::Farewell).is_ok();
+        self.has_said_farewell = line.put(|transport| transport.put(Outgoing::Farewell)).is_ok();
         _ = line.poll_flush(wait);
     }
 }
@@ -271,7 +280,7 @@ impl Drop for Remote {
         let line = self.line.get();
         let has_messages = line.held > 0;
         if line.is_stalled
-            || (!self.has_said_farewell && line.put(Outgoing::Farewell).is_err())
+            || (!self.has_said_farewell && line.put(|transport| transport.put(Outgoing::Farewell)).is_err())
             || line.poll_flush(&Wait::unwoken(Manner::Now)).is_ready()
             || !has_messages
         {

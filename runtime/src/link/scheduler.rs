@@ -35,6 +35,8 @@ mod on_tokio {
         let polled = poll(context);
         if polled.is_ready() {
             budget.made_progress();
+            // Its drop would now do nothing, but is a call.
+            std::mem::forget(budget);
         }
         polled
     }

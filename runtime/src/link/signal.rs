@@ -30,7 +30,12 @@ impl Signal {
     }
 
     pub fn notify(&self) {
-        let wakers = std::mem::take(&mut lock(&self.0).wakers);
+        let mut waiting = lock(&self.0);
+        if waiting.wakers.is_empty() {
+            return;
+        }
+        let wakers = std::mem::take(&mut waiting.wakers);
+        drop(waiting);
         wakers.into_values().for_each(Waker::wake);
     }
 }

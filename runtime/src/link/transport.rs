@@ -77,6 +77,7 @@ impl<'a> Place<'a> {
 
     /// The type that is wanted.
     #[must_use]
+    #[inline]
     pub fn payload(&self) -> TypeId {
         self.payload
     }

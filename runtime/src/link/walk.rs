@@ -188,12 +188,14 @@ impl Walk {
 
     /// Goes past the message that was wanted.
     pub fn pass(&mut self, message: &Message<Value>) -> Result<()> {
-        let branch = |labels: Labels, hash| labels.iter().position(|label| label.hash == hash);
+        let branch = |labels: Labels, hash| {
+            labels.iter().position(|label| label.hash == hash).map_or_else(|| Err(Error::UnknownLabel(hash)), Ok)
+        };
         match (&mut self.at, message) {
             (Position::Node(at @ NodeId(Some(_))), _) => match (&self.outline.0[at.0.unwrap_or_default()], message) {
                 (Node::Payload(_, next), Message::Value(_)) => *at = *next,
                 (Node::Choice(labels, nexts), &Message::Label(hash)) => {
-                    *at = nexts[branch(*labels, hash).ok_or(Error::UnknownLabel(hash))?];
+                    *at = nexts[branch(*labels, hash)?];
                 }
                 _ => return Err(out_of_turn(message)),
             },
@@ -204,7 +206,7 @@ impl Walk {
                     *at = next;
                 }
                 (Expr::Choice(labels, nexts), &Message::Label(hash)) => {
-                    *at = &nexts[branch(Labels(labels), hash).ok_or(Error::UnknownLabel(hash))?];
+                    *at = &nexts[branch(Labels(labels), hash)?];
                 }
                 _ => return Err(out_of_turn(message)),
             },

@@ -46,7 +46,7 @@ pub trait Allows<M>: Sized {
 }
 
 /// Sends the payload of a message, and gives the state after it.
-#[inline]
+#[inline(always)]
 pub fn put<H, T>(head: H, link: &mut Link, value: T) -> Result<H::Next>
 where
     H: Allows<method::Send, Part: Payload<Value = T>>,
@@ -266,7 +266,7 @@ pub trait Payload {
 impl<T: Send + 'static> Payload for Mention<T> {
     type Value = T;
 
-    #[inline]
+    #[inline(always)]
     fn put(self, link: &mut Link, value: T) -> Result<()> {
         link.put_value(value)
     }
@@ -285,7 +285,7 @@ impl<T: Send + 'static> Payload for Mention<T> {
 impl<P: Value> Payload for Delegated<P> {
     type Value = Chan<P>;
 
-    #[inline]
+    #[inline(always)]
     fn put(self, link: &mut Link, value: Chan<P>) -> Result<()> {
         if self.0.agrees(&value.state) { link.put_value(value.link) } else { Err(Error::WrongIndex) }
     }

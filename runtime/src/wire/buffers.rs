@@ -30,6 +30,8 @@ pub(super) struct Inbound {
     start: usize,
     end: usize,
     thrift: Thrift,
+    /// The length of the message that is being read, if a codec has said it.
+    awaited: usize,
     /// Why nothing more can be read.
     failure: Option<Error>,
     /// The peer has ended its stream in good order, which some forms take for the end of a message.
@@ -44,6 +46,13 @@ impl Inbound {
     #[inline]
     pub fn bytes(&self) -> &[u8] {
         &self.buffer[self.start..self.end]
+    }
+
+    /// Whether a message of this length is here. If not, the next read is for it.
+    #[inline]
+    pub fn has(&mut self, length: usize) -> bool {
+        self.awaited = length;
+        self.end - self.start >= length
     }
 
     #[inline]
@@ -85,7 +94,10 @@ impl Inbound {
             self.buffer.reserve_exact(wanted - length);
             self.buffer.resize(wanted, 0);
         }
-        &mut self.buffer[self.end..]
+        // What is read past a long message must be moved to the front afterwards.
+        let enough = if self.awaited == 0 { usize::MAX } else { self.awaited.saturating_add(SMALLEST).max(BATCH) };
+        let end = self.buffer.len().min(enough.max(self.end + SMALLEST));
+        &mut self.buffer[self.end..end]
     }
 }
 

@@ -74,7 +74,7 @@ impl<C: Codec + ?Sized> Connection<C> {
         transport.downcast_mut::<Self>().map(|connection| &mut connection.pipe)
     }
 
-    #[inline]
+    #[inline(always)]
     fn has_arrived(&mut self, expected: Expected) -> Result<bool> {
         let before = self.pipe.outbound.bytes.len();
         let has_arrived = self.codec.has_arrived(&mut self.pipe, expected);
@@ -100,7 +100,7 @@ impl<C: Codec + ?Sized> Connection<C> {
     }
 
     /// Answers go out before the message that follows them is given, as the session may never write again.
-    #[inline]
+    #[inline(always)]
     fn poll_answered(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
         match self.is_answering {
             false => Poll::Ready(Ok(())),
@@ -111,6 +111,7 @@ impl<C: Codec + ?Sized> Connection<C> {
 }
 
 impl<C: Codec + ?Sized> Transport for Connection<C> {
+    #[inline(always)]
     fn put(&mut self, message: Outgoing<'_>) -> Result<usize> {
         let Pipe { outbound: Outbound { bytes, .. }, bounds, .. } = &mut self.pipe;
         let before = bytes.len();
@@ -124,6 +125,7 @@ impl<C: Codec + ?Sized> Transport for Connection<C> {
         Poll::Ready(Ok(()))
     }
 
+    #[inline(always)]
     fn poll_arrival(&mut self, wait: &Wait<'_>, expected: Expected) -> Poll<Result<()>> {
         match self.has_arrived(expected)? {
             true => self.poll_answered(wait),
@@ -132,10 +134,12 @@ impl<C: Codec + ?Sized> Transport for Connection<C> {
         }
     }
 
+    #[inline(always)]
     fn take_label(&mut self, offered: Labels) -> Result<Label> {
         self.codec.take_label(&mut self.pipe, offered)
     }
 
+    #[inline(always)]
     fn take_payload(&mut self, place: Place<'_>) -> Result<usize> {
         self.codec.take_payload(&mut self.pipe, place)
     }

@@ -15,7 +15,7 @@ const FAREWELL: u8 = 2;
 pub(super) struct Frames(pub Arc<Codecs>);
 
 /// The length of the next frame, as far as its header is here. A bad header is refused at once.
-#[inline]
+#[inline(always)]
 fn length_of_next(bytes: &[u8], limit: usize) -> Result<usize> {
     let Some((length, rest)) = bytes.split_first_chunk() else { return Ok(HEADER) };
     match (u32::from_be_bytes(*length) as usize, rest.first().copied()) {
@@ -37,7 +37,7 @@ fn refusal(length: usize, kind: Option<u8>, limit: usize) -> Error {
 }
 
 impl Codec for Frames {
-    #[inline]
+    #[inline(always)]
     fn put(&mut self, message: Outgoing<'_>, bounds: &Bounds, out: &mut Vec<u8>) -> Result<()> {
         match message {
             Outgoing::Label(label) => {
@@ -58,23 +58,23 @@ impl Codec for Frames {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn has_arrived(&mut self, pipe: &mut Pipe, _: Expected) -> Result<bool> {
-        let bytes = pipe.inbound.bytes();
-        Ok(bytes.len() >= length_of_next(bytes, pipe.bounds.frame)?)
+        let length = length_of_next(pipe.inbound.bytes(), pipe.bounds.frame)?;
+        Ok(pipe.inbound.has(length))
     }
 
-    #[inline]
+    #[inline(always)]
     fn take_label(&mut self, pipe: &mut Pipe, offered: Labels) -> Result<Label> {
         let &[_, _, _, _, LABEL, a, b, c, d, ..] = pipe.inbound.bytes() else { return Err(Error::PAYLOAD_FOR_LABEL) };
         pipe.inbound.consume(HEADER + 4);
         offered.hashed(u32::from_be_bytes([a, b, c, d]))
     }
 
-    #[inline]
+    #[inline(always)]
     fn take_payload(&mut self, pipe: &mut Pipe, place: Place<'_>) -> Result<usize> {
         let &[a, b, c, d, PAYLOAD, ref rest @ ..] = pipe.inbound.bytes() else { return Err(Error::LABEL_FOR_PAYLOAD) };
-        let body = rest.get(..u32::from_be_bytes([a, b, c, d]) as usize).ok_or(Error::Truncated)?;
+        let Some(body) = rest.get(..u32::from_be_bytes([a, b, c, d]) as usize) else { return Err(Error::Truncated) };
         let length = HEADER + body.len();
         self.0.decode(place.payload(), body, &pipe.bounds, place.option)?;
         pipe.inbound.consume(length);

@@ -18,6 +18,9 @@ mod carrier;
 mod discard;
 #[path = "../../src/error.rs"]
 mod error;
+#[cfg(feature = "wire")]
+#[path = "../../src/link/fused.rs"]
+mod fused;
 #[path = "../../src/link/label.rs"]
 mod label;
 #[path = "../../src/link/lane.rs"]
