@@ -5,7 +5,8 @@
 
 use std::sync::Arc;
 use std::task::{Context, Poll, Waker};
-use std::time::Duration;
+use std::thread::ThreadId;
+use std::time::{Duration, Instant};
 
 use super::alarm::Timer;
 use super::carrier::{Link, Medium};
@@ -23,6 +24,15 @@ use crate::{Error, Result};
 
 /// Its type allows no more, unless an `assume` is false.
 const ONLY_RECEIVES: Error = Error::Unexpected { expected: "more of a deferred reply", found: "nothing: it is over" };
+
+/// How long a thread blocks in the carrier, with the lock, if no other has ever used the pipeline. That saves it being
+/// woken by way of a third thread.
+const BRIEF: Duration = Duration::from_millis(1);
+
+fn this_thread() -> ThreadId {
+    thread_local!(static ID: ThreadId = std::thread::current().id());
+    ID.with(|id| *id)
+}
 
 struct Shared {
     pipeline: Mutex<Pipeline>,
@@ -53,6 +63,7 @@ impl Shared {
     #[inline]
     fn with<T>(&self, change: impl FnOnce(&mut Pipeline) -> T) -> T {
         let mut pipeline = lock(&self.pipeline);
+        pipeline.sole_thread = pipeline.sole_thread.filter(|&thread| thread == this_thread());
         let result = change(&mut pipeline);
         self.unlock(pipeline);
         result
@@ -118,7 +129,8 @@ impl Lane {
         Self::over(Pipeline::new(link))
     }
 
-    fn over(pipeline: Pipeline) -> Self {
+    fn over(mut pipeline: Pipeline) -> Self {
+        pipeline.sole_thread = Some(this_thread());
         let (signal, policy, medium) = (Arc::new(Signal::default()), pipeline.link.policy(), pipeline.link.medium());
         let shared = Shared { pipeline: Mutex::new(pipeline), relay: signal.clone().into(), signal };
         Self::of(Arc::new(shared), None, policy, medium)
@@ -176,6 +188,10 @@ impl Lane {
     ) -> Result<T> {
         // The first look would register a waker that wakes nobody.
         if let Poll::Ready(result) = self.shared.poll(&mut None, &Wait::unwoken(Manner::Held), &mut look) {
+            return result;
+        }
+        let brief = Wait { waker: &self.shared.relay, manner: Manner::Blocking(Some(Instant::now() + BRIEF)) };
+        if let Some(Poll::Ready(result)) = self.shared.with(|p| p.sole_thread.map(|_| look(p, &brief))) {
             return result;
         }
         block(timeout, |wait| self.shared.poll(&mut self.ticket, wait, &mut look))

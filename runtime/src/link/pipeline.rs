@@ -38,6 +38,8 @@ pub(super) struct Pipeline {
     /// Why nothing more can be sent, and so why to wait for more would be in vain.
     write_failure: Option<Error>,
     pub owner: Owner,
+    /// Until a second one uses it.
+    pub sole_thread: Option<std::thread::ThreadId>,
     /// Others who wait should look again.
     pub has_changed: bool,
     /// What must be dropped outside the lock, as a payload's drop can run any code.
@@ -74,6 +76,7 @@ impl Pipeline {
             read_failure,
             write_failure,
             owner,
+            sole_thread: None,
             has_changed,
             skipped,
         }
