@@ -1,6 +1,6 @@
 //! A protocol's equations and its first state, without payload types: what one peer tells the other.
 
-/// A position in [`Description::nodes`].
+/// The position of a node in a description.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct NodeId(pub(super) usize);
 
