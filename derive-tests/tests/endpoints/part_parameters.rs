@@ -123,7 +123,8 @@ fn a_part_may_choose_and_may_end() -> Result<()> {
     let ListChoice::Cons(peer) = peer.offer()? else { panic!("`cons` was selected") };
     assert!(matches!(peer.offer()?, MixedChoice::One(_)));
 
-    let (c, peer): (Chan<Twice<Closed<Output<u8, End>>>>, _) = channel::<Once>();
+    let (c, peer) = channel::<Once>();
+    let c: Chan<Twice<Closed<Output<u8, End>>>> = c;
     c.send(2)?.close()?;
     let (n, peer) = peer.recv()?;
     assert_eq!(n, 2);
