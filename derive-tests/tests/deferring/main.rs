@@ -10,8 +10,10 @@ mod orders;
 
 use session_shades::{Chan, Protocol, Result, channel, channel_bounded, wire};
 
+type Ends<P> = (Chan<P>, Chan<<P as Protocol>::Peer>);
+
 /// Both ends of a session, over each carrier.
-fn each_carrier<P: Protocol<Peer: wire::Wire> + wire::Wire>() -> Result<Vec<(Chan<P>, Chan<P::Peer>)>> {
+fn each_carrier<P: Protocol<Peer: wire::Wire> + wire::Wire>() -> Result<Vec<Ends<P>>> {
     let mut all = vec![channel::<P>(), channel_bounded::<P>(1)];
     for kind in kinds::KINDS {
         all.push(kinds::pair(kind, [wire::Options::new(); 2])?);

@@ -7,6 +7,7 @@
     dead_code,
     unused_imports,
     missing_docs,
+    clippy::large_enum_variant,
     reason = "the models use only a part of the modules that they include"
 )]
 
