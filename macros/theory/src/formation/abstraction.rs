@@ -5,7 +5,7 @@
 
 use std::collections::BTreeSet;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Kind;
 use crate::machine::{Alphabets, Head, Machine, Rule, StateId, Term, Top};
@@ -106,8 +106,12 @@ impl Abstraction {
     fn expand(&mut self, machine: &mut Machine, number: usize, moves: Moves) -> bool {
         let (mut calls, mut exits) = (Vec::new(), BTreeSet::new());
         for (term, values, popped) in self.branches(machine, number, moves) {
-            let mut pending = vec![term];
+            // Terms share their parts, so a walk without `seen` could be exponentially long.
+            let (mut pending, mut seen) = (vec![term], FxHashSet::default());
             while let Some(written) = pending.pop() {
+                if !seen.insert(written) {
+                    continue;
+                }
                 exits.extend(machine.terms.variable(written));
                 let Some(_) = machine.terms.state(written) else { continue };
                 let called = machine.terms.substitute(written, &values);

@@ -37,12 +37,17 @@ pub(crate) fn simplest_within(machine: &Machine, roots: &mut [Term], work: u64) 
     if machine.has_indices() {
         let limit = machine.terms.work() + work;
         let (grammar, translated) = translate(&mut machine, roots, work);
-        let Some(translated) = translated.into_iter().collect::<Option<Vec<Term>>>() else {
+        let Some(mut translated) = translated.into_iter().collect::<Option<Vec<Term>>>() else {
             let form = if machine.terms.work() > limit { Form::OutOfFuel } else { Form::Mixed };
             return (machine, form);
         };
+        let mut grammar = grammar.pruned(&mut translated);
+        if !normalize(&mut grammar, &mut translated, work) {
+            // Half a grammar is of less use than the indices.
+            return (machine, Form::OutOfFuel);
+        }
         roots.copy_from_slice(&translated);
-        machine = grammar.pruned(roots);
+        return (grammar, Form::Grammar);
     }
     let is_normal = normalize(&mut machine, roots, work);
     (machine, if is_normal { Form::Grammar } else { Form::OutOfFuel })
