@@ -88,3 +88,39 @@ fn branches_that_come_to_different_counts_fail_the_session() {
     };
     assert_eq!((outcome((2, 2)), outcome((2, 3))), (Ok(()), Err(Error::WrongIndex)));
 }
+
+#[test]
+fn a_session_whose_reply_has_failed_sends_no_more() -> Result<()> {
+    let (mut c, server) = session_shades::channel::<Echo>();
+    std::thread::spawn(|| serve(server));
+    c.set_max_deferred(1000);
+    let (large, c) = say(c, vec![1; 2000])?;
+    let (small, c) = say(c, vec![2])?;
+    let error = small.recv().unwrap_err();
+    assert!(matches!(error, Error::TooMuchDeferred { .. }), "{error}");
+    assert_eq!((c.select(EchoChoice::Say).err(), large.recv()?.0.len()), (Some(error), 2000));
+    Ok(())
+}
+
+#[test]
+fn close_waits_for_each_dropped_reply_and_says_if_one_never_comes() -> Result<()> {
+    let options = wire::Options::new();
+    for (answered, outcome) in [(12, Ok(())), (11, Err(Error::Disconnected))] {
+        let patient = options.buffered().read_timeout(Duration::from_secs(1));
+        let (mut c, mut server) = pair::<Echo, Dual<Echo>>(Kind::Tcp, [patient, options])?;
+        let served = std::thread::spawn(move || {
+            // Together they take longer than one may.
+            for _ in 0..answered {
+                let EchoChoice::Say(say) = server.offer()? else { panic!("another label") };
+                std::thread::sleep(Duration::from_millis(100));
+                server = say.recv().and_then(|(bytes, say)| say.send(bytes))?;
+            }
+            server.offer().map(drop)
+        });
+        for _ in 0..12 {
+            c = say(c, vec![1])?.1;
+        }
+        assert_eq!((c.select(EchoChoice::Quit)?.close(), served.join().unwrap()), (outcome, Ok(())));
+    }
+    Ok(())
+}

@@ -191,7 +191,8 @@ impl<P> Chan<P> {
         self.state.step().split().1.arm(hash, self.link)
     }
 
-    /// Finishes the session, at `end`. It does not wait for the peer, and a peer that has finished is no error.
+    /// Finishes the session, at `end`. A peer that has finished is no error. It does not wait for the peer, except over
+    /// the wire for [deferred](Chan::defer) replies that were dropped.
     ///
     /// # Errors
     ///

@@ -1,12 +1,8 @@
 //! One of the endpoints that share a [`Pipeline`]: a deferred reply, or the session that it was split off.
-//!
-//! The carrier wakes everyone who waits, and each looks for itself. To wake only one would stall the others whenever
-//! that one is no longer polled.
 
 use std::sync::Arc;
 use std::task::{Context, Poll, Waker};
-use std::thread::ThreadId;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::alarm::Timer;
 use super::carrier::{Link, Medium};
@@ -15,31 +11,17 @@ use super::message::Value;
 use super::owned::Owned;
 use super::pipeline::{Owner, Pipeline, ReplyId, Weighed};
 use super::queue::Message;
-use super::signal::Signal;
-use super::sync::{Mutex, MutexGuard};
-use super::wait::{LINGER_READING, LINGER_WRITING, Manner, Policy, Wait, block};
-use super::waiters::{Ticket, lock};
+use super::shared::Shared;
+use super::wait::{LINGER, Manner, Policy, Wait, block};
+use super::waiters::Ticket;
 use super::walk::Walk;
 use crate::{Error, Result};
 
 /// Its type allows no more, unless an `assume` is false.
 const ONLY_RECEIVES: Error = Error::Unexpected { expected: "more of a deferred reply", found: "nothing: it is over" };
 
-/// How long a thread blocks in the carrier, with the lock, if no other has ever used the pipeline. That saves it being
-/// woken by way of a third thread.
-const BRIEF: Duration = Duration::from_millis(1);
-
-fn this_thread() -> ThreadId {
-    thread_local!(static ID: ThreadId = std::thread::current().id());
-    ID.with(|id| *id)
-}
-
-struct Shared {
-    pipeline: Mutex<Pipeline>,
-    signal: Arc<Signal>,
-    /// It notifies the signal, and is the only waker that the carrier sees.
-    relay: Waker,
-}
+/// How long `close` waits for a reply that it skips before it leaves that to a thread, if it has no `read_timeout`.
+const PATIENCE: Duration = Duration::from_secs(2);
 
 pub(super) struct Lane {
     shared: Arc<Shared>,
@@ -59,54 +41,6 @@ pub(super) struct Lane {
     is_skipping: bool,
 }
 
-impl Shared {
-    #[inline]
-    fn with<T>(&self, change: impl FnOnce(&mut Pipeline) -> T) -> T {
-        let mut pipeline = lock(&self.pipeline);
-        pipeline.sole_thread = pipeline.sole_thread.filter(|&thread| thread == this_thread());
-        let result = change(&mut pipeline);
-        self.unlock(pipeline);
-        result
-    }
-
-    /// Does what a change calls for, and cannot be done under the lock.
-    fn unlock(&self, mut pipeline: MutexGuard<'_, Pipeline>) {
-        let has_changed = std::mem::take(&mut pipeline.has_changed);
-        if pipeline.owner == Owner::Present && pipeline.skipped.is_empty() {
-            drop(pipeline);
-        } else {
-            let skipped = std::mem::take(&mut pipeline.skipped);
-            let is_over = pipeline.owner != Owner::Present && pipeline.link.is_open() && !pipeline.is_awaited();
-            let finished = is_over.then(|| pipeline.split_off());
-            drop((pipeline, skipped));
-            finished.into_iter().for_each(finish);
-        }
-        if has_changed {
-            self.signal.notify();
-        }
-    }
-
-    /// Looks first at what has been read already, and only then registers to be woken.
-    fn poll<T>(
-        &self,
-        ticket: &mut Option<Ticket>,
-        wait: &Wait<'_>,
-        mut look: impl FnMut(&mut Pipeline, &Wait<'_>) -> Poll<T>,
-    ) -> Poll<T> {
-        let mut look = |manner| self.with(|pipeline| look(pipeline, &Wait { waker: &self.relay, manner }));
-        let mut polled = look(Manner::Held);
-        if polled.is_pending() && wait.manner != Manner::Held {
-            self.signal.watch(ticket, Some(wait.waker));
-            // To block in the carrier would keep the lock from the others.
-            polled = look(if let Manner::Blocking(_) = wait.manner { Manner::Parked } else { wait.manner });
-        }
-        if polled.is_ready() && ticket.is_some() {
-            self.signal.watch(ticket, None);
-        }
-        polled
-    }
-}
-
 /// Ends a session that nobody needs any more. Its peer may still be sending replies, and not read until it has.
 fn finish(mut pipeline: Pipeline) {
     let (outstanding, is_closed) = (pipeline.outstanding(), pipeline.owner == Owner::Closed);
@@ -117,7 +51,8 @@ fn finish(mut pipeline: Pipeline) {
     } else if outstanding > 0 && (is_closed || pipeline.link.poll_sent(&Wait::unwoken(Manner::Now)).is_pending()) {
         pipeline.owner = Owner::Present;
         let mut lane = Lane::over(pipeline);
-        lane.policy.write_timeout.get_or_insert(LINGER_WRITING);
+        lane.policy.write_timeout.get_or_insert(LINGER);
+        lane.policy.read_timeout.get_or_insert(LINGER);
         _ = std::thread::Builder::new().name("session-shades-linger".to_owned()).spawn(move || lane.close());
     } else if is_closed {
         _ = pipeline.link.close();
@@ -129,11 +64,9 @@ impl Lane {
         Self::over(Pipeline::new(link))
     }
 
-    fn over(mut pipeline: Pipeline) -> Self {
-        pipeline.sole_thread = Some(this_thread());
-        let (signal, policy, medium) = (Arc::new(Signal::default()), pipeline.link.policy(), pipeline.link.medium());
-        let shared = Shared { pipeline: Mutex::new(pipeline), relay: signal.clone().into(), signal };
-        Self::of(Arc::new(shared), None, policy, medium)
+    fn over(pipeline: Pipeline) -> Self {
+        let (policy, medium) = (pipeline.link.policy(), pipeline.link.medium());
+        Self::of(Arc::new(Shared::new(pipeline, finish)), None, policy, medium)
     }
 
     fn of(shared: Arc<Shared>, reply: Option<ReplyId>, policy: Policy, medium: Medium) -> Self {
@@ -186,12 +119,7 @@ impl Lane {
         timeout: Option<Duration>,
         mut look: impl FnMut(&mut Pipeline, &Wait<'_>) -> Poll<Result<T>>,
     ) -> Result<T> {
-        // The first look would register a waker that wakes nobody.
-        if let Poll::Ready(result) = self.shared.poll(&mut None, &Wait::unwoken(Manner::Held), &mut look) {
-            return result;
-        }
-        let brief = Wait { waker: &self.shared.relay, manner: Manner::Blocking(Some(Instant::now() + BRIEF)) };
-        if let Some(Poll::Ready(result)) = self.shared.with(|p| p.sole_thread.map(|_| look(p, &brief))) {
+        if let Poll::Ready(result) = self.shared.look_briefly(&mut look) {
             return result;
         }
         block(timeout, |wait| self.shared.poll(&mut self.ticket, wait, &mut look))
@@ -365,12 +293,17 @@ impl Lane {
         self.shared.signal.watch(ticket, None);
     }
 
-    /// To close a socket with replies unread would reset it, and the peer might never see the last requests.
-    fn poll_skipped(pipeline: &mut Pipeline, wait: &Wait<'_>) -> Poll<Result<()>> {
+    /// To close a socket with replies unread would reset it, and the peer might never see the last requests. It is ready
+    /// with each reply, so that each has its own deadline, and says whether more are to be skipped.
+    fn poll_skipped(pipeline: &mut Pipeline, wait: &Wait<'_>) -> Poll<Result<bool>> {
         if pipeline.is_awaited() || pipeline.link.medium() != Medium::Remote {
-            return Poll::Ready(Ok(()));
+            return Poll::Ready(Ok(false));
         }
-        pipeline.poll_replies(wait)
+        let before = pipeline.outstanding();
+        match pipeline.poll_replies(wait) {
+            Poll::Pending if pipeline.outstanding() < before => Poll::Ready(Ok(true)),
+            polled => polled.map_ok(|()| false),
+        }
     }
 
     /// Gives the link, if no reply needs it any more.
@@ -388,9 +321,14 @@ impl Lane {
         })
     }
 
-    /// The link to close after the skipped replies have been waited for. They are given up if they have not come.
-    fn after_skipping(&self, skipped: &Result<()>) -> Link {
-        self.leave(if skipped.is_ok() { Owner::Closed } else { Owner::Dropped })
+    /// The link to close, once the skipped replies have come or have been left to a thread.
+    fn after_skipping(&self, skipped: Result<bool>) -> Result<Link> {
+        match skipped {
+            Err(Error::TimedOut) if self.policy.read_timeout.is_none() => {}
+            Ok(_) | Err(Error::BlockingStep) => {}
+            Err(error) => self.written(Err(error))?,
+        }
+        Ok(self.leave(Owner::Closed))
     }
 
     pub fn close(&mut self) -> Result<()> {
@@ -399,8 +337,12 @@ impl Lane {
         }
         let flushed = self.flush();
         self.written(flushed)?;
-        let skipped = self.block(self.policy.read_timeout.or(Some(LINGER_READING)), Self::poll_skipped);
-        self.after_skipping(&skipped).close()
+        loop {
+            match self.block(self.policy.read_timeout.or(Some(PATIENCE)), Self::poll_skipped) {
+                Ok(true) => {}
+                skipped => return self.after_skipping(skipped)?.close(),
+            }
+        }
     }
 
     /// Gives the link, which is still to be closed.
@@ -412,8 +354,13 @@ impl Lane {
             self.written(flushed)?;
             self.is_skipping = true;
         }
-        let skipped = self.poll(context, self.policy.read_timeout.or(Some(LINGER_READING)), Self::poll_skipped);
-        skipped.map(|skipped| Ok(self.after_skipping(&skipped)))
+        loop {
+            match std::task::ready!(self.poll(context, self.policy.read_timeout.or(Some(PATIENCE)), Self::poll_skipped))
+            {
+                Ok(true) => {}
+                skipped => return Poll::Ready(self.after_skipping(skipped)),
+            }
+        }
     }
 }
 

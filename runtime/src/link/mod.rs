@@ -20,6 +20,7 @@ mod queue;
 #[cfg(feature = "wire")]
 mod remote;
 mod scheduler;
+mod shared;
 mod signal;
 mod sync;
 #[cfg(test)]

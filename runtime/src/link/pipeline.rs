@@ -127,7 +127,7 @@ impl Pipeline {
     }
 
     pub fn has_failed(&self) -> bool {
-        self.read_failure.is_some() || self.write_failure.is_some()
+        self.write_failure.is_some()
     }
 
     pub fn writable(&mut self) -> Result<&mut Link> {
@@ -141,9 +141,11 @@ impl Pipeline {
         }
     }
 
+    /// A request that is sent after this would run, and its reply be lost.
     fn fail_reading(&mut self, error: Error) -> Error {
         if error != Error::BlockingStep {
-            (self.read_failure, self.has_changed) = (Some(error.clone()), true);
+            self.read_failure = Some(error.clone());
+            self.fail_writing(&error);
         }
         error
     }
@@ -180,7 +182,7 @@ impl Pipeline {
                 arrived = Poll::Ready(Err(failure.clone()));
             }
         }
-        arrived.map_err(|error| self.fail_reading(error))
+        arrived
     }
 
     /// Takes in the replies' messages, as far as the next of `until`, or else as far as the last of all.
@@ -193,10 +195,10 @@ impl Pipeline {
             let reply = ReplyId(self.first_coming);
             let is_past = until.is_some_and(|until| until.0.wrapping_sub(reply.0) >= self.coming.len());
             let Some(wanted) = wanted.filter(|_| !is_past) else { return Poll::Ready(Ok(None)) };
-            ready!(self.poll_carrier(wait, wanted.expected()))?;
+            ready!(self.poll_carrier(wait, wanted.expected())).map_err(|error| self.fail_reading(error))?;
             let Coming { walk, has_reader, wanted: known } = &mut self.coming[0];
             let (is_kept, nesting) = (*has_reader && until != Some(reply), walk.size());
-            if nesting > self.limit || (is_kept && self.stored >= self.limit) {
+            if nesting > self.limit {
                 return Poll::Ready(Err(self.fail_reading(Error::TooMuchDeferred { limit: self.limit })));
             }
             *known = None;
@@ -208,6 +210,9 @@ impl Pipeline {
             } else if is_kept {
                 self.stored += weight;
                 self.arrived.entry(reply).or_default().push_back((message, weight));
+                if self.stored > self.limit {
+                    self.fail_reading(Error::TooMuchDeferred { limit: self.limit });
+                }
             } else {
                 self.skipped.push(message);
                 // A long reply that nobody wants must not pile up, or keep the caller from its deadline.

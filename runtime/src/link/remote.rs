@@ -12,7 +12,7 @@ use super::pipeline::Weighed;
 use super::queue::Message;
 use super::signal::Signal;
 use super::transport::{Outgoing, Place};
-use super::wait::{LINGER_WRITING, Manner, Policy, Wait, block};
+use super::wait::{LINGER, Manner, Policy, Wait, block};
 use super::waiters::Ticket;
 use super::walk::Wanted;
 use crate::{Error, Result};
@@ -287,7 +287,7 @@ impl Drop for Remote {
             return;
         }
         let Some(mut transport) = line.transport.take() else { return };
-        let timeout = self.policy.write_timeout.or(Some(LINGER_WRITING));
+        let timeout = self.policy.write_timeout.or(Some(LINGER));
         let mut finish = move || block(timeout, |wait| transport.poll_flush(wait));
         if self.is_async || finish() == Err(Error::BlockingStep) {
             _ = std::thread::Builder::new().name("session-shades-linger".to_owned()).spawn(finish);

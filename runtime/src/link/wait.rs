@@ -6,10 +6,8 @@ use std::time::{Duration, Instant};
 use super::park::block_until;
 use crate::{Error, Result};
 
-/// How long a dropped endpoint goes on writing what it had held back, if it has no `write_timeout`.
-pub(super) const LINGER_WRITING: Duration = Duration::from_secs(30);
-/// How long a session that is closed waits for the replies that it skips, if it has no `read_timeout`.
-pub(super) const LINGER_READING: Duration = Duration::from_secs(2);
+/// How long an endpoint that is gone may wait to finish its exchange, where it has no time-out.
+pub(super) const LINGER: Duration = Duration::from_secs(30);
 
 /// What a session has been told of time and of buffers.
 #[derive(Clone, Copy, Debug, Default)]

@@ -47,6 +47,8 @@ mod queue;
 mod remote;
 #[path = "../../src/link/scheduler.rs"]
 mod scheduler;
+#[path = "../../src/link/shared.rs"]
+mod shared;
 #[path = "../../src/link/signal.rs"]
 mod signal;
 #[cfg(feature = "wire")]
