@@ -197,14 +197,16 @@ impl<P, O> Future for Receiving<P, O> {
 
     #[inline]
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Result<O>> {
-        cooperate(context, |context| {
-            let expected = self.expected;
-            let waited = ready!(self.endpoint.as_mut().expect(POLLED_AGAIN).link.poll_arrival(context, expected));
-            let endpoint = self.endpoint.take().expect(POLLED_AGAIN);
-            waited?;
-            let taken = (self.take)(endpoint)?;
-            Poll::Ready(Ok(taken))
-        })
+        let expected = self.expected;
+        let waited = ready!(self.endpoint.as_mut().expect(POLLED_AGAIN).link.poll_arrival(context, expected));
+        // A task that has to wait yields anyway, and a message that has arrived will still be there.
+        if waited.is_ok() {
+            ready!(cooperate(context, |_| Poll::Ready(())));
+        }
+        let endpoint = self.endpoint.take().expect(POLLED_AGAIN);
+        waited?;
+        let taken = (self.take)(endpoint)?;
+        Poll::Ready(Ok(taken))
     }
 }
 

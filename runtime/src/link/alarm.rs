@@ -32,6 +32,12 @@ fn lock_clock() -> MutexGuard<'static, Clock> {
 pub(crate) struct Timer(Option<Alarm>);
 
 impl Timer {
+    #[cfg(feature = "wire")]
+    #[inline]
+    pub fn is_set(&self) -> bool {
+        self.0.is_some()
+    }
+
     /// Turns `polled` into an error once it has been pending for `timeout`.
     #[inline]
     pub fn limit<T>(

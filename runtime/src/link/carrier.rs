@@ -277,7 +277,7 @@ impl Link {
         by_carrier!(
             self.carrier(),
             local => local.poll_arrival(Some(context.waker())).map(Ok),
-            other => other.poll_arrival(context, expected()),
+            other => other.poll_arrival(context, expected),
             _ => DONE,
         )
     }

@@ -12,6 +12,9 @@ pub(crate) trait Fused: Transport {
 
     fn put_payload(&mut self, value: &dyn std::any::Any) -> Result<usize>;
 
+    /// Whether the next message has been read already.
+    fn is_held(&mut self, expected: fn() -> Expected) -> Result<bool>;
+
     /// The hash of the next label, if that has been read already.
     fn held_label(&mut self, offered: Labels) -> Result<Option<u32>>;
 
@@ -26,6 +29,10 @@ impl<T: Transport> Fused for T {
 
     fn put_payload(&mut self, value: &dyn std::any::Any) -> Result<usize> {
         self.put(Outgoing::Payload(value))
+    }
+
+    fn is_held(&mut self, expected: fn() -> Expected) -> Result<bool> {
+        Ok(self.poll_arrival(&Wait::unwoken(Manner::Held), expected())?.is_ready())
     }
 
     fn held_label(&mut self, offered: Labels) -> Result<Option<u32>> {

@@ -266,10 +266,10 @@ impl Lane {
         self.take(Expected::Payload(std::any::TypeId::of::<T>()), Link::take_value, read)
     }
 
-    pub fn poll_arrival(&mut self, context: &Context<'_>, expected: Expected) -> Poll<Result<()>> {
+    pub fn poll_arrival(&mut self, context: &Context<'_>, expected: fn() -> Expected) -> Poll<Result<()>> {
         let timeout = self.policy.read_timeout;
         match self.reply {
-            None => self.poll(context, timeout, |pipeline, wait| pipeline.poll_own(wait, expected)),
+            None => self.poll(context, timeout, |pipeline, wait| pipeline.poll_own(wait, expected())),
             Some(_) => {
                 let polled = self.poll_next(&Wait::task(context));
                 self.timer.limit(polled, timeout, context)

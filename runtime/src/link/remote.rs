@@ -175,12 +175,17 @@ impl Remote {
         block(self.policy.read_timeout, |wait| self.line.get().poll_arrival(wait, expected))
     }
 
-    pub fn poll_arrival(&mut self, context: &Context<'_>, expected: Expected) -> Poll<Result<()>> {
-        let line = self.line.get();
-        if line.held > 0 {
-            if line.poll_arrival(&Wait::unwoken(Manner::Held), expected)?.is_ready() {
-                return Poll::Ready(Ok(()));
-            }
+    #[inline]
+    pub fn poll_arrival(&mut self, context: &Context<'_>, expected: fn() -> Expected) -> Poll<Result<()>> {
+        if !self.timer.is_set() && self.line.get().transport()?.is_held(expected)? {
+            return Poll::Ready(Ok(()));
+        }
+        self.poll_flush_and_wait(context, expected())
+    }
+
+    #[inline(never)]
+    fn poll_flush_and_wait(&mut self, context: &Context<'_>, expected: Expected) -> Poll<Result<()>> {
+        if self.line.get().held > 0 {
             ready!(self.poll_flush(context))?;
         }
         let arrived = self.line.get().poll_arrival(&Wait::task(context), expected);
