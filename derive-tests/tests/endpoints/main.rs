@@ -1,6 +1,7 @@
 //! Generated endpoints, run between threads and tasks.
 
 mod allocations;
+mod chains;
 mod claims;
 mod counters;
 mod counts;

@@ -17,11 +17,7 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
     let (plan, landings) = (&context.plan, context.plan.landings());
     let mut groups: BTreeMap<StateId, Vec<StateId>> = BTreeMap::new();
     for (id, state) in plan.iter() {
-        let part = match state.equations.as_slice() {
-            [Equation { body: Body::Next(part @ Ty::Then(_)), .. }] => Some(part),
-            _ => None,
-        };
-        match (landings[id.0], state.forwards_to().or(part)) {
+        match (landings[id.0], state.passes_case_to().filter(|_| plan.comes_to_patterns(id))) {
             (Landing::In(landing), _) => groups.entry(landing).or_default().push(id),
             _ if state.has_patterns() => output.implementations.extend(own_cases(context, id, None, &mut output.items)),
             (_, Some(target)) => output.implementations.extend(forwarded(context, id, &plan.cancelling(target))),

@@ -14,7 +14,32 @@ pub(crate) enum Landing {
     Scattered,
 }
 
+/// Rustc follows no longer a chain of bounds, and refuses an implementation that has one.
+const LONGEST_CHAIN: usize = 100;
+
+impl<'a> State<'a> {
+    /// The state or the part that it starts with, whose equations are the ones that `case` chooses between.
+    pub fn passes_case_to(&self) -> Option<&Ty<'a>> {
+        match self.equations.as_slice() {
+            [Equation { body: Body::Next(part @ Ty::Then(_)), .. }] => Some(part),
+            _ => self.forwards_to(),
+        }
+    }
+}
+
 impl<'a> Plan<'a> {
+    /// Whether `case` may find patterns by way of the states that this one starts with.
+    pub fn comes_to_patterns(&self, mut id: StateId) -> bool {
+        for _ in 0..LONGEST_CHAIN {
+            match self[id].passes_case_to().map(|target| target.core().0) {
+                Some(Ty::State(target, _)) => id = *target,
+                Some(_) => return true,
+                None => return self[id].has_patterns(),
+            }
+        }
+        false
+    }
+
     /// The target and arguments of an equation that a loop can run: one that changes nothing but indices, and so no
     /// Rust type, on its way to another definition with patterns.
     pub fn runnable<'e>(&self, state: &State<'a>, equation: &'e Equation<'a>) -> Option<(StateId, &'e [Ty<'a>])> {
