@@ -141,7 +141,8 @@ async fn steps_and_waits_that_never_wait_still_let_other_tasks_run() -> Result<(
 
 #[tokio::test]
 async fn writes_and_waits_for_room_can_time_out() -> Result<()> {
-    let ((near, far), options) = (duplex(512), wire::Options::new().write_timeout(Duration::from_millis(200)));
+    let ((near, far), options) =
+        (duplex(512), wire::Options::new().write_timeout(Duration::from_millis(200)).open_timeout(Duration::MAX));
     let (mut c, _peer) = tokio::try_join!(options.over_async::<Feed>(near), wire::over_async::<Dual<Feed>>(far))?;
     while tokio::time::timeout(Duration::from_millis(20), c.room()).await.is_ok() {
         c = c.send_async(1).await?;

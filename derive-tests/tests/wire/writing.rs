@@ -30,7 +30,8 @@ fn released_greeting() -> Vec<u8> {
 #[test]
 fn a_write_has_a_deadline() -> Result<()> {
     for (kind, is_async) in KINDS.into_iter().flat_map(|kind| [(kind, false), (kind, true)]) {
-        let (c, _peer) = pair::<Blobs, Dual<Blobs>>(kind, [plain().write_timeout(SOON), plain()])?;
+        let (c, _peer) =
+            pair::<Blobs, Dual<Blobs>>(kind, [plain().write_timeout(SOON).open_timeout(Duration::MAX), plain()])?;
         let send = |c: Chan<Blobs>, _| {
             if is_async { block_on(c.send_async(vec![0; 1 << 20])) } else { c.send(vec![0; 1 << 20]) }
         };
