@@ -11,10 +11,8 @@ use super::names::{generic, local};
 use super::scope::{Scope, generics, spellings};
 use super::{Context, Output, list, suspects};
 use crate::plan::replies::{Sided, Stop, Turn};
-use crate::plan::{Body, StateId, Ty, variable};
+use crate::plan::{Body, LARGEST_PAYLOAD, StateId, Ty, variable};
 
-/// A Rust type with more parts than this is taken to grow without bound, as `Vec<T>` does in a recursion.
-const LARGEST_PAYLOAD: usize = 64;
 /// For all the tables of an invocation. A state that would need more cannot be deferred.
 const MOST_ROWS: usize = 20_000;
 

@@ -16,7 +16,7 @@ pub(crate) use landing::Landing;
 use proc_macro2::TokenStream;
 use session_shades_syntax::{Program, RustType};
 use session_shades_theory::{Counter, DefId, Direction, Kind, Label, Pattern, Stack, Unsigned, Var, View};
-pub(crate) use ty::{LARGEST_STATIC, StateId, Ty};
+pub(crate) use ty::{LARGEST_PAYLOAD, LARGEST_STATIC, StateId, Ty};
 
 use crate::units::Unit;
 

@@ -10,6 +10,9 @@ pub(crate) struct StateId(pub usize);
 /// A numeral up to this, or a stack up to this long, is spelt out in a type. Past it, it is known only at run time.
 pub(crate) const LARGEST_STATIC: u64 = 32;
 
+/// A Rust type with more parts than this is taken to grow without bound, as `Vec<T>` does in a recursion.
+pub(crate) const LARGEST_PAYLOAD: usize = 64;
+
 #[derive(Clone)]
 pub(crate) enum Ty<'a> {
     End,

@@ -188,7 +188,7 @@ impl Lane {
         }
     }
 
-    /// Whether a send that has put its message is finished, without a look at what is held back.
+    /// Whether a send that has put its message is finished. One that had room only tries to write.
     fn is_settled(&mut self) -> bool {
         let now = Wait { waker: &self.shared.relay, manner: Manner::Now };
         let has_room = std::mem::take(&mut self.has_room);

@@ -9,10 +9,8 @@ use session_shades_theory::{Direction, Kind, Var};
 
 use crate::expand::Context;
 use crate::expand::scope::Scope;
-use crate::plan::{Body, StateId, Ty};
+use crate::plan::{Body, LARGEST_PAYLOAD, StateId, Ty};
 
-/// A Rust type with more parts than this is taken to grow without bound, as `Vec<T>` does in a recursion.
-const LARGEST_PAYLOAD: usize = 64;
 const MOST_INSTANCES: usize = 100_000;
 
 pub(super) struct Payload {
