@@ -55,6 +55,8 @@ impl Session {
 /// Whatever the typed endpoint wants to keep here.
 type Note = Option<Box<dyn Any + Send + Sync>>;
 
+// A tag of its own is quicker to test than one in a niche.
+#[repr(u8)]
 enum Carrier {
     Local(Local<Value>),
     #[cfg(feature = "wire")]
@@ -93,16 +95,16 @@ macro_rules! by_carrier {
 const DONE: Poll<Result<()>> = Poll::Ready(Ok(()));
 
 impl Link {
-    /// It allocates first, so that the parts are written in place.
-    #[inline(always)]
-    fn new(session: Session, carrier: impl FnOnce() -> Carrier) -> Self {
-        Self(Some(Box::write(Box::new_uninit(), Parts { carrier: carrier(), note: None, session })))
+    fn new(session: Session, carrier: Carrier) -> Self {
+        Self(Some(Box::new(Parts { carrier, note: None, session })))
     }
 
-    #[inline(always)]
+    /// It allocates first, so that the parts are written in place.
     pub(crate) fn pair(capacity: Option<usize>) -> (Self, Self) {
-        let ([left, right], session) = (Local::ends(capacity), Session::fresh());
-        (Self::new(session, || Carrier::Local(left())), Self::new(session, || Carrier::Local(right())))
+        let (places, session) = ((Box::new_uninit(), Box::new_uninit()), Session::fresh());
+        let [left, right] = Local::pair(capacity);
+        let parts = |local| Parts { carrier: Carrier::Local(local), note: None, session };
+        (Self(Some(Box::write(places.0, parts(left)))), Self(Some(Box::write(places.1, parts(right)))))
     }
 
     #[inline]
@@ -112,7 +114,7 @@ impl Link {
 
     #[cfg(feature = "wire")]
     pub(crate) fn remote(remote: Remote) -> Self {
-        Self::new(Session::fresh(), || Carrier::Remote(Box::new(remote)))
+        Self::new(Session::fresh(), Carrier::Remote(Box::new(remote)))
     }
 
     #[cfg(feature = "wire")]
@@ -309,7 +311,7 @@ impl Link {
     pub(crate) fn defer(&mut self, outline: Outline, start: NodeId, verdict: Result<()>) -> Self {
         let Some((lane, session)) = self.lane() else { return Self::ended() };
         _ = lane.written(verdict);
-        Self::new(session, || Carrier::Lane(Box::new(lane.defer(Walk::new(outline, start)))))
+        Self::new(session, Carrier::Lane(Box::new(lane.defer(Walk::new(outline, start)))))
     }
 
     pub(crate) fn limit_deferred(&mut self, bytes: usize) {
@@ -420,6 +422,13 @@ fn receive<T>(local: &mut Local<Value>, read: impl FnOnce(Message<Value>) -> Res
 
 #[inline(never)]
 fn wait_for_arrival(local: &mut Local<Value>) {
+    if !local.take_news() {
+        wait_longer(local);
+    }
+}
+
+#[inline(never)]
+fn wait_longer(local: &mut Local<Value>) {
     // To keep right behind a stream would take the mailbox from the sender's core for every message.
     if local.expects_full_batch() && park::linger(|| local.take_full_batch()) {
         return;
@@ -438,6 +447,8 @@ fn wait_for_arrival(local: &mut Local<Value>) {
 impl Drop for Carrier {
     fn drop(&mut self) {
         let unread = by_carrier!(Some(self), local => local.close(), _ => None, _ => None);
-        unread.into_iter().for_each(discard);
+        if let Some(unread) = unread {
+            discard(unread);
+        }
     }
 }

@@ -25,11 +25,11 @@ impl Drop for Outermost {
 }
 
 #[cold]
-pub(super) fn discard(unread: impl Any) {
+pub(super) fn discard(unread: Box<dyn Any>) {
     let is_outermost = WAITING.try_with(|waiting| {
         let mut waiting = waiting.borrow_mut();
         let is_outermost = waiting.is_none();
-        waiting.get_or_insert_default().push(Box::new(unread));
+        waiting.get_or_insert_default().push(unread);
         is_outermost
     });
     if is_outermost == Ok(true) {

@@ -5,18 +5,20 @@
 //! receiver takes them without touching the sender's lock. So a message costs one lock that is rarely contended, and
 //! a session that never has a backlog never pays for the channel.
 
+use std::mem::take;
 use std::task::{Poll, Waker};
 
 use crossbeam_channel::Receiver;
 
-use super::mailbox::{Inbox, News};
+use super::mailbox::{Inbox, Inboxes, Mailbox, News};
 use super::owned::Owned;
 use super::queue::{Message, Queue};
+use super::seldom::Seldom;
 use super::sync::Arc;
 use super::waiters::{Addresses, Notifier, Ticket, lock};
 
 pub(crate) struct Local<V, const BATCH: usize = 128> {
-    inboxes: Arc<[Inbox<V>; 2]>,
+    inboxes: Arc<Inboxes<V>>,
     is_second: bool,
     notifier: Notifier,
     /// The waker that the next message wakes, unless there is news already.
@@ -32,7 +34,7 @@ pub(crate) struct Local<V, const BATCH: usize = 128> {
 /// What an end can read without the lock of its mailbox.
 struct Taken<V> {
     batch: Owned<Queue<V>>,
-    backlog: Option<Receiver<Queue<V>>>,
+    backlog: Seldom<Receiver<Queue<V>>>,
     /// The last batch came from the backlog.
     is_behind: bool,
 }
@@ -40,9 +42,20 @@ struct Taken<V> {
 impl<V> Taken<V> {
     #[inline]
     fn next_full_batch(&mut self) -> bool {
+        self.backlog.is_some() && self.try_backlog()
+    }
+
+    #[inline(never)]
+    fn try_backlog(&mut self) -> bool {
         let Some(full) = self.backlog.as_ref().and_then(|backlog| backlog.try_recv().ok()) else { return false };
         (*self.batch.get(), self.is_behind) = (full, true);
         true
+    }
+
+    /// Takes all that has been sent to this end and not read.
+    #[cold]
+    fn take_unread(&mut self, inbox: &mut Mailbox<V>) -> Box<impl Sized + use<V>> {
+        Box::new((take(self.batch.get()), self.backlog.take(), inbox.backlog.take(), take(&mut inbox.filling)))
     }
 }
 
@@ -51,38 +64,34 @@ impl<V> Taken<V> {
 pub(crate) struct Gone;
 
 impl<V, const BATCH: usize> Local<V, BATCH> {
-    /// What makes each end, so that it can be made in its place.
     #[inline(always)]
-    pub fn ends(capacity: Option<usize>) -> [impl FnOnce() -> Self; 2] {
-        let inboxes = Arc::<[Inbox<V>; 2]>::default();
-        let end = |inboxes, is_second| {
-            move || Self {
-                inboxes,
-                is_second,
-                notifier: Notifier::default(),
-                registered: Addresses::default(),
-                taken: Taken { batch: Owned::default(), backlog: None, is_behind: false },
-                capacity,
-                unanswered: 0,
-                is_drained: false,
-            }
-        };
-        [end(inboxes.clone(), false), end(inboxes, true)]
+    pub fn pair(capacity: Option<usize>) -> [Self; 2] {
+        let inboxes = Arc::<Inboxes<V>>::default();
+        [Self::end(inboxes.clone(), false, capacity), Self::end(inboxes, true, capacity)]
     }
 
-    #[cfg(test)]
-    pub fn pair(capacity: Option<usize>) -> [Self; 2] {
-        Self::ends(capacity).map(|end| end())
+    #[inline(always)]
+    fn end(inboxes: Arc<Inboxes<V>>, is_second: bool, capacity: Option<usize>) -> Self {
+        Self {
+            inboxes,
+            is_second,
+            notifier: Notifier::default(),
+            registered: Addresses::default(),
+            taken: Taken { batch: Owned::default(), backlog: Seldom::default(), is_behind: false },
+            capacity,
+            unanswered: 0,
+            is_drained: false,
+        }
     }
 
     #[inline]
     fn inbox(&self) -> &Inbox<V> {
-        &self.inboxes[usize::from(self.is_second)]
+        &self.inboxes.0[usize::from(self.is_second)]
     }
 
     #[inline]
     fn outbox(&self) -> &Inbox<V> {
-        &self.inboxes[usize::from(!self.is_second)]
+        &self.inboxes.0[usize::from(!self.is_second)]
     }
 
     #[inline]
@@ -119,7 +128,7 @@ impl<V, const BATCH: usize> Local<V, BATCH> {
     #[inline]
     fn send(&mut self, news: News, push: impl FnOnce(&mut Queue<V>)) -> Result<(), Gone> {
         self.unanswered = 0;
-        let outbox = &self.inboxes[usize::from(!self.is_second)];
+        let outbox = &self.inboxes.0[usize::from(!self.is_second)];
         let mut mailbox = lock(&outbox.mailbox);
         if mailbox.is_closed {
             return mailbox.ignore_one().then_some(()).ok_or(Gone);
@@ -141,7 +150,7 @@ impl<V, const BATCH: usize> Local<V, BATCH> {
         } else if waker.is_some_and(|waker| Addresses::of(waker) == self.registered) && self.news() == News::Nothing {
             Poll::Pending
         } else {
-            self.refill(waker)
+            self.poll_mailbox(waker)
         }
     }
 
@@ -150,15 +159,27 @@ impl<V, const BATCH: usize> Local<V, BATCH> {
         self.taken.next_full_batch()
     }
 
+    /// Takes what the mailbox has, if that is sure to be worth its lock. Call it only when all has been read.
+    #[inline(always)]
+    pub fn take_news(&mut self) -> bool {
+        !self.taken.is_behind && self.news() == News::Other && self.refill(None).is_ready()
+    }
+
+    #[inline(never)]
+    fn poll_mailbox(&mut self, waker: Option<&Waker>) -> Poll<()> {
+        self.refill(waker)
+    }
+
+    #[inline(always)]
     fn refill(&mut self, waker: Option<&Waker>) -> Poll<()> {
         if self.take_full_batch() {
             return Poll::Ready(());
         }
         self.taken.is_behind = false;
-        let inbox = &self.inboxes[usize::from(self.is_second)];
+        let inbox = &self.inboxes.0[usize::from(self.is_second)];
         let mut mailbox = lock(&inbox.mailbox);
-        if let Some(backlog) = &mut mailbox.backlog {
-            self.taken.backlog = self.taken.backlog.take().or_else(|| backlog.receiver.take());
+        if let Some(backlog) = &mut *mailbox.backlog {
+            *self.taken.backlog = self.taken.backlog.take().or_else(|| backlog.receiver.take());
             if self.taken.next_full_batch() {
                 return Poll::Ready(());
             }
@@ -166,22 +187,22 @@ impl<V, const BATCH: usize> Local<V, BATCH> {
         // Even if something has come: to register for what comes next now saves taking the lock again for it.
         let displaced = waker.and_then(|waker| mailbox.receivers.wait(waker));
         self.registered = mailbox.receivers.owner();
-        let mut sender = None;
+        let (has_arrived, is_closed) = (!mailbox.filling.is_empty(), mailbox.is_closed);
+        let (mut sender, mut has_more) = (None, false);
         if self.is_bounded() {
             // Under a bound, a message is unread for as long as it is in the mailbox, so they are taken one at a time.
             self.taken.batch.get().take_one(&mut mailbox.filling);
-            sender = mailbox.sender.take();
-        } else if !mailbox.filling.is_empty() {
+            (sender, has_more) = (mailbox.sender.take(), !mailbox.filling.is_empty());
+        } else if has_arrived {
             self.taken.batch.get().take_all(&mut mailbox.filling);
             self.unanswered = self.unanswered.saturating_add(1);
         }
-        let is_closed = mailbox.is_closed;
-        self.is_drained = is_closed && mailbox.filling.is_empty();
-        inbox.announce(if is_closed || !mailbox.filling.is_empty() { News::Other } else { News::Nothing });
+        self.is_drained = is_closed && !has_more;
+        inbox.announce(if is_closed || has_more { News::Other } else { News::Nothing });
         drop(mailbox);
         drop(displaced);
         sender.into_iter().for_each(Waker::wake);
-        if is_closed || !self.taken.batch.get().is_empty() { Poll::Ready(()) } else { Poll::Pending }
+        if is_closed || has_arrived { Poll::Ready(()) } else { Poll::Pending }
     }
 
     /// Once all has been read, it is worth polling for an arrival only if there is news.
@@ -216,9 +237,9 @@ impl<V, const BATCH: usize> Local<V, BATCH> {
     }
 
     /// Tells the peer that this end sends no more.
-    #[inline]
+    #[inline(always)]
     pub fn hang_up(&mut self) {
-        let outbox = &self.inboxes[usize::from(!self.is_second)];
+        let outbox = &self.inboxes.0[usize::from(!self.is_second)];
         let mut mailbox = lock(&outbox.mailbox);
         mailbox.is_closed = true;
         outbox.announce(News::Other);
@@ -232,22 +253,15 @@ impl<V, const BATCH: usize> Local<V, BATCH> {
 
     /// Tells the peer that this end is gone. Gives what was unread, for the caller to drop outside all locks.
     #[inline]
-    pub fn close(&mut self) -> Option<impl Sized + use<V, BATCH>> {
+    pub fn close(&mut self) -> Option<Box<impl Sized + use<V, BATCH>>> {
         let is_alone = Arc::strong_count(&self.inboxes) == 1;
         if is_alone && self.is_drained && self.taken.batch.get().is_empty() {
             return None;
         }
-        let mut inbox = lock(&self.inboxes[usize::from(self.is_second)].mailbox);
+        let mut inbox = lock(&self.inboxes.0[usize::from(self.is_second)].mailbox);
         inbox.is_closed = true;
         let has_unread = !self.taken.batch.get().is_empty() || !inbox.filling.is_empty() || inbox.backlog.is_some();
-        let unread = has_unread.then(|| {
-            (
-                std::mem::take(self.taken.batch.get()),
-                self.taken.backlog.take(),
-                inbox.backlog.take(),
-                std::mem::take(&mut inbox.filling),
-            )
-        });
+        let unread = has_unread.then(|| self.taken.take_unread(&mut inbox));
         let sender = inbox.sender.take();
         drop(inbox);
         if !is_alone {

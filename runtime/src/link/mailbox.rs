@@ -6,6 +6,7 @@ use std::task::Waker;
 use crossbeam_channel::{Receiver, Sender};
 
 use super::queue::Queue;
+use super::seldom::Seldom;
 use super::sync::{AtomicU8, Mutex};
 use super::waiters::Waiters;
 
@@ -32,7 +33,7 @@ pub(crate) enum News {
 pub(super) struct Mailbox<V> {
     /// The newest messages. All in the backlog are older, and while it has any, so does this.
     pub filling: Queue<V>,
-    pub backlog: Option<Box<Backlog<V>>>,
+    pub backlog: Seldom<Backlog<V>>,
     pub receivers: Waiters,
     /// A sender that waits for room.
     pub sender: Option<Waker>,
@@ -45,14 +46,25 @@ pub(super) struct Mailbox<V> {
 pub(super) struct Backlog<V> {
     sender: Sender<Queue<V>>,
     /// Until the receiver next looks.
-    pub receiver: Option<Receiver<Queue<V>>>,
+    pub receiver: Option<Box<Receiver<Queue<V>>>>,
+}
+
+/// Those of both ends.
+pub(super) struct Inboxes<V>(pub [Inbox<V>; 2]);
+
+impl<V> Default for Inboxes<V> {
+    /// An array's own would build it on the stack, and copy it.
+    #[inline(always)]
+    fn default() -> Self {
+        Self([Inbox::default(), Inbox::default()])
+    }
 }
 
 impl<V> Default for Inbox<V> {
     #[inline(always)]
     fn default() -> Self {
-        let (filling, backlog, receivers, sender, is_closed, ignorable) = Default::default();
-        let mailbox = Mutex::new(Mailbox { filling, backlog, receivers, sender, is_closed, ignorable });
+        let (filling, backlog, receivers) = (Queue::default(), Seldom::default(), Waiters::default());
+        let mailbox = Mutex::new(Mailbox { filling, backlog, receivers, sender: None, is_closed: false, ignorable: 0 });
         Self { mailbox, news: AtomicU8::new(News::Nothing as u8) }
     }
 }
@@ -85,7 +97,7 @@ impl<V> Mailbox<V> {
     pub fn pass_on(&mut self) {
         let backlog = self.backlog.get_or_insert_with(|| {
             let (sender, receiver) = crossbeam_channel::unbounded();
-            Box::new(Backlog { sender, receiver: Some(receiver) })
+            Box::new(Backlog { sender, receiver: Some(Box::new(receiver)) })
         });
         let next = Queue::warmed(self.filling.spilt());
         // The receiver is dropped only after the mailbox is closed, so this cannot fail.

@@ -1,14 +1,14 @@
 //! An endpoint without its type: labels and payloads, within this process or over a transport.
 //!
-//! Nothing here knows of protocols or of the wire.
+//! Nothing here knows of protocols, and only `line` knows anything of the wire.
 
 mod alarm;
 mod carrier;
 mod discard;
-#[cfg(feature = "wire")]
-mod fused;
 mod label;
 mod lane;
+#[cfg(feature = "wire")]
+mod line;
 mod local;
 mod mailbox;
 mod message;
@@ -20,6 +20,7 @@ mod queue;
 #[cfg(feature = "wire")]
 mod remote;
 mod scheduler;
+mod seldom;
 mod shared;
 mod signal;
 mod sync;
@@ -42,7 +43,7 @@ pub(crate) use waiters::Ticket;
 #[cfg(feature = "wire")]
 pub(crate) use {
     alarm::{IDLE, Timer},
-    fused::Fused,
+    line::Route,
     owned::Owned,
     remote::Remote,
     wait::{Policy, block},

@@ -4,6 +4,8 @@
 
 use std::collections::VecDeque;
 
+use super::seldom::Seldom;
+
 #[cfg_attr(test, derive(Clone, Debug, PartialEq))]
 pub(crate) enum Message<V> {
     Label(u32),
@@ -15,13 +17,13 @@ pub(crate) enum Message<V> {
 pub(super) struct Queue<V> {
     label: Option<u32>,
     value: Option<V>,
-    rest: VecDeque<Message<V>>,
+    rest: Seldom<VecDeque<Message<V>>>,
 }
 
 impl<V> Default for Queue<V> {
-    #[inline]
+    #[inline(always)]
     fn default() -> Self {
-        Self { label: None, value: None, rest: VecDeque::new() }
+        Self { label: None, value: None, rest: Seldom::default() }
     }
 }
 
@@ -31,23 +33,23 @@ impl<V> Queue<V> {
     pub fn warmed(count: usize) -> Self {
         let mut rest = std::hint::black_box((0..count).map(|_| Message::Label(0)).collect::<VecDeque<_>>());
         rest.clear();
-        Self { label: None, value: None, rest }
+        Self { label: None, value: None, rest: Seldom::new(rest) }
     }
 
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.label.is_none() && self.value.is_none() && self.rest.is_empty()
+        self.label.is_none() && self.value.is_none() && self.spilt() == 0
     }
 
     #[inline]
     pub fn len(&self) -> usize {
-        usize::from(self.label.is_some()) + usize::from(self.value.is_some()) + self.rest.len()
+        usize::from(self.label.is_some()) + usize::from(self.value.is_some()) + self.spilt()
     }
 
     /// How many messages are not in the queue itself.
     #[inline]
     pub fn spilt(&self) -> usize {
-        self.rest.len()
+        self.rest.as_deref().map_or(0, VecDeque::len)
     }
 
     #[inline]
@@ -58,7 +60,7 @@ impl<V> Queue<V> {
     /// The value is made in its place, as a copy of one that has just been made stalls the processor.
     #[inline]
     pub fn push_value(&mut self, value: impl FnOnce() -> V) {
-        if self.rest.is_empty() && self.value.is_none() {
+        if self.spilt() == 0 && self.value.is_none() {
             std::mem::forget(self.value.replace(value()));
         } else {
             self.spill(|| Message::Value(value()));
@@ -67,9 +69,10 @@ impl<V> Queue<V> {
 
     #[inline]
     fn spill(&mut self, message: impl FnOnce() -> Message<V>) {
-        let place = self.rest.len();
-        self.rest.push_back(Message::Label(0));
-        std::mem::forget(std::mem::replace(&mut self.rest[place], message()));
+        let rest = self.rest.get_or_insert_default();
+        let place = rest.len();
+        rest.push_back(Message::Label(0));
+        std::mem::forget(std::mem::replace(&mut rest[place], message()));
     }
 
     /// It takes the reader, as to return messages from three places would copy them through the stack.
@@ -80,11 +83,12 @@ impl<V> Queue<V> {
         } else if let Some(value) = self.value.take() {
             Some(read(Message::Value(value)))
         } else {
-            self.rest.pop_front().map(read)
+            self.rest.as_mut()?.pop_front().map(read)
         }
     }
 
     /// Moves the first message of `other` to this queue.
+    #[inline(never)]
     pub fn take_one(&mut self, other: &mut Self) {
         other.pop(|message| match message {
             Message::Label(hash) => self.push_label(hash),
@@ -99,7 +103,7 @@ impl<V> Queue<V> {
         if other.value.is_some() {
             std::mem::forget(std::mem::replace(&mut self.value, other.value.take()));
         }
-        if !other.rest.is_empty() {
+        if other.spilt() > 0 {
             std::mem::swap(&mut self.rest, &mut other.rest);
         }
     }

@@ -1,17 +1,17 @@
 //! An endpoint over a transport: when it flushes, how long it waits, and how it leaves.
 
-use std::any::{Any, TypeId};
+use std::any::Any;
 use std::sync::{Arc, OnceLock};
 use std::task::{Context, Poll, Waker, ready};
 
 use super::alarm::Timer;
-use super::fused::Fused;
 use super::label::{Expected, Labels};
+use super::line::{Line, Route};
 use super::owned::Owned;
 use super::pipeline::Weighed;
 use super::queue::Message;
 use super::signal::Signal;
-use super::transport::{Outgoing, Place};
+use super::transport::{Outgoing, Place, Transport};
 use super::wait::{LINGER, Manner, Policy, Wait, block};
 use super::waiters::Ticket;
 use super::walk::Wanted;
@@ -30,57 +30,10 @@ pub(crate) struct Remote {
     has_said_farewell: bool,
 }
 
-struct Line {
-    /// Until it is closed or given back.
-    transport: Option<Box<dyn Fused>>,
-    /// The bytes that have been put since the last flush was finished.
-    held: usize,
-    /// A step has waited for those, and may have been cancelled.
-    is_stalled: bool,
-    /// Why nothing more can be written.
-    failure: Option<Error>,
-}
-
-impl Line {
-    #[inline]
-    fn transport(&mut self) -> Result<&mut dyn Fused> {
-        // Here and below, `ok_or` would make and drop an error on every step.
-        if let Some(transport) = &mut self.transport { Ok(&mut **transport) } else { Err(Error::Disconnected) }
-    }
-
-    #[inline(always)]
-    fn put(&mut self, put: impl FnOnce(&mut dyn Fused) -> Result<usize>) -> Result<()> {
-        if let Some(failure) = &self.failure {
-            return Err(failure.clone());
-        }
-        let size = put(self.transport()?)?;
-        self.held = self.held.saturating_add(size.max(1));
-        Ok(())
-    }
-
-    fn poll_flush(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
-        if let Some(failure) = &self.failure {
-            return Poll::Ready(Err(failure.clone()));
-        } else if self.held > 0 {
-            let flushed = ready!(self.transport()?.poll_flush(wait));
-            self.failure = flushed.clone().err().filter(|error| *error != Error::BlockingStep);
-            flushed?;
-            (self.held, self.is_stalled) = (0, false);
-        }
-        Poll::Ready(Ok(()))
-    }
-
-    #[inline]
-    fn poll_arrival(&mut self, wait: &Wait<'_>, expected: Expected) -> Poll<Result<()>> {
-        self.transport()?.poll_arrival(wait, expected)
-    }
-}
-
 impl Remote {
-    pub fn new(transport: Box<dyn Fused>, policy: Policy) -> Self {
-        let line = Owned::new(Line { transport: Some(transport), held: 0, is_stalled: false, failure: None });
+    pub fn new(route: Route, policy: Policy) -> Self {
         Self {
-            line,
+            line: Owned::new(Line::new(route)),
             policy,
             borrowers: OnceLock::new(),
             timer: Timer::default(),
@@ -91,27 +44,27 @@ impl Remote {
     }
 
     pub fn transport(&mut self) -> Option<&mut dyn Any> {
-        self.line.get().transport.as_deref_mut().map(|transport| transport as _)
+        self.line.get().transport().ok().map(|transport| transport as _)
     }
 
     pub fn take_transport(&mut self) -> Option<Box<dyn Any>> {
-        self.line.get().transport.take().map(|transport| transport as _)
+        self.line.get().take_transport().map(|transport| transport as _)
     }
 
     #[inline]
     pub fn put_label(&mut self, hash: u32, among: Labels) -> Result<()> {
-        self.line.get().put(|transport| transport.put_label(hash, among))
+        self.line.get().put_label(hash, among)
     }
 
     /// It takes the value, so that a local send need not give its own an address.
     #[inline(never)]
     pub fn put_value(&mut self, value: impl Any) -> Result<()> {
-        self.put_borrowed(&value)
+        self.line.get().put_payload(&value)
     }
 
-    #[inline]
-    pub fn put_borrowed(&mut self, value: &dyn Any) -> Result<()> {
-        self.line.get().put(|transport| transport.put_payload(value))
+    #[inline(never)]
+    pub fn put_borrowed(&mut self, value: &impl Any) -> Result<()> {
+        self.line.get().put_payload(value)
     }
 
     /// Whether a send that has put its message is finished.
@@ -169,47 +122,55 @@ impl Remote {
     }
 
     /// What is held back goes out only if this side would wait, so requests that came together are answered together.
-    #[inline(never)]
-    fn flush_and_wait(&mut self, expected: Expected) -> Result<()> {
-        self.flush()?;
-        block(self.policy.read_timeout, |wait| self.line.get().poll_arrival(wait, expected))
+    fn wait_for(&mut self, expected: Expected) -> Result<&mut dyn Transport> {
+        if !self.line.get().is_held(expected)? {
+            self.flush()?;
+            block(self.policy.read_timeout, |wait| self.line.get().poll_arrival(wait, expected))?;
+        }
+        self.line.get().transport()
     }
 
     #[inline]
     pub fn poll_arrival(&mut self, context: &Context<'_>, expected: fn() -> Expected) -> Poll<Result<()>> {
-        if !self.timer.is_set() && self.line.get().transport()?.is_held(expected)? {
+        if !self.timer.is_set() && self.line.get().has_frame() {
             return Poll::Ready(Ok(()));
         }
-        self.poll_flush_and_wait(context, expected())
+        self.poll_wait_for(context, expected)
     }
 
-    #[inline(never)]
-    fn poll_flush_and_wait(&mut self, context: &Context<'_>, expected: Expected) -> Poll<Result<()>> {
-        if self.line.get().held > 0 {
+    fn poll_wait_for(&mut self, context: &Context<'_>, expected: fn() -> Expected) -> Poll<Result<()>> {
+        let expected = expected();
+        if !self.timer.is_set() && self.line.get().is_held(expected)? {
+            return Poll::Ready(Ok(()));
+        } else if self.line.get().held > 0 {
             ready!(self.poll_flush(context))?;
         }
         let arrived = self.line.get().poll_arrival(&Wait::task(context), expected);
         self.timer.limit(arrived, self.policy.read_timeout, context)
     }
 
+    /// The caller must check that it is on offer.
     #[inline]
     pub fn take_label(&mut self, offered: Labels) -> Result<u32> {
-        if let Some(hash) = self.line.get().transport()?.held_label(offered)? {
-            return Ok(hash);
-        }
-        self.flush_and_wait(Expected::Label(offered))?;
-        Ok(self.line.get().transport()?.take_label(offered)?.hash)
+        self.line.get().framed_label().map_or_else(|| self.wait_for_label(offered), Ok)
+    }
+
+    fn wait_for_label(&mut self, offered: Labels) -> Result<u32> {
+        Ok(self.wait_for(Expected::Label(offered))?.take_label(offered)?.hash)
     }
 
     #[inline(never)]
     pub fn take_value<T: 'static>(&mut self) -> Result<T> {
         let mut value = None;
-        self.line.get().transport()?.held_payload(Place::new(&mut value))?;
+        self.line.get().framed_payload(&mut value)?;
         if value.is_none() {
-            self.flush_and_wait(Expected::Payload(TypeId::of::<T>()))?;
-            self.line.get().transport()?.take_payload(Place::new(&mut value))?;
+            self.wait_for_payload(Place::new(&mut value))?;
         }
         if let Some(value) = value { Ok(value) } else { Err(Error::LABEL_FOR_PAYLOAD) }
+    }
+
+    fn wait_for_payload(&mut self, place: Place<'_>) -> Result<()> {
+        self.wait_for(Expected::Payload(place.payload()))?.take_payload(place).map(drop)
     }
 
     /// For a borrower: whether a message or an error has arrived. If not, `waker` is woken when one does.
@@ -229,7 +190,7 @@ impl Remote {
 
     pub fn close(&mut self) -> Result<()> {
         self.flush()?;
-        let mut transport = self.line.get().transport.take().ok_or(Error::Disconnected)?;
+        let mut transport = self.line.get().take_transport().ok_or(Error::Disconnected)?;
         if let Poll::Ready(closed) = transport.poll_close(&Wait::unwoken(Manner::Now)) { closed } else { Ok(()) }
     }
 
@@ -274,7 +235,7 @@ impl Remote {
 
     pub fn say_farewell(&mut self, wait: &Wait<'_>) {
         let line = self.line.get();
-        self.has_said_farewell = line.put(|transport| transport.put(Outgoing::Farewell)).is_ok();
+        self.has_said_farewell = line.put(Outgoing::Farewell).is_ok();
         _ = line.poll_flush(wait);
     }
 }
@@ -285,13 +246,13 @@ impl Drop for Remote {
         let line = self.line.get();
         let has_messages = line.held > 0;
         if line.is_stalled
-            || (!self.has_said_farewell && line.put(|transport| transport.put(Outgoing::Farewell)).is_err())
+            || (!self.has_said_farewell && line.put(Outgoing::Farewell).is_err())
             || line.poll_flush(&Wait::unwoken(Manner::Now)).is_ready()
             || !has_messages
         {
             return;
         }
-        let Some(mut transport) = line.transport.take() else { return };
+        let Some(mut transport) = line.take_transport() else { return };
         let timeout = self.policy.write_timeout.or(Some(LINGER));
         let mut finish = move || block(timeout, |wait| transport.poll_flush(wait));
         if self.is_async || finish() == Err(Error::BlockingStep) {

@@ -6,6 +6,7 @@
 use std::sync::PoisonError;
 use std::task::Waker;
 
+use super::seldom::Seldom;
 use super::sync::{Mutex, MutexGuard};
 
 #[derive(Default)]
@@ -17,18 +18,23 @@ pub(crate) struct Waiters {
     /// What the owner last handed over. That waker is alive, here or with the notifier, so no other has its addresses.
     owner: Addresses,
     /// Those that borrow the endpoint, of which there may be many.
-    watchers: Vec<(Ticket, Waker)>,
+    watchers: Seldom<Watchers>,
+}
+
+#[derive(Default)]
+struct Watchers {
+    waiting: Vec<(Ticket, Waker)>,
     issued: Ticket,
 }
 
 /// What `Waker::will_wake` compares. The default is those of no waker.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Addresses([usize; 2]);
+pub(crate) struct Addresses(usize, usize);
 
 impl Addresses {
     #[inline]
     pub fn of(waker: &Waker) -> Self {
-        Self([waker.data().addr(), std::ptr::from_ref(waker.vtable()).addr()])
+        Self(waker.data().addr(), std::ptr::from_ref(waker.vtable()).addr())
     }
 }
 
@@ -75,10 +81,11 @@ impl Waiters {
     /// Replaces what a borrower registered before by `waker`, if there is one. Gives the waker that it displaces.
     #[must_use]
     pub fn watch(&mut self, ticket: &mut Option<Ticket>, waker: Option<&Waker>) -> Option<Waker> {
-        let position = self.watchers.iter().position(|(own, _)| Some(*own) == *ticket);
-        let displaced = position.map(|position| self.watchers.swap_remove(position).1);
-        *ticket = waker.map(|_| self.issued.next());
-        self.watchers.extend(ticket.zip(waker.cloned()));
+        let Watchers { waiting, issued } = &mut **self.watchers.get_or_insert_default();
+        let position = waiting.iter().position(|(own, _)| Some(*own) == *ticket);
+        let displaced = position.map(|position| waiting.swap_remove(position).1);
+        *ticket = waker.map(|_| issued.next());
+        waiting.extend(ticket.zip(waker.cloned()));
         displaced
     }
 }
@@ -91,21 +98,28 @@ pub(crate) struct Notifier {
 
 impl Notifier {
     /// Releases the lock, and wakes all who were waiting under it.
-    #[inline]
-    pub fn wake<T>(&mut self, mut guard: MutexGuard<'_, T>, waiters: impl FnOnce(&mut T) -> &mut Waiters) {
-        let waiters = waiters(&mut guard);
+    #[inline(always)]
+    pub fn wake<T>(&mut self, mut guard: MutexGuard<'_, T>, waiters: fn(&mut T) -> &mut Waiters) {
+        let Waiters { is_owner_waiting, new_owner, watchers, .. } = waiters(&mut guard);
         // Not to write it when it is false leaves its cache line shared.
-        let is_owner_waiting = waiters.is_owner_waiting && std::mem::take(&mut waiters.is_owner_waiting);
-        if waiters.watchers.is_empty() && waiters.new_owner.is_none() {
+        let is_owner_waiting = *is_owner_waiting && std::mem::take(is_owner_waiting);
+        if new_owner.is_none() && watchers.as_ref().is_none_or(|watchers| watchers.waiting.is_empty()) {
             drop(guard);
         } else {
-            let (new_owner, watchers) = (waiters.new_owner.take(), std::mem::take(&mut waiters.watchers));
-            drop(guard);
-            self.owner = new_owner.or(self.owner.take());
-            watchers.into_iter().for_each(|(_, waker)| waker.wake());
+            self.take_over(guard, waiters);
         }
         if is_owner_waiting && let Some(owner) = &self.owner {
             owner.wake_by_ref();
         }
+    }
+
+    /// Takes the owner's new waker, and wakes the watchers.
+    #[inline(never)]
+    fn take_over<T>(&mut self, mut guard: MutexGuard<'_, T>, waiters: fn(&mut T) -> &mut Waiters) {
+        let Waiters { new_owner, watchers, .. } = waiters(&mut guard);
+        let (new_owner, waiting) = (new_owner.take(), watchers.as_mut().map(|all| std::mem::take(&mut all.waiting)));
+        drop(guard);
+        self.owner = new_owner.or(self.owner.take());
+        waiting.into_iter().flatten().for_each(|(_, waker)| waker.wake());
     }
 }

@@ -10,7 +10,7 @@ use crate::link::{Expected, Label, Labels, Manner, Outgoing, Place, Transport, W
 use crate::{Error, Result};
 
 /// Messages as bytes, without I/O.
-pub(super) trait Codec: Send + 'static {
+pub(crate) trait Codec: Send + 'static {
     /// Appends the message's bytes.
     fn put(&mut self, message: Outgoing<'_>, bounds: &Bounds, out: &mut Vec<u8>) -> Result<()>;
 
@@ -28,15 +28,15 @@ pub(super) trait Codec: Send + 'static {
 }
 
 /// A stream with its buffers.
-pub(super) struct Pipe {
-    pub stream: Box<dyn Stream>,
-    pub inbound: Inbound,
-    pub outbound: Outbound,
+pub(crate) struct Pipe {
+    pub(super) stream: Box<dyn Stream>,
+    pub(super) inbound: Inbound,
+    pub(super) outbound: Outbound,
     pub bounds: Bounds,
 }
 
 impl Pipe {
-    pub fn new(mut stream: Box<dyn Stream>, bounds: Bounds) -> Self {
+    pub(super) fn new(mut stream: Box<dyn Stream>, bounds: Bounds) -> Self {
         Self { inbound: Inbound::holding(stream.take_read_ahead()), stream, outbound: Outbound::default(), bounds }
     }
 
@@ -55,26 +55,25 @@ impl Drop for Pipe {
     }
 }
 
-/// `C` is `dyn Codec`, except for our own frames, where a second indirect call for each message would show.
-pub(super) struct Connection<C: ?Sized = dyn Codec> {
-    pub pipe: Pipe,
-    codec: Box<C>,
+/// `C` is `dyn Codec`, except for our own frames, which an endpoint calls directly.
+pub(crate) struct Connection<C: ?Sized = dyn Codec> {
+    pub(super) pipe: Pipe,
+    pub(super) codec: Box<C>,
     /// The codec has answered some input by itself, which no step will flush.
     is_answering: bool,
     is_closing: bool,
 }
 
 impl<C: Codec + ?Sized> Connection<C> {
-    pub fn new(pipe: Pipe, codec: Box<C>) -> Self {
+    pub(super) fn new(pipe: Pipe, codec: Box<C>) -> Self {
         Self { pipe, codec, is_answering: false, is_closing: false }
     }
 
     /// The pipe of a transport, if it is one of these.
-    pub fn pipe_of(transport: &mut dyn Any) -> Option<&mut Pipe> {
+    pub(super) fn pipe_of(transport: &mut dyn Any) -> Option<&mut Pipe> {
         transport.downcast_mut::<Self>().map(|connection| &mut connection.pipe)
     }
 
-    #[inline(always)]
     fn has_arrived(&mut self, expected: Expected) -> Result<bool> {
         let before = self.pipe.outbound.bytes.len();
         let has_arrived = self.codec.has_arrived(&mut self.pipe, expected);
@@ -82,7 +81,6 @@ impl<C: Codec + ?Sized> Connection<C> {
         has_arrived
     }
 
-    #[inline(never)]
     fn poll_more(&mut self, wait: &Wait<'_>, expected: Expected) -> Poll<Result<()>> {
         // Each round is one read, so a peer that never pauses cannot keep this from its deadline or its executor.
         for _ in 0..64 {
@@ -100,7 +98,6 @@ impl<C: Codec + ?Sized> Connection<C> {
     }
 
     /// Answers go out before the message that follows them is given, as the session may never write again.
-    #[inline(always)]
     fn poll_answered(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
         match self.is_answering {
             false => Poll::Ready(Ok(())),
@@ -111,7 +108,6 @@ impl<C: Codec + ?Sized> Connection<C> {
 }
 
 impl<C: Codec + ?Sized> Transport for Connection<C> {
-    #[inline(always)]
     fn put(&mut self, message: Outgoing<'_>) -> Result<usize> {
         let Pipe { outbound: Outbound { bytes, .. }, bounds, .. } = &mut self.pipe;
         let before = bytes.len();
@@ -125,7 +121,6 @@ impl<C: Codec + ?Sized> Transport for Connection<C> {
         Poll::Ready(Ok(()))
     }
 
-    #[inline(always)]
     fn poll_arrival(&mut self, wait: &Wait<'_>, expected: Expected) -> Poll<Result<()>> {
         match self.has_arrived(expected)? {
             true => self.poll_answered(wait),
@@ -134,12 +129,10 @@ impl<C: Codec + ?Sized> Transport for Connection<C> {
         }
     }
 
-    #[inline(always)]
     fn take_label(&mut self, offered: Labels) -> Result<Label> {
         self.codec.take_label(&mut self.pipe, offered)
     }
 
-    #[inline(always)]
     fn take_payload(&mut self, place: Place<'_>) -> Result<usize> {
         self.codec.take_payload(&mut self.pipe, place)
     }

@@ -49,6 +49,7 @@ mod stream;
 use std::io::{Read, Write};
 use std::net::TcpStream;
 
+pub(crate) use frames::Framed;
 pub use options::Options;
 pub use payload::format;
 use payload::private::Listed;

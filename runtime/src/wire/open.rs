@@ -15,7 +15,7 @@ use super::options::Settings;
 use super::payload::Codecs;
 use super::payload::private::Listed;
 use super::stream::{Blocking, Stream};
-use crate::link::{Link, Remote, Transport};
+use crate::link::{Link, Remote, Route, Transport};
 use crate::types::start::Start;
 use crate::{Chan, Result};
 
@@ -59,7 +59,8 @@ impl<Indices, F: Format> Options<Indices, F> {
 
     /// An endpoint over a transport of your own, with these time-outs and this buffering. There is no handshake.
     pub fn transport<P: Start<Seed = Indices>>(self, transport: impl Transport) -> Chan<P> {
-        Chan::new(Link::remote(Remote::new(Box::new(transport), self.settings.policy)), P::start(self.indices))
+        let remote = Remote::new(Route::Other(Box::new(transport)), self.settings.policy);
+        Chan::new(Link::remote(remote), P::start(self.indices))
     }
 
     fn open_blocking<P: Listed + Start<Seed = Indices>>(mut self, stream: Blocking) -> Result<Chan<P>> {
@@ -80,11 +81,12 @@ fn greeting<P: Listed, F: Format>(state: &P, mut pipe: Pipe) -> Greeting {
     #[cfg(feature = "json")]
     if lines::is_for::<F>() {
         let (greeter, codec) = (lines::InLines::new(state, out), Box::new(lines::Lines::new(codecs)));
-        return Greeting::new(pipe, greeter, Box::new(|pipe| Box::new(Connection::<dyn Codec>::new(pipe, codec))));
+        let finish = |pipe| Route::Other(Box::new(Connection::<dyn Codec>::new(pipe, codec)));
+        return Greeting::new(pipe, greeter, Box::new(finish));
     }
     let (greeter, codec) =
-        (lines::InFrames::new(Handshake::new(state, F::NAME, out), F::NAME), Box::new(Frames(codecs)));
-    Greeting::new(pipe, greeter, Box::new(|pipe| Box::new(Connection::new(pipe, codec))))
+        (lines::InFrames::new(Handshake::new(state, F::NAME, out), F::NAME), Box::new(Frames::new(codecs)));
+    Greeting::new(pipe, greeter, Box::new(|pipe| Route::Framed(Connection::new(pipe, codec))))
 }
 
 impl Settings {

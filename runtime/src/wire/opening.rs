@@ -7,14 +7,14 @@ use std::time::Duration;
 use super::connection::Pipe;
 use super::handshake::Heard;
 use crate::chan::POLLED_AGAIN;
-use crate::link::{Fused, Link, Manner, Owned, Policy, Remote, Timer, Wait, block, cooperate};
+use crate::link::{Link, Manner, Owned, Policy, Remote, Route, Timer, Wait, block, cooperate};
 use crate::{Chan, Error, Result};
 
 /// Any socket or pipe takes so much without a reader.
 const NEVER_WAITS: usize = 512;
 
 /// Makes the transport, once the peers agree.
-pub(super) type Finish = Box<dyn FnOnce(Pipe) -> Box<dyn Fused> + Send>;
+pub(super) type Finish = Box<dyn FnOnce(Pipe) -> Route + Send>;
 
 /// One side of a handshake, in whichever form it travels.
 pub(super) trait Greeter: Send {

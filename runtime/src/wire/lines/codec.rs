@@ -1,7 +1,5 @@
 //! Labels and payloads as lines.
 
-use std::sync::Arc;
-
 use serde::de::IgnoredAny;
 
 use super::member::{is_blank, member, string};
@@ -15,7 +13,7 @@ use crate::{Error, Result};
 const WRAPPING: usize = 1024;
 
 pub(in crate::wire) struct Lines {
-    codecs: Arc<Codecs>,
+    codecs: &'static Codecs,
     /// So many of the bytes that have been read are known to belong to the next line.
     scanned: usize,
 }
@@ -26,7 +24,7 @@ enum Line<'a> {
 }
 
 impl Lines {
-    pub fn new(codecs: Arc<Codecs>) -> Self {
+    pub fn new(codecs: &'static Codecs) -> Self {
         Self { codecs, scanned: 0 }
     }
 

@@ -2,8 +2,8 @@
 
 use std::any::{Any, TypeId, type_name};
 use std::collections::BTreeMap;
-use std::fmt::Display;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::fmt::{self, Debug};
+use std::sync::{Mutex, PoisonError};
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -39,49 +39,97 @@ impl<T: Serialize + DeserializeOwned + 'static> Serialisable for T {
 #[derive(Debug)]
 pub struct Codec {
     id: TypeId,
-    name: &'static str,
-    encode: fn(&dyn Any, &mut Vec<u8>, &Proven) -> Result<(), Fault>,
-    /// Fills in an `Option` of the type.
-    decode: fn(&[u8], &Budget, &mut dyn Any) -> Result<(), Fault>,
+    typed: Box<dyn Erased>,
+}
+
+/// A [`Codec`], for a caller who knows its type.
+pub(in crate::wire) struct Typed<T> {
+    encode: fn(&T, &mut Vec<u8>, &Proven) -> Result<(), Fault>,
+    decode: fn(&[u8], &Bounds, &mut Option<T>) -> Result<(), Fault>,
     proven: Proven,
 }
 
-fn other_type() -> Fault {
-    Fault::new("its type is no payload of the protocol that was opened")
+impl<T> Typed<T> {
+    /// Appends the value's bytes. After an error it may have appended some.
+    #[inline]
+    pub fn encode(&self, value: &T, out: &mut Vec<u8>) -> Result<()> {
+        (self.encode)(value, out, &self.proven).map_err(|fault| Error::Encode(explain(type_name::<T>(), fault)))
+    }
+
+    /// Fills `slot`. After an error it may hold a value that must not be used.
+    #[inline]
+    pub fn decode(&self, bytes: &[u8], bounds: &Bounds, slot: &mut Option<T>) -> Result<()> {
+        (self.decode)(bytes, bounds, slot).map_err(|fault| Error::Decode(explain(type_name::<T>(), fault)))
+    }
+}
+
+/// A [`Typed`], for a caller who has only a `dyn Any`.
+trait Erased: Any + Send + Sync + Debug {
+    fn encode_any(&self, value: &dyn Any, out: &mut Vec<u8>) -> Result<()>;
+
+    /// `slot` is an `Option` of the type.
+    fn decode_any(&self, bytes: &[u8], bounds: &Bounds, slot: &mut dyn Any) -> Result<()>;
+}
+
+impl<T: 'static> Erased for Typed<T> {
+    fn encode_any(&self, value: &dyn Any, out: &mut Vec<u8>) -> Result<()> {
+        self.encode(value.downcast_ref().ok_or_else(|| other_type(Error::Encode))?, out)
+    }
+
+    fn decode_any(&self, bytes: &[u8], bounds: &Bounds, slot: &mut dyn Any) -> Result<()> {
+        self.decode(bytes, bounds, slot.downcast_mut().ok_or_else(|| other_type(Error::Decode))?)
+    }
+}
+
+impl<T> Debug for Typed<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(type_name::<T>())
+    }
+}
+
+/// Only a false `assume` leads to this.
+#[cold]
+fn other_type(error: fn(String) -> Error) -> Error {
+    error("its type is no payload of the protocol that was opened".to_owned())
+}
+
+#[cold]
+fn explain(name: &str, fault: Fault) -> String {
+    format!("`{name}`: {fault}")
 }
 
 impl Codec {
+    fn new<T: 'static>(typed: Typed<T>) -> Self {
+        Self { id: TypeId::of::<T>(), typed: Box::new(typed) }
+    }
+
     pub(super) fn in_postcard<T: Serialize + DeserializeOwned + 'static>() -> Self {
-        Self {
-            id: TypeId::of::<T>(),
-            name: type_name::<T>(),
-            encode: |value, out, proven| {
-                postcard::encode::<T>(value.downcast_ref().ok_or_else(other_type)?, out, proven)
-            },
-            decode: |bytes, budget, slot| {
-                postcard::decode::<T>(bytes, budget, slot.downcast_mut().ok_or_else(other_type)?)
-            },
+        Self::new(Typed {
+            encode: postcard::encode::<T>,
+            decode: |bytes, bounds, slot| within(bytes, bounds, |budget| postcard::decode(bytes, budget, slot)),
             proven: Proven::new(),
-        }
+        })
     }
 
     pub(super) fn in_format<T: Serialize + DeserializeOwned + 'static, F: Format>() -> Self {
-        Self {
-            id: TypeId::of::<T>(),
-            name: type_name::<T>(),
-            encode: |value, out, _| encode_checked::<T, F>(value.downcast_ref().ok_or_else(other_type)?, out),
-            decode: |bytes, budget, slot| {
-                let slot = slot.downcast_mut::<Option<T>>().ok_or_else(other_type)?;
-                guard::read_in::<F, T>(bytes, budget).map(|value| *slot = Some(value)).map_err(Fault::new)
+        Self::new(Typed {
+            encode: |value, out, _| encode_checked::<T, F>(value, out),
+            decode: |bytes, bounds, slot| {
+                within(bytes, bounds, |budget| {
+                    guard::read_in::<F, T>(bytes, budget).map(|value| *slot = Some(value)).map_err(Fault::new)
+                })
             },
             proven: Proven::new(),
-        }
+        })
     }
+}
 
-    #[cold]
-    fn explain(&self, reason: &dyn Display) -> String {
-        format!("`{}`: {reason}", self.name)
-    }
+/// Runs `read` with the budget for these bytes. To go past that is the error, whatever `read` has made of it.
+#[inline]
+fn within(bytes: &[u8], bounds: &Bounds, read: impl FnOnce(&Budget) -> Result<(), Fault>) -> Result<(), Fault> {
+    let budget = Budget::new(bytes.len(), bounds);
+    let outcome = read(&budget);
+    budget.exceeded().map_or(outcome, |excess| Err(Fault::new(excess)))
 }
 
 /// What a format loses may depend on the value, as with NaN in JSON, so each one is read back.
@@ -108,15 +156,14 @@ fn encode_checked<T: Serialize + DeserializeOwned, F: Format>(value: &T, out: &m
 pub struct Codecs(Vec<Codec>);
 
 impl Codecs {
-    pub(in crate::wire) fn in_format<P: Listed, F: Format>() -> Arc<Codecs> {
-        static KNOWN: Mutex<BTreeMap<TypeId, Arc<Codecs>>> = Mutex::new(BTreeMap::new());
+    pub(in crate::wire) fn in_format<P: Listed, F: Format>() -> &'static Codecs {
+        static KNOWN: Mutex<BTreeMap<TypeId, &Codecs>> = Mutex::new(BTreeMap::new());
         let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
-        let codecs = known.entry(TypeId::of::<(P, F)>()).or_insert_with(|| {
+        known.entry(TypeId::of::<(P, F)>()).or_insert_with(|| {
             let mut codecs = Codecs::default();
             P::payloads::<F>(&mut codecs);
-            Arc::new(codecs)
-        });
-        codecs.clone()
+            Box::leak(Box::new(codecs))
+        })
     }
 
     /// Adds a payload type.
@@ -130,35 +177,39 @@ impl Codecs {
         }
     }
 
-    /// Only a false `assume` leads to a type that is not here.
-    #[inline]
-    fn find(&self, id: TypeId, error: fn(String) -> Error) -> Result<&Codec> {
+    fn find(&self, id: TypeId) -> Option<&dyn Erased> {
         const QUICKER_TO_SCAN: usize = 8;
         let found = match self.0.len() {
             ..=QUICKER_TO_SCAN => self.0.iter().find(|codec| codec.id == id),
             _ => self.0.binary_search_by_key(&id, |codec| codec.id).ok().map(|at| &self.0[at]),
         };
-        found.ok_or_else(|| error(other_type().to_string()))
+        found.map(|codec| &*codec.typed)
     }
 
-    /// Appends the value's bytes, or nothing if it fails.
-    #[inline]
+    /// Appends the value's bytes. After an error it may have appended some.
     pub(in crate::wire) fn encode(&self, value: &dyn Any, out: &mut Vec<u8>) -> Result<()> {
-        let (codec, start) = (self.find(value.type_id(), Error::Encode)?, out.len());
-        (codec.encode)(value, out, &codec.proven).map_err(|fault| {
-            out.truncate(start);
-            Error::Encode(codec.explain(&fault))
-        })
+        self.find(value.type_id()).ok_or_else(|| other_type(Error::Encode))?.encode_any(value, out)
     }
 
     /// Fills `slot`, which is an `Option` of the type `id`. After an error it may hold a value that must not be used.
-    #[inline]
     pub(in crate::wire) fn decode(&self, id: TypeId, bytes: &[u8], bounds: &Bounds, slot: &mut dyn Any) -> Result<()> {
-        let (codec, budget) = (self.find(id, Error::Decode)?, Budget::new(bytes.len(), bounds));
-        match ((codec.decode)(bytes, &budget, slot), budget.exceeded()) {
-            (Ok(()), None) => Ok(()),
-            (_, Some(excess)) => Err(Error::Decode(codec.explain(&excess))),
-            (Err(fault), None) => Err(Error::Decode(codec.explain(&fault))),
-        }
+        self.find(id).ok_or_else(|| other_type(Error::Decode))?.decode_any(bytes, bounds, slot)
+    }
+}
+
+/// Finds the codecs of one direction, and is quickest for a run of one type.
+pub(in crate::wire) struct Recent(&'static (dyn Any + Send + Sync));
+
+impl Recent {
+    pub const NONE: Self = Self(&());
+
+    #[inline]
+    pub fn find<T: 'static>(&mut self, codecs: &'static Codecs) -> Option<&'static Typed<T>> {
+        self.0.downcast_ref().or_else(|| self.replace(codecs, TypeId::of::<T>()).downcast_ref())
+    }
+
+    fn replace(&mut self, codecs: &'static Codecs, id: TypeId) -> &'static (dyn Any + Send + Sync) {
+        self.0 = codecs.find(id).map_or(&(), |codec| codec as _);
+        self.0
     }
 }

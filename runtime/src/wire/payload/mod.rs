@@ -13,6 +13,7 @@ mod postcard;
 mod read_back;
 
 pub use codecs::Codecs;
+pub(super) use codecs::Recent;
 
 /// What generated code needs.
 pub mod private {

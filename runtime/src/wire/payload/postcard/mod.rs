@@ -9,6 +9,8 @@ mod marks;
 mod reader;
 mod writer;
 
+use std::cell::Cell;
+
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -24,8 +26,7 @@ const CURE: &str = "; use the CBOR or JSON format";
 /// Appends the value's bytes, unless a peer with the same type would take them for another value.
 #[inline]
 pub fn encode<T: Serialize + DeserializeOwned>(value: &T, out: &mut Vec<u8>, proven: &Proven) -> Result<(), Fault> {
-    let (start, proven) = (out.len(), proven.slots());
-    writer::write(value, out, proven)?.map_or(Ok(()), |unproven| prove(value, &out[start..], &unproven, proven))
+    writer::write(value, out, proven.slots(), &prove)
 }
 
 /// Fills `slot` from exactly these bytes.
@@ -50,8 +51,12 @@ where
         read(reader, budget, &mut copy).ok().and(copy)
     };
     let is_echoed = |copy: &T| {
-        let again = writer::write(copy, &mut Vec::new(), proven).ok().flatten();
-        again.is_some_and(|again| unproven.echoes.iter().all(|key| again.keys.contains(key)))
+        let has_all = Cell::new(false);
+        _ = writer::write(copy, &mut Vec::new(), proven, &|_, _, again, _| {
+            has_all.set(unproven.echoes.iter().all(|key| again.keys.contains(key)));
+            Ok(())
+        });
+        has_all.get()
     };
     let followed = read_back::run::<T, _>(bytes.len(), |budget| {
         let mut reader = Reader::new(bytes, &unproven.script);
@@ -87,9 +92,10 @@ where
 pub fn write_plainly<T: Serialize>(value: &T, out: &mut Vec<u8>) -> Result<(), Fault> {
     // The writer is quick only over steps that it has been told of.
     static SEEN: Proven = Proven::new();
-    let unseen = writer::write(value, out, SEEN.slots())?;
-    unseen.iter().flat_map(|unseen| &unseen.keys).for_each(|&key| SEEN.slots().add(key));
-    Ok(())
+    writer::write(value, out, SEEN.slots(), &|_, _, unseen, seen| {
+        unseen.keys.iter().for_each(|&key| seen.add(key));
+        Ok(())
+    })
 }
 
 /// Reads exactly these bytes, with no bounds.

@@ -10,14 +10,18 @@ use super::marks::{Key, Kind, Mark, Path, Slots, Unproven, Wrote};
 use crate::wire::payload::digest::Place;
 use crate::wire::payload::fault::Fault;
 
-/// Appends the value's bytes, and gives those of its steps that are not in `proven`, if there are any.
+/// Is given a value, its bytes, and those of its steps that are not among the proven ones.
+pub type OnUnproven<'a, T> = &'a dyn Fn(&T, &[u8], &Unproven, &Slots) -> Result<(), Fault>;
+
+/// Appends the value's bytes, and calls `then` if any of its steps is not in `proven`.
 ///
 /// An inlined copy might have other addresses for its names, and so other paths.
 #[inline(never)]
-pub fn write<T: Serialize>(value: &T, out: &mut Vec<u8>, proven: &Slots) -> Result<Option<Box<Unproven>>, Fault> {
+pub fn write<T: Serialize>(value: &T, out: &mut Vec<u8>, proven: &Slots, then: OnUnproven<'_, T>) -> Result<(), Fault> {
     let mut sink = Sink { start: out.len(), out, proven, unproven: None };
     sink.part(Path::default(), 0, value)?;
-    Ok(sink.unproven)
+    let Some(unproven) = sink.unproven else { return Ok(()) };
+    then(value, &sink.out[sink.start..], &unproven, sink.proven)
 }
 
 struct Sink<'a> {

@@ -11,54 +11,47 @@
     reason = "the models use only a part of the modules that they include"
 )]
 
-#[path = "../../src/link/alarm.rs"]
+#[path = "../src/link/alarm.rs"]
 mod alarm;
-#[path = "../../src/link/carrier.rs"]
+#[path = "../src/link/carrier.rs"]
 mod carrier;
-#[path = "../../src/link/discard.rs"]
+#[path = "../src/link/discard.rs"]
 mod discard;
-#[path = "../../src/error.rs"]
+#[path = "../src/error.rs"]
 mod error;
-#[cfg(feature = "wire")]
-#[path = "../../src/link/fused.rs"]
-mod fused;
-#[path = "../../src/link/label.rs"]
+#[path = "../src/link/label.rs"]
 mod label;
-#[path = "../../src/link/lane.rs"]
+#[path = "../src/link/lane.rs"]
 mod lane;
-#[path = "../../src/link/local.rs"]
+#[path = "../src/link/local.rs"]
 mod local;
-#[path = "../../src/link/mailbox.rs"]
+#[path = "../src/link/mailbox.rs"]
 mod mailbox;
-#[path = "../../src/link/message.rs"]
+#[path = "../src/link/message.rs"]
 mod message;
-#[path = "../../src/link/outline.rs"]
+#[path = "../src/link/outline.rs"]
 mod outline;
-#[path = "../../src/link/owned.rs"]
+#[path = "../src/link/owned.rs"]
 mod owned;
-#[path = "../../src/link/park.rs"]
+#[path = "../src/link/park.rs"]
 mod park;
-#[path = "../../src/link/pipeline.rs"]
+#[path = "../src/link/pipeline.rs"]
 mod pipeline;
-#[path = "../../src/link/queue.rs"]
+#[path = "../src/link/queue.rs"]
 mod queue;
-#[cfg(feature = "wire")]
-#[path = "../../src/link/remote.rs"]
-mod remote;
-#[path = "../../src/link/scheduler.rs"]
+#[path = "../src/link/scheduler.rs"]
 mod scheduler;
-#[path = "../../src/link/shared.rs"]
+#[path = "../src/link/seldom.rs"]
+mod seldom;
+#[path = "../src/link/shared.rs"]
 mod shared;
-#[path = "../../src/link/signal.rs"]
+#[path = "../src/link/signal.rs"]
 mod signal;
-#[cfg(feature = "wire")]
-#[path = "../../src/link/transport.rs"]
-mod transport;
-#[path = "../../src/link/wait.rs"]
+#[path = "../src/link/wait.rs"]
 mod wait;
-#[path = "../../src/link/waiters.rs"]
+#[path = "../src/link/waiters.rs"]
 mod waiters;
-#[path = "../../src/link/walk.rs"]
+#[path = "../src/link/walk.rs"]
 mod walk;
 
 mod deferring;
