@@ -9,6 +9,11 @@ pub fn seconds(work: impl FnOnce()) -> f64 {
     start.elapsed().as_secs_f64()
 }
 
+/// How often each contestant runs.
+pub fn rounds() -> usize {
+    std::env::var("ROUNDS").map_or(21, |rounds| rounds.parse().expect("a number of rounds"))
+}
+
 pub fn median(mut samples: Vec<f64>) -> f64 {
     samples.sort_by(f64::total_cmp);
     samples[samples.len() / 2]
@@ -30,7 +35,6 @@ pub type Contestant = (&'static str, fn(u64) -> u64);
 /// Every contestant runs once in each round, so that all meet the same noise, and each ratio is the median of the
 /// rounds' own ratios to the first contestant.
 pub fn compare(works: &[(&str, u64, &[Contestant])]) {
-    let count_of_rounds = std::env::var("ROUNDS").map_or(21, |rounds| rounds.parse().expect("a number of rounds"));
     let wanted = std::env::args().nth(1).unwrap_or_default();
     for &(work, count, contestants) in works.iter().filter(|(work, ..)| work.contains(&wanted)) {
         let only = std::env::args().nth(2);
@@ -40,7 +44,7 @@ pub fn compare(works: &[(&str, u64, &[Contestant])]) {
         let time = |(name, run): &Contestant| {
             seconds(|| assert_eq!(run(count), (0..count).sum::<u64>(), "{name}")) * 1e9 / count as f64
         };
-        let rounds: Vec<Vec<f64>> = (0..count_of_rounds).map(|_| contestants.iter().map(time).collect()).collect();
+        let rounds: Vec<Vec<f64>> = (0..rounds()).map(|_| contestants.iter().map(time).collect()).collect();
         println!("{work}");
         for (at, (name, _)) in contestants.iter().enumerate() {
             let (nanoseconds, ratio) =

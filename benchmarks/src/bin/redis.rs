@@ -1,4 +1,5 @@
 //! The Redis example beside the `redis` crate, both blocking and without time-outs. It starts `redis-server` on loopback.
+//! An argument picks the workloads whose names contain it.
 
 #[path = "../../../examples/redis_client/dialect.rs"]
 mod dialect;
@@ -9,11 +10,9 @@ use std::io::{BufRead, BufReader};
 use std::net::{TcpListener, TcpStream};
 use std::process::{Child, Stdio};
 
-use benchmarks::{median, seconds};
+use benchmarks::{median, rounds, seconds};
 use protocol::{Command, Redis, Value};
 use session_shades::{Chan, Slot, wire};
-
-const ROUNDS: usize = 21;
 
 type Words = &'static [&'static str];
 
@@ -93,7 +92,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     redis::cmd("RPUSH").arg("list").arg(Vec::from_iter(0..1000)).exec(&mut connection)?;
 
     println!("| | ours, µs | `redis`, µs | ratio |\n|---|---|---|---|");
-    for (name, words, batch, times) in WORKLOADS {
+    let wanted = std::env::args().nth(1).unwrap_or_default();
+    for (name, words, batch, times) in WORKLOADS.into_iter().filter(|(name, ..)| name.contains(&wanted)) {
         let c = wire::Options::new().buffered().dialect(dialect::Resp).tcp(TcpStream::connect(&address)?)?;
         let mut slot = Slot::new(c);
         let mut ours = || slot.with(|c| ours(c, words, batch)).unwrap();
@@ -103,7 +103,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         let round = |_| {
             [seconds(|| (0..times).for_each(|_| drop(ours()))), seconds(|| (0..times).for_each(|_| drop(theirs())))]
         };
-        let rounds = Vec::from_iter((0..ROUNDS).map(round));
+        let rounds = Vec::from_iter((0..rounds()).map(round));
         let [ours, theirs] =
             [0, 1].map(|at| 1e6 * median(rounds.iter().map(|round| round[at]).collect()) / times as f64);
         let ratio = median(rounds.iter().map(|[ours, theirs]| ours / theirs).collect());

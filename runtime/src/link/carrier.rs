@@ -62,7 +62,7 @@ enum Carrier {
     #[cfg(feature = "wire")]
     Remote(Box<Remote>),
     /// Once a reply has been deferred.
-    Lane(Box<Lane>),
+    Lane(Lane),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -311,7 +311,7 @@ impl Link {
     pub(crate) fn defer(&mut self, outline: Outline, start: NodeId, verdict: Result<()>) -> Self {
         let Some((lane, session)) = self.lane() else { return Self::ended() };
         _ = lane.written(verdict);
-        Self::new(session, Carrier::Lane(Box::new(lane.defer(Walk::new(outline, start)))))
+        Self::new(session, Carrier::Lane(lane.defer(Walk::new(outline, start))))
     }
 
     pub(crate) fn limit_deferred(&mut self, bytes: usize) {
@@ -324,7 +324,7 @@ impl Link {
         if !matches!(self.borrowed()?, Carrier::Lane(lane) if !lane.is_reply()) {
             let note = self.note_mut()?.take();
             let lane = Lane::new(std::mem::replace(self, Self::ended()));
-            self.0 = Some(Box::new(Parts { carrier: Carrier::Lane(Box::new(lane)), note, session }));
+            self.0 = Some(Box::new(Parts { carrier: Carrier::Lane(lane), note, session }));
         }
         if let Carrier::Lane(lane) = self.borrowed()? { Some((lane, session)) } else { None }
     }

@@ -34,7 +34,7 @@ pub(crate) struct Local<V, const BATCH: usize = 128> {
 /// What an end can read without the lock of its mailbox.
 struct Taken<V> {
     batch: Owned<Queue<V>>,
-    backlog: Seldom<Receiver<Queue<V>>>,
+    backlog: Seldom<Option<Receiver<Queue<V>>>>,
     /// The last batch came from the backlog.
     is_behind: bool,
 }

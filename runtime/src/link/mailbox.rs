@@ -33,7 +33,7 @@ pub(crate) enum News {
 pub(super) struct Mailbox<V> {
     /// The newest messages. All in the backlog are older, and while it has any, so does this.
     pub filling: Queue<V>,
-    pub backlog: Seldom<Backlog<V>>,
+    pub backlog: Seldom<Option<Box<Backlog<V>>>>,
     pub receivers: Waiters,
     /// A sender that waits for room.
     pub sender: Option<Waker>,
@@ -46,7 +46,7 @@ pub(super) struct Mailbox<V> {
 pub(super) struct Backlog<V> {
     sender: Sender<Queue<V>>,
     /// Until the receiver next looks.
-    pub receiver: Option<Box<Receiver<Queue<V>>>>,
+    pub receiver: Option<Receiver<Queue<V>>>,
 }
 
 /// Those of both ends.
@@ -97,7 +97,7 @@ impl<V> Mailbox<V> {
     pub fn pass_on(&mut self) {
         let backlog = self.backlog.get_or_insert_with(|| {
             let (sender, receiver) = crossbeam_channel::unbounded();
-            Box::new(Backlog { sender, receiver: Some(Box::new(receiver)) })
+            Box::new(Backlog { sender, receiver: Some(receiver) })
         });
         let next = Queue::warmed(self.filling.spilt());
         // The receiver is dropped only after the mailbox is closed, so this cannot fail.

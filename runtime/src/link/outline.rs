@@ -93,7 +93,7 @@ pub enum Argument {
 
 /// A place in an [`Outline`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct NodeId(pub(super) Option<usize>);
+pub struct NodeId(Option<usize>);
 
 impl NodeId {
     /// As [`Expr::Stop`].
@@ -108,15 +108,27 @@ pub(crate) enum Node {
     Knot(&'static [Row], usize, Vec<Argument>),
 }
 
-/// One reply's graph.
+/// One reply's graph. Most are one node, and may wait in their thousands, so that takes no allocation.
 #[derive(Debug, Default)]
-pub(crate) struct Outline(pub(super) Vec<Node>);
+pub(crate) struct Outline {
+    first: Option<Node>,
+    others: Vec<Node>,
+}
 
 impl Outline {
     pub fn add(&mut self, node: Node) -> NodeId {
-        // Most replies are one message, and may wait in their thousands.
-        self.0.reserve_exact(usize::from(self.0.is_empty()));
-        self.0.push(node);
-        NodeId(Some(self.0.len() - 1))
+        match self.first {
+            None => self.first = Some(node),
+            Some(_) => self.others.push(node),
+        }
+        NodeId(Some(self.others.len()))
+    }
+
+    /// `None` for [`NodeId::STOP`].
+    pub(super) fn get(&self, node: NodeId) -> Option<&Node> {
+        match node.0?.checked_sub(1) {
+            None => self.first.as_ref(),
+            Some(at) => self.others.get(at),
+        }
     }
 }

@@ -38,18 +38,18 @@ impl<V> Queue<V> {
 
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.label.is_none() && self.value.is_none() && self.spilt() == 0
+        self.label.is_none() && self.value.is_none() && self.rest.is_empty()
     }
 
     #[inline]
     pub fn len(&self) -> usize {
-        usize::from(self.label.is_some()) + usize::from(self.value.is_some()) + self.spilt()
+        usize::from(self.label.is_some()) + usize::from(self.value.is_some()) + self.rest.len()
     }
 
     /// How many messages are not in the queue itself.
     #[inline]
     pub fn spilt(&self) -> usize {
-        self.rest.as_deref().map_or(0, VecDeque::len)
+        self.rest.len()
     }
 
     #[inline]
@@ -60,7 +60,7 @@ impl<V> Queue<V> {
     /// The value is made in its place, as a copy of one that has just been made stalls the processor.
     #[inline]
     pub fn push_value(&mut self, value: impl FnOnce() -> V) {
-        if self.spilt() == 0 && self.value.is_none() {
+        if self.rest.is_empty() && self.value.is_none() {
             std::mem::forget(self.value.replace(value()));
         } else {
             self.spill(|| Message::Value(value()));
@@ -69,10 +69,9 @@ impl<V> Queue<V> {
 
     #[inline]
     fn spill(&mut self, message: impl FnOnce() -> Message<V>) {
-        let rest = self.rest.get_or_insert_default();
-        let place = rest.len();
-        rest.push_back(Message::Label(0));
-        std::mem::forget(std::mem::replace(&mut rest[place], message()));
+        let place = self.rest.len();
+        self.rest.push_back(Message::Label(0));
+        std::mem::forget(std::mem::replace(&mut self.rest[place], message()));
     }
 
     /// It takes the reader, as to return messages from three places would copy them through the stack.
@@ -83,7 +82,7 @@ impl<V> Queue<V> {
         } else if let Some(value) = self.value.take() {
             Some(read(Message::Value(value)))
         } else {
-            self.rest.as_mut()?.pop_front().map(read)
+            self.rest.pop_front().map(read)
         }
     }
 
@@ -103,7 +102,7 @@ impl<V> Queue<V> {
         if other.value.is_some() {
             std::mem::forget(std::mem::replace(&mut self.value, other.value.take()));
         }
-        if other.spilt() > 0 {
+        if !other.rest.is_empty() {
             std::mem::swap(&mut self.rest, &mut other.rest);
         }
     }

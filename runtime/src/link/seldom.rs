@@ -1,53 +1,69 @@
 //! What most sessions never need.
 
+use std::collections::VecDeque;
 use std::mem::ManuallyDrop;
 use std::ops::{Deref, DerefMut};
 
-/// An optional box that is mostly not there, and then takes one store to make and one test to drop.
-///
-/// The drop of its value is kept out of line, as every caller would otherwise save registers for it.
-pub(super) struct Seldom<T>(ManuallyDrop<Option<Box<T>>>);
+/// A container whose default owns nothing.
+pub(super) trait Container: Default {
+    /// Whether to forget it would leak nothing.
+    fn owns_nothing(&self) -> bool;
+}
 
-impl<T> Seldom<T> {
-    pub fn new(value: T) -> Self {
-        Self(ManuallyDrop::new(Some(Box::new(value))))
+impl<T> Container for Option<T> {
+    fn owns_nothing(&self) -> bool {
+        self.is_none()
+    }
+}
+
+impl<T> Container for Vec<T> {
+    fn owns_nothing(&self) -> bool {
+        self.capacity() == 0
+    }
+}
+
+impl<T> Container for VecDeque<T> {
+    fn owns_nothing(&self) -> bool {
+        self.capacity() == 0
+    }
+}
+
+/// A container that is mostly never used, and then takes one test to drop. Its own drop is kept out of line, as every
+/// caller would otherwise save registers for it.
+#[derive(Default)]
+pub(super) struct Seldom<C: Container>(ManuallyDrop<C>);
+
+impl<C: Container> Seldom<C> {
+    pub fn new(container: C) -> Self {
+        Self(ManuallyDrop::new(container))
     }
 
     #[cold]
     #[inline(never)]
-    fn clear(&mut self) {
-        *self.0 = None;
+    fn release(&mut self) {
+        drop(std::mem::take(&mut *self.0));
     }
 }
 
-impl<T> Default for Seldom<T> {
-    #[inline(always)]
-    fn default() -> Self {
-        Self(ManuallyDrop::new(None))
-    }
-}
+impl<C: Container> Deref for Seldom<C> {
+    type Target = C;
 
-impl<T> Deref for Seldom<T> {
-    type Target = Option<Box<T>>;
-
-    #[inline(always)]
-    fn deref(&self) -> &Self::Target {
+    fn deref(&self) -> &C {
         &self.0
     }
 }
 
-impl<T> DerefMut for Seldom<T> {
-    #[inline(always)]
-    fn deref_mut(&mut self) -> &mut Self::Target {
+impl<C: Container> DerefMut for Seldom<C> {
+    fn deref_mut(&mut self) -> &mut C {
         &mut self.0
     }
 }
 
-impl<T> Drop for Seldom<T> {
+impl<C: Container> Drop for Seldom<C> {
     #[inline(always)]
     fn drop(&mut self) {
-        if self.is_some() {
-            self.clear();
+        if !self.owns_nothing() {
+            self.release();
         }
     }
 }

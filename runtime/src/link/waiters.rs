@@ -18,12 +18,7 @@ pub(crate) struct Waiters {
     /// What the owner last handed over. That waker is alive, here or with the notifier, so no other has its addresses.
     owner: Addresses,
     /// Those that borrow the endpoint, of which there may be many.
-    watchers: Seldom<Watchers>,
-}
-
-#[derive(Default)]
-struct Watchers {
-    waiting: Vec<(Ticket, Waker)>,
+    watchers: Seldom<Vec<(Ticket, Waker)>>,
     issued: Ticket,
 }
 
@@ -81,11 +76,10 @@ impl Waiters {
     /// Replaces what a borrower registered before by `waker`, if there is one. Gives the waker that it displaces.
     #[must_use]
     pub fn watch(&mut self, ticket: &mut Option<Ticket>, waker: Option<&Waker>) -> Option<Waker> {
-        let Watchers { waiting, issued } = &mut **self.watchers.get_or_insert_default();
-        let position = waiting.iter().position(|(own, _)| Some(*own) == *ticket);
-        let displaced = position.map(|position| waiting.swap_remove(position).1);
-        *ticket = waker.map(|_| issued.next());
-        waiting.extend(ticket.zip(waker.cloned()));
+        let position = self.watchers.iter().position(|(own, _)| Some(*own) == *ticket);
+        let displaced = position.map(|position| self.watchers.swap_remove(position).1);
+        *ticket = waker.map(|_| self.issued.next());
+        self.watchers.extend(ticket.zip(waker.cloned()));
         displaced
     }
 }
@@ -103,7 +97,7 @@ impl Notifier {
         let Waiters { is_owner_waiting, new_owner, watchers, .. } = waiters(&mut guard);
         // Not to write it when it is false leaves its cache line shared.
         let is_owner_waiting = *is_owner_waiting && std::mem::take(is_owner_waiting);
-        if new_owner.is_none() && watchers.as_ref().is_none_or(|watchers| watchers.waiting.is_empty()) {
+        if new_owner.is_none() && watchers.is_empty() {
             drop(guard);
         } else {
             self.take_over(guard, waiters);
@@ -117,9 +111,9 @@ impl Notifier {
     #[inline(never)]
     fn take_over<T>(&mut self, mut guard: MutexGuard<'_, T>, waiters: fn(&mut T) -> &mut Waiters) {
         let Waiters { new_owner, watchers, .. } = waiters(&mut guard);
-        let (new_owner, waiting) = (new_owner.take(), watchers.as_mut().map(|all| std::mem::take(&mut all.waiting)));
+        let (new_owner, watchers) = (new_owner.take(), std::mem::take(&mut **watchers));
         drop(guard);
         self.owner = new_owner.or(self.owner.take());
-        waiting.into_iter().flatten().for_each(|(_, waker)| waker.wake());
+        watchers.into_iter().for_each(|(_, waker)| waker.wake());
     }
 }

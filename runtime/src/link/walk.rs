@@ -152,14 +152,15 @@ impl Walk {
     pub fn wanted(&mut self) -> Result<Option<Wanted>> {
         loop {
             self.at = match &mut self.at {
-                Position::Node(NodeId(None)) | Position::Expr(_, Expr::Stop | Expr::Sum(..) | Expr::Stack(..), _) => {
-                    let Some(next) = self.returns.pop() else { return Ok(None) };
-                    next
-                }
-                Position::Node(NodeId(Some(node))) => match &self.outline.0[*node] {
-                    Node::Payload(payload, _) => return Ok(Some(Wanted::Payload(*payload))),
-                    Node::Choice(labels, _) => return Ok(Some(Wanted::Label(*labels))),
-                    Node::Knot(table, row, arguments) => {
+                Position::Expr(_, Expr::Stop | Expr::Sum(..) | Expr::Stack(..), _) => Position::Node(NodeId::STOP),
+                Position::Node(node) => match self.outline.get(*node) {
+                    None => {
+                        let Some(next) = self.returns.pop() else { return Ok(None) };
+                        next
+                    }
+                    Some(Node::Payload(payload, _)) => return Ok(Some(Wanted::Payload(*payload))),
+                    Some(Node::Choice(labels, _)) => return Ok(Some(Wanted::Label(*labels))),
+                    Some(Node::Knot(table, row, arguments)) => {
                         let value = |argument: &Argument| match argument {
                             Argument::Counter(number) => Bound::Number(*number),
                             Argument::Stack(symbols) => Bound::Number(0).pushed(symbols),
@@ -192,9 +193,9 @@ impl Walk {
             labels.iter().position(|label| label.hash == hash).map_or_else(|| Err(Error::UnknownLabel(hash)), Ok)
         };
         match (&mut self.at, message) {
-            (Position::Node(at @ NodeId(Some(_))), _) => match (&self.outline.0[at.0.unwrap_or_default()], message) {
-                (Node::Payload(_, next), Message::Value(_)) => *at = *next,
-                (Node::Choice(labels, nexts), &Message::Label(hash)) => {
+            (Position::Node(at), _) => match (self.outline.get(*at), message) {
+                (Some(Node::Payload(_, next)), Message::Value(_)) => *at = *next,
+                (Some(Node::Choice(labels, nexts)), &Message::Label(hash)) => {
                     *at = nexts[branch(*labels, hash)?];
                 }
                 _ => return Err(out_of_turn(message)),
@@ -210,7 +211,6 @@ impl Walk {
                 }
                 _ => return Err(out_of_turn(message)),
             },
-            _ => return Err(out_of_turn(message)),
         }
         Ok(())
     }
