@@ -6,10 +6,10 @@ use std::task::{Poll, Waker};
 use loom::future::block_on;
 use loom::thread;
 
-use crate::carrier::Link;
-use crate::label::Expected;
-use crate::outline::{Node, NodeId, Outline, PayloadType};
-use crate::wait::Manner;
+use crate::link::carrier::Link;
+use crate::link::label::Expected;
+use crate::link::outline::{Node, NodeId, Outline, PayloadType};
+use crate::link::wait::Manner;
 use crate::{Error, Result};
 
 /// These have more steps than the models of a plain link, so they get one pre-emption fewer.

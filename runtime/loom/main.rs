@@ -11,64 +11,47 @@
     reason = "the models use only a part of the modules that they include"
 )]
 
-#[path = "../src/link/alarm.rs"]
-mod alarm;
-#[path = "../src/link/carrier.rs"]
-mod carrier;
-#[path = "../src/link/discard.rs"]
-mod discard;
+mod deferring;
 #[path = "../src/error.rs"]
 mod error;
-#[path = "../src/link/label.rs"]
-mod label;
-#[path = "../src/link/lane.rs"]
-mod lane;
-#[path = "../src/link/local.rs"]
-mod local;
-#[path = "../src/link/mailbox.rs"]
-mod mailbox;
-#[path = "../src/link/message.rs"]
-mod message;
-#[path = "../src/link/outline.rs"]
-mod outline;
-#[path = "../src/link/owned.rs"]
-mod owned;
-#[path = "../src/link/park.rs"]
-mod park;
-#[path = "../src/link/pipeline.rs"]
-mod pipeline;
-#[path = "../src/link/queue.rs"]
-mod queue;
-#[path = "../src/link/scheduler.rs"]
-mod scheduler;
-#[path = "../src/link/seldom.rs"]
-mod seldom;
-#[path = "../src/link/shared.rs"]
-mod shared;
-#[path = "../src/link/signal.rs"]
-mod signal;
-#[path = "../src/link/wait.rs"]
-mod wait;
-#[path = "../src/link/waiters.rs"]
-mod waiters;
-#[path = "../src/link/walk.rs"]
-mod walk;
 
-mod deferring;
+#[path = "../src/link"]
+mod link {
+    pub mod alarm;
+    pub mod carrier;
+    pub mod discard;
+    pub mod label;
+    pub mod lane;
+    pub mod local;
+    pub mod mailbox;
+    pub mod message;
+    pub mod outline;
+    pub mod owned;
+    pub mod park;
+    pub mod pipeline;
+    pub mod queue;
+    pub mod scheduler;
+    pub mod seldom;
+    pub mod shared;
+    pub mod signal;
+    pub mod wait;
+    pub mod waiters;
+    pub mod walk;
 
-mod sync {
-    pub use loom::sync::atomic::AtomicU8;
-    pub use loom::sync::{Arc, Mutex, MutexGuard};
+    pub mod sync {
+        pub use loom::sync::atomic::AtomicU8;
+        pub use loom::sync::{Arc, Mutex, MutexGuard};
+    }
 }
 
 use std::future::poll_fn;
 use std::task::{Poll, Waker};
 
 use error::{Error, Result};
-use local::Gone;
+use link::local::{self, Gone};
+use link::queue::Message;
 use loom::future::block_on;
 use loom::thread;
-use queue::Message;
 
 /// With batches so small that a few messages reach the backlog.
 type Local = local::Local<u8, 1>;
@@ -146,7 +129,7 @@ fn a_sender_that_waits_for_room_is_woken_by_a_drop() {
 fn a_watcher_is_woken_though_another_gives_up() {
     model(|| {
         let [near, mut far] = Local::pair(None);
-        let near = sync::Arc::new(near);
+        let near = loom::sync::Arc::new(near);
         let (quitter, mut ticket) = (near.clone(), None);
         let quitter = thread::spawn(move || {
             quitter.watch(&mut ticket, Some(Waker::noop()));

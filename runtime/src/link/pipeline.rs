@@ -59,6 +59,8 @@ pub(super) enum Owner {
     Present,
     Closed,
     Dropped,
+    /// It was dropped in the middle of a step, so what it has not written is for its replies alone to finish.
+    Cancelled,
 }
 
 impl Pipeline {

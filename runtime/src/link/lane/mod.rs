@@ -1,5 +1,7 @@
 //! One of the endpoints that share a [`Pipeline`]: a deferred reply, or the session that it was split off.
 
+mod leaving;
+
 use std::sync::Arc;
 use std::task::{Context, Poll, Waker};
 use std::time::Duration;
@@ -9,19 +11,16 @@ use super::carrier::{Link, Medium};
 use super::label::{Expected, Labels};
 use super::message::Value;
 use super::owned::Owned;
-use super::pipeline::{Owner, Pipeline, ReplyId, Weighed};
+use super::pipeline::{Pipeline, ReplyId, Weighed};
 use super::queue::Message;
 use super::shared::Shared;
-use super::wait::{LINGER, Manner, Policy, Wait, block};
+use super::wait::{Manner, Policy, Wait, block};
 use super::waiters::Ticket;
 use super::walk::Walk;
 use crate::{Error, Result};
 
 /// Its type allows no more, unless an `assume` is false.
 const ONLY_RECEIVES: Error = Error::Unexpected { expected: "more of a deferred reply", found: "nothing: it is over" };
-
-/// How long `close` waits for a reply that it skips before it leaves that to a thread, if it has no `read_timeout`.
-const PATIENCE: Duration = Duration::from_secs(2);
 
 pub(super) struct Lane {
     shared: Arc<Shared>,
@@ -39,24 +38,8 @@ pub(super) struct Lane {
     is_filled: bool,
     /// An async close has flushed.
     is_skipping: bool,
-}
-
-/// Ends a session that nobody needs any more. Its peer may still be sending replies, and not read until it has.
-fn finish(mut pipeline: Pipeline) {
-    let (outstanding, is_closed) = (pipeline.outstanding(), pipeline.owner == Owner::Closed);
-    if pipeline.link.medium() != Medium::Remote {
-        pipeline.link.ignore(if is_closed { outstanding } else { 0 });
-    } else if pipeline.has_failed() {
-        pipeline.link.abandon();
-    } else if outstanding > 0 && (is_closed || pipeline.link.poll_sent(&Wait::unwoken(Manner::Now)).is_pending()) {
-        pipeline.owner = Owner::Present;
-        let mut lane = Lane::over(pipeline);
-        lane.policy.write_timeout.get_or_insert(LINGER);
-        lane.policy.read_timeout.get_or_insert(LINGER);
-        _ = std::thread::Builder::new().name("session-shades-linger".to_owned()).spawn(move || lane.close());
-    } else if is_closed {
-        _ = pipeline.link.close();
-    }
+    /// An async step is waiting, so a drop cancels it.
+    is_waiting: bool,
 }
 
 impl Lane {
@@ -66,7 +49,7 @@ impl Lane {
 
     fn over(pipeline: Pipeline) -> Self {
         let (policy, medium) = (pipeline.link.policy(), pipeline.link.medium());
-        Self::of(Arc::new(Shared::new(pipeline, finish)), None, policy, medium)
+        Self::of(Arc::new(Shared::new(pipeline, leaving::finish)), None, policy, medium)
     }
 
     fn of(shared: Arc<Shared>, reply: Option<ReplyId>, policy: Policy, medium: Medium) -> Self {
@@ -81,6 +64,7 @@ impl Lane {
             has_room: false,
             is_filled: false,
             is_skipping: false,
+            is_waiting: false,
         }
     }
 
@@ -132,6 +116,7 @@ impl Lane {
         look: impl FnMut(&mut Pipeline, &Wait<'_>) -> Poll<Result<T>>,
     ) -> Poll<Result<T>> {
         let polled = self.shared.poll(&mut self.ticket, &Wait::task(context), look);
+        self.is_waiting = polled.is_pending();
         self.timer.limit(polled, timeout, context)
     }
 
@@ -221,7 +206,7 @@ impl Lane {
     }
 
     pub fn forget_flush(&mut self) {
-        self.timer = Timer::default();
+        (self.timer, self.is_waiting) = (Timer::default(), false);
     }
 
     /// Ready when a reply has its next message in hand.
@@ -291,87 +276,5 @@ impl Lane {
 
     pub fn unwatch(&self, ticket: &mut Option<Ticket>) {
         self.shared.signal.watch(ticket, None);
-    }
-
-    /// To close a socket with replies unread would reset it, and the peer might never see the last requests. It is ready
-    /// with each reply, so that each has its own deadline, and says whether more are to be skipped.
-    fn poll_skipped(pipeline: &mut Pipeline, wait: &Wait<'_>) -> Poll<Result<bool>> {
-        if pipeline.is_awaited() || pipeline.link.medium() != Medium::Remote {
-            return Poll::Ready(Ok(false));
-        }
-        let before = pipeline.outstanding();
-        match pipeline.poll_replies(wait) {
-            Poll::Pending if pipeline.outstanding() < before => Poll::Ready(Ok(true)),
-            polled => polled.map_ok(|()| false),
-        }
-    }
-
-    /// Gives the link, if no reply needs it any more.
-    fn leave(&self, owner: Owner) -> Link {
-        self.shared.with(|pipeline| {
-            if pipeline.owner != Owner::Present {
-                return Link::ended();
-            }
-            pipeline.owner = owner;
-            if owner == Owner::Closed && pipeline.outstanding() == 0 {
-                return std::mem::replace(&mut pipeline.link, Link::ended());
-            }
-            pipeline.link.hang_up(owner == Owner::Dropped, &Wait { waker: &self.shared.relay, manner: Manner::Now });
-            Link::ended()
-        })
-    }
-
-    /// The link to close, once the skipped replies have come or have been left to a thread.
-    fn after_skipping(&self, skipped: Result<bool>) -> Result<Link> {
-        match skipped {
-            Err(Error::TimedOut) if self.policy.read_timeout.is_none() => {}
-            Ok(_) | Err(Error::BlockingStep) => {}
-            Err(error) => self.written(Err(error))?,
-        }
-        Ok(self.leave(Owner::Closed))
-    }
-
-    pub fn close(&mut self) -> Result<()> {
-        if self.is_reply() {
-            return Ok(());
-        }
-        let flushed = self.flush();
-        self.written(flushed)?;
-        loop {
-            match self.block(self.policy.read_timeout.or(Some(PATIENCE)), Self::poll_skipped) {
-                Ok(true) => {}
-                skipped => return self.after_skipping(skipped)?.close(),
-            }
-        }
-    }
-
-    /// Gives the link, which is still to be closed.
-    pub fn poll_leave(&mut self, context: &Context<'_>) -> Poll<Result<Link>> {
-        if self.is_reply() {
-            return Poll::Ready(Ok(Link::ended()));
-        } else if !self.is_skipping {
-            let flushed = std::task::ready!(self.poll_flush(context));
-            self.written(flushed)?;
-            self.is_skipping = true;
-        }
-        loop {
-            match std::task::ready!(self.poll(context, self.policy.read_timeout.or(Some(PATIENCE)), Self::poll_skipped))
-            {
-                Ok(true) => {}
-                skipped => return Poll::Ready(self.after_skipping(skipped)),
-            }
-        }
-    }
-}
-
-impl Drop for Lane {
-    fn drop(&mut self) {
-        if self.ticket.is_some() {
-            self.shared.signal.watch(&mut self.ticket, None);
-        }
-        match self.reply {
-            Some(reply) => self.shared.with(|pipeline| pipeline.forget(reply)),
-            None => drop(self.leave(Owner::Dropped)),
-        }
     }
 }

@@ -3,21 +3,20 @@
 use std::any::Any;
 use std::task::{Context, Poll, Waker, ready};
 
+pub(super) use self::pipelined::Medium;
+use self::receive::receive;
 use super::discard::discard;
 use super::label::{Expected, Labels};
 use super::lane::Lane;
 use super::local::Local;
-use super::mailbox::News;
-use super::message::{self, Instead, Value};
+use super::message::{self, Value};
 use super::outline::{NodeId, Outline};
 use super::park::{self, Pace};
-use super::pipeline::Weighed;
-use super::queue::Message;
 #[cfg(feature = "wire")]
 use super::remote::Remote;
-use super::wait::{Manner, Policy, Wait};
+use super::wait::{Manner, Wait};
 use super::waiters::Ticket;
-use super::walk::{Walk, Wanted};
+use super::walk::Walk;
 use crate::{Error, Result};
 
 /// The untyped part of an endpoint. Generated code passes it on, and can do nothing else with it.
@@ -65,14 +64,6 @@ enum Carrier {
     Lane(Lane),
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Medium {
-    Unbounded,
-    Bounded,
-    #[cfg_attr(not(feature = "wire"), allow(dead_code))]
-    Remote,
-}
-
 /// A `match` on the carrier, which can be remote only with the feature `wire`. One arm may serve that and a lane.
 macro_rules! by_carrier {
     ($carrier:expr, $local:pat => $on_local:expr, $other:pat => $on_other:expr, _ => $on_ended:expr $(,)?) => {
@@ -91,6 +82,10 @@ macro_rules! by_carrier {
         }
     };
 }
+
+// After the macro, which they use.
+mod pipelined;
+mod receive;
 
 const DONE: Poll<Result<()>> = Poll::Ready(Ok(()));
 
@@ -328,120 +323,6 @@ impl Link {
         }
         if let Carrier::Lane(lane) = self.borrowed()? { Some((lane, session)) } else { None }
     }
-}
-
-/// What a pipeline needs of the link under it, which is a lane only if that is a reply. None of it waits.
-impl Link {
-    pub(super) fn is_open(&self) -> bool {
-        self.0.is_some()
-    }
-
-    pub(super) fn policy(&self) -> Policy {
-        by_carrier!(self.borrowed(), _ => Policy::default(), other => other.policy, _ => Policy::default())
-    }
-
-    pub(super) fn medium(&self) -> Medium {
-        let within = |is_bounded| if is_bounded { Medium::Bounded } else { Medium::Unbounded };
-        by_carrier!(self.borrowed(), local => within(local.is_bounded()), _ => Medium::Remote, _ => within(false), _ => within(false))
-    }
-
-    /// Takes the value only if the peer is to have it.
-    pub(super) fn put_from<T: Send + 'static>(&mut self, value: &mut Option<T>) -> Result<()> {
-        by_carrier!(
-            self.carrier(),
-            local => local.send_value(|| value.take().map_or_else(|| message::value(()), message::value)).map_err(|_| Error::Disconnected),
-            remote => value.as_ref().map_or(Ok(()), |value| remote.put_borrowed(value)),
-            lane => lane.with_link(|link| link.put_from(value)),
-            _ => Err(Error::Disconnected),
-        )
-    }
-
-    pub(super) fn is_filled(&mut self) -> bool {
-        by_carrier!(self.carrier(), _ => false, remote => remote.is_filled(), _ => false, _ => false)
-    }
-
-    /// Ready when nothing is held back.
-    pub(super) fn poll_sent(&mut self, _wait: &Wait<'_>) -> Poll<Result<()>> {
-        by_carrier!(self.carrier(), _ => DONE, remote => remote.poll_sent(_wait), _ => DONE, _ => DONE)
-    }
-
-    /// Ready when the channel or the buffer is within its bound.
-    pub(super) fn poll_unfilled(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
-        by_carrier!(self.carrier(), local => local.poll_room(Some(wait.waker)).map(Ok), remote => remote.poll_unfilled(wait), _ => DONE, _ => DONE)
-    }
-
-    pub(super) fn poll_next(&mut self, wait: &Wait<'_>, _expected: Expected) -> Poll<Result<()>> {
-        by_carrier!(
-            self.carrier(),
-            local => local.poll_arrival(Some(wait.waker)).map(Ok),
-            remote => remote.poll_next(wait, _expected),
-            lane => lane.poll_next(wait),
-            _ => DONE,
-        )
-    }
-
-    /// Call it when `poll_next` is ready.
-    pub(super) fn take_message(&mut self, _wanted: Wanted) -> Result<Weighed> {
-        let (message, size) = by_carrier!(
-            self.carrier(),
-            local => local.receive(|message| (message.size(), message)).map(|(size, m)| (m, size)).map_err(|_| Error::Disconnected),
-            remote => remote.take_message(_wanted),
-            lane => lane.take_message(),
-            _ => Err(Error::Disconnected),
-        )?;
-        Ok((message, size + size_of::<Weighed>()))
-    }
-
-    /// This side sends no more, but still receives.
-    pub(super) fn hang_up(&mut self, _is_early: bool, _wait: &Wait<'_>) {
-        by_carrier!(self.carrier(), local => local.hang_up(), remote => if _is_early { remote.say_farewell(_wait) }, _ => (), _ => ());
-    }
-
-    /// Ends the session without trying to write any more.
-    pub(super) fn abandon(&mut self) {
-        by_carrier!(self.carrier(), _ => (), remote => drop(remote.take_transport()), _ => (), _ => ());
-    }
-
-    /// Lets a peer in this process finish so many replies after this side is gone, unless they never end.
-    pub(super) fn ignore(&mut self, replies: usize) {
-        const LONGEST_REPLY: usize = 1 << 20;
-        if let Some(Carrier::Local(local)) = self.carrier() {
-            local.ignore(replies.saturating_mul(LONGEST_REPLY).try_into().unwrap_or(u32::MAX));
-        }
-    }
-}
-
-/// It and its callers are always inlined, as each copy of a message through the stack stalls the processor.
-#[inline(always)]
-fn receive<T>(local: &mut Local<Value>, read: impl FnOnce(Message<Value>) -> Result<T, Instead>) -> Result<T> {
-    if local.has_read_all() {
-        wait_for_arrival(local);
-    }
-    local.receive(read).unwrap_or(Err(Instead::Nothing)).map_err(|instead| instead.of(std::any::type_name::<T>()))
-}
-
-#[inline(never)]
-fn wait_for_arrival(local: &mut Local<Value>) {
-    if !local.take_news() {
-        wait_longer(local);
-    }
-}
-
-#[inline(never)]
-fn wait_longer(local: &mut Local<Value>) {
-    // To keep right behind a stream would take the mailbox from the sender's core for every message.
-    if local.expects_full_batch() && park::linger(|| local.take_full_batch()) {
-        return;
-    }
-    park::wait(Pace::Steady, |waker| {
-        match local.news() {
-            News::Nothing if waker.is_none() => return Poll::Pending,
-            // To take a label alone would fight the sender for the lock just as it sends the payload.
-            News::Label => park::hesitate(|| local.news() != News::Label),
-            News::Nothing | News::Other => {}
-        }
-        local.poll_arrival(waker)
-    });
 }
 
 impl Drop for Carrier {
