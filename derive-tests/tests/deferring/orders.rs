@@ -145,6 +145,19 @@ async fn a_call_that_times_out_does_not_end_the_session() -> Result<()> {
 }
 
 #[tokio::test]
+async fn a_reply_outlives_a_write_that_is_cancelled() -> Result<()> {
+    let ((near, far), options) = (tokio::io::duplex(64), session_shades::wire::Options::new().buffered());
+    let (c, server) = tokio::try_join!(options.over_async::<Echo>(near), options.over_async::<Dual<Echo>>(far))?;
+    let (reply, c) = c.select_async(EchoChoice::Say).await?.send_async(vec![1; 1000]).await?.defer();
+    let stuck = c.select_async(EchoChoice::Say).await?.send_async(vec![2; 1 << 17]);
+    assert!(tokio::time::timeout(Duration::from_millis(5), stuck).await.is_err());
+    let served = tokio::task::spawn_blocking(|| serve(server));
+    assert_eq!(reply.recv_async().await?.0, [1; 1000]);
+    assert!(served.await.unwrap().is_err());
+    Ok(())
+}
+
+#[tokio::test]
 async fn many_tasks_wait_on_one_tokio_stream() -> Result<()> {
     let ((near, far), options) = (tokio::io::duplex(64), session_shades::wire::Options::new().buffered());
     let (mut c, server) = tokio::try_join!(options.over_async::<Echo>(near), options.over_async::<Dual<Echo>>(far))?;

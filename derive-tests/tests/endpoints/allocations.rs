@@ -35,3 +35,33 @@ fn labels_and_payloads_of_up_to_24_bytes_allocate_nothing_of_their_own() {
         assert_eq!(allocations(6400, backlog, || [1_u64; 5]), buffers + 6400);
     }
 }
+
+#[test]
+fn a_short_session_allocates_its_two_ends_and_their_mailboxes_and_frees_them() {
+    let counted = measure(|| {
+        let (c, peer) = channel::<Feed<u64>>();
+        let _c = c.select(FeedChoice::Item).and_then(|c| c.send(1)).unwrap();
+        let FeedChoice::Item(item) = peer.offer().unwrap();
+        assert_eq!(item.recv().unwrap().0, 1);
+    });
+    assert_eq!((counted.count_total, counted.count_current), (3, 0));
+}
+
+#[test]
+fn a_session_with_a_backlog_and_a_watcher_frees_them_too() {
+    let session = |sent, read| {
+        let (mut c, mut peer) = channel::<Feed<u64>>();
+        let mut context = std::task::Context::from_waker(std::task::Waker::noop());
+        assert!(std::pin::pin!(peer.ready()).poll(&mut context).is_pending());
+        for number in 0..sent {
+            c = c.select(FeedChoice::Item).and_then(|c| c.send(number)).unwrap();
+        }
+        for _ in 0..read {
+            let FeedChoice::Item(item) = peer.offer().unwrap();
+            peer = item.recv().unwrap().1;
+        }
+    };
+    for (sent, read) in [(0, 0), (3, 0), (3, 3), (500, 0), (500, 100), (500, 500)] {
+        assert_eq!(measure(|| session(sent, read)).count_current, 0, "{sent} sent, {read} read");
+    }
+}

@@ -1,7 +1,7 @@
 //! Whatever the peer sends gives a value or an error.
 
 use std::collections::BTreeMap;
-use std::io::{Cursor, sink};
+use std::io::{Cursor, Read, sink};
 
 use serde::{Deserialize, Serialize};
 use session_shades::{Chan, End, Error, Input, Result, session_types, wire};
@@ -52,6 +52,15 @@ fn outcome(bytes: Vec<u8>, options: wire::Options) -> Result<()> {
     let counted = allocation_counter::measure(|| outcome = options.over(Cursor::new(bytes), sink()).and_then(serve));
     assert!(counted.bytes_max < (4 << 20) + 64 * length, "{} bytes were allocated", counted.bytes_max);
     outcome
+}
+
+/// Gives a byte at a time, so that no frame is there before its step waits for it.
+struct Trickle(Cursor<Vec<u8>>);
+
+impl Read for Trickle {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        self.0.by_ref().take(1).read(buffer)
+    }
 }
 
 fn error(frames: &[Vec<u8>]) -> Error {
@@ -105,6 +114,43 @@ fn the_limit_is_exact_and_holds_both_ways() -> Result<()> {
     let sender = options.over::<session_shades::Output<Vec<u8>, End>>(Cursor::new(greeting()), sink())?;
     assert!(matches!(sender.send(vec![7, 8, 9]), Err(Error::FrameTooLarge { length: 4, limit: 3, .. })));
     Ok(())
+}
+
+/// A frame that has been read ahead is taken by other code than one that is waited for.
+#[test]
+fn it_makes_no_difference_whether_a_frame_has_been_read_ahead() {
+    fn receive_all(mut c: Chan<Service>, log: &mut Vec<String>) -> Result<()> {
+        loop {
+            let value;
+            (value, c) = match c.offer()? {
+                ServiceChoice::Number(c) => c.recv().map(|(value, c)| (format!("{value:?}"), c))?,
+                ServiceChoice::Json(c) => c.recv().map(|(value, c)| (format!("{value:?}"), c))?,
+                ServiceChoice::Units(c) => c.recv().map(|(value, c)| (format!("{value:?}"), c))?,
+                ServiceChoice::Quit(_) => return Ok(()),
+            };
+            log.push(value);
+        }
+    }
+    let good = [("number", &[5][..]), ("number", &[0x80, 1]), ("json", &[1, 2, b'h', b'i']), ("units", &[2])];
+    let mut bad = vec![label("quit"), label("other"), label("number"), frame(2, &[]), frame(3, &[0; 4])];
+    bad.extend([frame(0, &[0; 5]), frame(1, &[0; 4]), frame(1, &[]), frame(1, &[1, 3, b'a', b'b', b'c'])]);
+    let (options, mut endings) = (wire::Options::new().max_frame(4), std::collections::HashSet::new());
+    for seed in 0..400 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut frames = Vec::from_iter(
+            (0..6).map(|_| good[random.usize(..good.len())]).flat_map(|(name, body)| [label(name), frame(1, body)]),
+        );
+        frames[random.usize(..12)] = bad[random.usize(..bad.len())].clone();
+        let bytes = Cursor::new([greeting(), frames.concat()].concat());
+        let [at_once, slowly] =
+            [options.over(bytes.clone(), sink()), options.over(Trickle(bytes), sink())].map(|opened| {
+                let mut log = Vec::new();
+                (receive_all(opened.unwrap(), &mut log), log)
+            });
+        assert_eq!(at_once, slowly, "seed {seed}");
+        endings.insert(at_once.0.err().as_ref().map(std::mem::discriminant));
+    }
+    assert_eq!(endings.len(), 6);
 }
 
 /// `FUZZ_RUNS` makes it longer.
