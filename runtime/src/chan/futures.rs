@@ -161,24 +161,23 @@ impl<P, T, K> Future for Sending<P, T, K> {
 
     #[inline]
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
-        cooperate(context, |context| {
-            if let Stage::Waiting(endpoint, _) = &mut self.stage
-                && let Err(error) = ready!(endpoint.link.poll_room(context))
-            {
+        if let Stage::Waiting(endpoint, _) = &mut self.stage {
+            if let Err(error) = ready!(endpoint.link.poll_room(context)) {
                 self.stage = Stage::Done;
                 return Poll::Ready(Err(error));
             }
-            let mut next = match std::mem::replace(&mut self.stage, Stage::Done) {
-                Stage::Waiting(endpoint, value) => (self.put)(endpoint, value)?,
-                Stage::Flushing(next) => next,
-                Stage::Done => panic!("{POLLED_AGAIN}"),
-            };
-            if next.link.poll_settle(context)?.is_ready() {
-                return Poll::Ready(Ok(next));
-            }
-            self.stage = Stage::Flushing(next);
-            Poll::Pending
-        })
+            ready!(endpoint.link.poll_fare(context));
+        }
+        let mut next = match std::mem::replace(&mut self.stage, Stage::Done) {
+            Stage::Waiting(endpoint, value) => (self.put)(endpoint, value)?,
+            Stage::Flushing(next) => next,
+            Stage::Done => panic!("{POLLED_AGAIN}"),
+        };
+        if next.link.poll_settle(context)?.is_ready() {
+            return Poll::Ready(Ok(next));
+        }
+        self.stage = Stage::Flushing(next);
+        Poll::Pending
     }
 }
 
@@ -198,13 +197,14 @@ impl<P, O> Future for Receiving<P, O> {
     #[inline]
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Result<O>> {
         let expected = self.expected;
-        let waited = ready!(self.endpoint.as_mut().expect(POLLED_AGAIN).link.poll_arrival(context, expected));
-        // A task that has to wait yields anyway, and a message that has arrived will still be there.
-        if waited.is_ok() {
-            ready!(cooperate(context, |_| Poll::Ready(())));
+        let link = &mut self.endpoint.as_mut().expect(POLLED_AGAIN).link;
+        if let Err(error) = ready!(link.poll_arrival(context, expected)) {
+            self.endpoint = None;
+            return Poll::Ready(Err(error));
         }
+        // A task that has to wait yields anyway, and a message that has arrived will still be there.
+        ready!(link.poll_fare(context));
         let endpoint = self.endpoint.take().expect(POLLED_AGAIN);
-        waited?;
         let taken = (self.take)(endpoint)?;
         Poll::Ready(Ok(taken))
     }

@@ -14,6 +14,16 @@ mod without_tokio {
         poll(context)
     }
 
+    #[derive(Default)]
+    pub struct Fare {}
+
+    impl Fare {
+        #[inline(always)]
+        pub fn poll_pay(&mut self, _: &mut Context<'_>) -> Poll<()> {
+            Poll::Ready(())
+        }
+    }
+
     pub fn blocking<T>(wait: impl FnOnce() -> T) -> T {
         wait()
     }
@@ -39,6 +49,25 @@ mod on_tokio {
             std::mem::forget(budget);
         }
         polled
+    }
+
+    /// Takes one unit of the budget for every two steps of an endpoint. So a label and its payload cost what one message
+    /// does on tokio's channels.
+    #[derive(Default)]
+    pub struct Fare {
+        is_paid: bool,
+    }
+
+    impl Fare {
+        /// Ready when the next step may be taken.
+        #[inline(always)]
+        pub fn poll_pay(&mut self, context: &mut Context<'_>) -> Poll<()> {
+            if !self.is_paid {
+                ready!(cooperate(context, |_| Poll::Ready(())));
+            }
+            self.is_paid = !self.is_paid;
+            Poll::Ready(())
+        }
     }
 
     /// Blocks this thread. If it is a worker, its tasks and sockets go to another meanwhile.

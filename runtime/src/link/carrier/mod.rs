@@ -14,6 +14,7 @@ use super::outline::{NodeId, Outline};
 use super::park::{self, Pace};
 #[cfg(feature = "wire")]
 use super::remote::Remote;
+use super::scheduler::Fare;
 use super::wait::{Manner, Wait};
 use super::waiters::Ticket;
 use super::walk::Walk;
@@ -33,6 +34,14 @@ struct Parts {
     carrier: Carrier,
     note: Note,
     session: Session,
+    fare: Fare,
+}
+
+impl Parts {
+    #[inline(always)]
+    fn new(session: Session, carrier: Carrier) -> Self {
+        Self { carrier, note: None, session, fare: Fare::default() }
+    }
 }
 
 /// Tells the sessions of this process apart in traces.
@@ -91,14 +100,14 @@ const DONE: Poll<Result<()>> = Poll::Ready(Ok(()));
 
 impl Link {
     fn new(session: Session, carrier: Carrier) -> Self {
-        Self(Some(Box::new(Parts { carrier, note: None, session })))
+        Self(Some(Box::new(Parts::new(session, carrier))))
     }
 
     /// It allocates first, so that the parts are written in place.
     pub(crate) fn pair(capacity: Option<usize>) -> (Self, Self) {
         let (places, session) = ((Box::new_uninit(), Box::new_uninit()), Session::fresh());
         let [left, right] = Local::pair(capacity);
-        let parts = |local| Parts { carrier: Carrier::Local(local), note: None, session };
+        let parts = |local| Parts::new(session, Carrier::Local(local));
         (Self(Some(Box::write(places.0, parts(left)))), Self(Some(Box::write(places.1, parts(right)))))
     }
 
@@ -157,6 +166,12 @@ impl Link {
     #[inline]
     pub(crate) fn note_mut(&mut self) -> Option<&mut Note> {
         self.0.as_deref_mut().map(|parts| &mut parts.note)
+    }
+
+    /// For an async step that would not wait: ready unless its task should first let others run.
+    #[inline(always)]
+    pub(crate) fn poll_fare(&mut self, context: &mut Context<'_>) -> Poll<()> {
+        self.0.as_deref_mut().map_or(Poll::Ready(()), |parts| parts.fare.poll_pay(context))
     }
 
     /// To send is to wait for room, to put, and to settle. Only the first and the last can wait.
@@ -319,7 +334,7 @@ impl Link {
         if !matches!(self.borrowed()?, Carrier::Lane(lane) if !lane.is_reply()) {
             let note = self.note_mut()?.take();
             let lane = Lane::new(std::mem::replace(self, Self::ended()));
-            self.0 = Some(Box::new(Parts { carrier: Carrier::Lane(lane), note, session }));
+            self.0 = Some(Box::new(Parts { note, ..Parts::new(session, Carrier::Lane(lane)) }));
         }
         if let Carrier::Lane(lane) = self.borrowed()? { Some((lane, session)) } else { None }
     }
