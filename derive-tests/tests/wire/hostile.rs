@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::{Cursor, Read, sink};
 
+use futures_executor::block_on;
 use serde::{Deserialize, Serialize};
 use session_shades::{Chan, End, Error, Input, Result, session_types, wire};
 
@@ -119,17 +120,19 @@ fn the_limit_is_exact_and_holds_both_ways() -> Result<()> {
 /// A frame that has been read ahead is taken by other code than one that is waited for.
 #[test]
 fn it_makes_no_difference_whether_a_frame_has_been_read_ahead() {
-    fn receive_all(mut c: Chan<Service>, log: &mut Vec<String>) -> Result<()> {
-        loop {
-            let value;
-            (value, c) = match c.offer()? {
-                ServiceChoice::Number(c) => c.recv().map(|(value, c)| (format!("{value:?}"), c))?,
-                ServiceChoice::Json(c) => c.recv().map(|(value, c)| (format!("{value:?}"), c))?,
-                ServiceChoice::Units(c) => c.recv().map(|(value, c)| (format!("{value:?}"), c))?,
-                ServiceChoice::Quit(_) => return Ok(()),
-            };
-            log.push(value);
-        }
+    macro_rules! receive_all {
+        ($offer:ident, $recv:ident $($await:tt)*) => {
+            async |mut c: Chan<Service>, log: &mut Vec<String>| loop {
+                let value;
+                (value, c) = match c.$offer()$($await)*? {
+                    ServiceChoice::Number(c) => c.$recv()$($await)*.map(|(value, c)| (format!("{value:?}"), c))?,
+                    ServiceChoice::Json(c) => c.$recv()$($await)*.map(|(value, c)| (format!("{value:?}"), c))?,
+                    ServiceChoice::Units(c) => c.$recv()$($await)*.map(|(value, c)| (format!("{value:?}"), c))?,
+                    ServiceChoice::Quit(_) => return Ok::<_, Error>(()),
+                };
+                log.push(value);
+            }
+        };
     }
     let good = [("number", &[5][..]), ("number", &[0x80, 1]), ("json", &[1, 2, b'h', b'i']), ("units", &[2])];
     let mut bad = vec![label("quit"), label("other"), label("number"), frame(2, &[]), frame(3, &[0; 4])];
@@ -142,13 +145,13 @@ fn it_makes_no_difference_whether_a_frame_has_been_read_ahead() {
         );
         frames[random.usize(..12)] = bad[random.usize(..bad.len())].clone();
         let bytes = Cursor::new([greeting(), frames.concat()].concat());
-        let [at_once, slowly] =
-            [options.over(bytes.clone(), sink()), options.over(Trickle(bytes), sink())].map(|opened| {
-                let mut log = Vec::new();
-                (receive_all(opened.unwrap(), &mut log), log)
-            });
-        assert_eq!(at_once, slowly, "seed {seed}");
-        endings.insert(at_once.0.err().as_ref().map(std::mem::discriminant));
+        let [at_once, in_a_task, slowly] = &mut [const { Vec::new() }; 3];
+        let open = || options.over(bytes.clone(), sink()).unwrap();
+        let ending = block_on(receive_all!(offer, recv)(options.over(Trickle(bytes.clone()), sink()).unwrap(), slowly));
+        assert_eq!(block_on(receive_all!(offer, recv)(open(), at_once)), ending, "seed {seed}");
+        assert_eq!(block_on(receive_all!(offer_async, recv_async.await)(open(), in_a_task)), ending, "seed {seed}");
+        assert!(at_once == slowly && in_a_task == slowly, "seed {seed}");
+        endings.insert(ending.err().as_ref().map(std::mem::discriminant));
     }
     assert_eq!(endings.len(), 6);
 }

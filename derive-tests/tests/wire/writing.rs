@@ -204,3 +204,31 @@ fn wait_any_sees_a_stream_beside_a_busy_local_endpoint() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn a_payload_whose_serialize_panics_leaves_no_part_of_itself() -> Result<()> {
+    #[derive(Debug, serde::Deserialize)]
+    struct Fuse;
+
+    impl serde::Serialize for Fuse {
+        fn serialize<S: serde::Serializer>(&self, _: S) -> Result<S::Ok, S::Error> {
+            // Unlike `panic!`, this prints nothing.
+            std::panic::resume_unwind(Box::new(()))
+        }
+    }
+
+    type Both = Output<u8, Output<(u8, Fuse), End>>;
+
+    fn check(c: Chan<Both>, peer: Chan<Dual<Both>>) -> Result<()> {
+        assert!(std::thread::spawn(|| c.send(1)?.send((2, Fuse))).join().is_err());
+        let (first, peer) = peer.recv()?;
+        assert_eq!((first, peer.recv().unwrap_err()), (1, Error::Disconnected));
+        Ok(())
+    }
+    for kind in KINDS {
+        pair(kind, [plain(); 2]).and_then(|(c, peer)| check(c, peer))?;
+    }
+    let json = plain().format(wire::format::Json);
+    let (c, peer) = open(|socket| json.tcp(socket), |socket| json.tcp(socket));
+    check(c?, peer?)
+}

@@ -97,7 +97,7 @@ impl Line {
 
     #[inline]
     pub fn poll_arrival(&mut self, wait: &Wait<'_>, expected: Expected) -> Poll<Result<()>> {
-        if self.has_frame() { Poll::Ready(Ok(())) } else { self.transport()?.poll_arrival(wait, expected) }
+        self.transport()?.poll_arrival(wait, expected)
     }
 
     /// Whether the next message has been read already.
@@ -105,10 +105,10 @@ impl Line {
         Ok(self.poll_arrival(&Wait::unwoken(Manner::Held), expected)?.is_ready())
     }
 
-    /// A quick test, which says yes only if `is_held` would.
+    /// A quick test. After a yes, `is_held` says yes too, or gives an error.
     #[inline]
     pub fn has_frame(&self) -> bool {
-        matches!(&self.route, Route::Framed(framed) if framed.has_message())
+        matches!(&self.route, Route::Framed(framed) if framed.has_frame())
     }
 
     /// Takes a label, if one is there in a frame.

@@ -109,7 +109,29 @@ pub(super) struct Outbound {
     thrift: Thrift,
 }
 
+/// Takes back what has been appended since `kept`, unless it is forgotten.
+struct Undo<'a> {
+    bytes: &'a mut Vec<u8>,
+    kept: usize,
+}
+
+impl Drop for Undo<'_> {
+    fn drop(&mut self) {
+        self.bytes.truncate(self.kept);
+    }
+}
+
 impl Outbound {
+    /// Has `write` append a message, and gives its length. If that fails or panics, no part of it stays.
+    #[inline(always)]
+    pub fn put(&mut self, write: impl FnOnce(&mut Vec<u8>) -> Result<()>) -> Result<usize> {
+        let undo = Undo { kept: self.bytes.len(), bytes: &mut self.bytes };
+        write(undo.bytes)?;
+        let length = undo.bytes.len() - undo.kept;
+        std::mem::forget(undo);
+        Ok(length)
+    }
+
     pub fn unsent(&self) -> usize {
         self.bytes.len() - self.written
     }

@@ -109,10 +109,7 @@ impl<C: Codec + ?Sized> Connection<C> {
 
 impl<C: Codec + ?Sized> Transport for Connection<C> {
     fn put(&mut self, message: Outgoing<'_>) -> Result<usize> {
-        let Pipe { outbound: Outbound { bytes, .. }, bounds, .. } = &mut self.pipe;
-        let before = bytes.len();
-        self.codec.put(message, bounds, bytes).inspect_err(|_| bytes.truncate(before))?;
-        Ok(bytes.len() - before)
+        self.pipe.outbound.put(|out| self.codec.put(message, &self.pipe.bounds, out))
     }
 
     fn poll_flush(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {

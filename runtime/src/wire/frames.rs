@@ -9,7 +9,6 @@ const HEADER: usize = 5;
 const LABEL: u8 = 0;
 const PAYLOAD: u8 = 1;
 const FAREWELL: u8 = 2;
-
 const LABEL_HEADER: [u8; HEADER] = [0, 0, 0, 4, LABEL];
 
 pub(crate) struct Frames {
@@ -56,17 +55,17 @@ fn put_label(hash: u32, out: &mut Vec<u8>) -> usize {
     frame.len()
 }
 
-/// Appends the frame of what `encode` appends, or nothing if it fails. Gives the frame's length.
+/// Appends the frame of what `encode` appends.
 #[inline(always)]
-fn put_payload(bounds: &Bounds, out: &mut Vec<u8>, encode: impl FnOnce(&mut Vec<u8>) -> Result<()>) -> Result<usize> {
+fn put_payload(bounds: &Bounds, out: &mut Vec<u8>, encode: impl FnOnce(&mut Vec<u8>) -> Result<()>) -> Result<()> {
     let start = out.len();
     out.extend_from_slice(&[0, 0, 0, 0, PAYLOAD]);
-    let encoded = encode(out).and_then(|()| bounds.admit(out.len() - start - HEADER));
-    encoded.inspect_err(|_| out.truncate(start))?;
+    encode(out)?;
+    let length = out.len() - start - HEADER;
+    bounds.admit(length)?;
     // `max_frame` fits in a `u32`.
-    let length = out.len() - start;
-    out[start..start + 4].copy_from_slice(&((length - HEADER) as u32).to_be_bytes());
-    Ok(length)
+    out[start..start + 4].copy_from_slice(&(length as u32).to_be_bytes());
+    Ok(())
 }
 
 /// The hash of the label that `bytes` start with, if all of one is there.
@@ -94,14 +93,14 @@ impl Framed {
     #[inline(always)]
     pub fn hold_payload<T: 'static>(&mut self, value: &T) -> Option<Result<usize>> {
         let codec = self.codec.sent.find::<T>(self.codec.codecs)?;
-        Some(put_payload(&self.pipe.bounds, &mut self.pipe.outbound.bytes, |out| codec.encode(value, out)))
+        Some(self.pipe.outbound.put(|out| put_payload(&self.pipe.bounds, out, |out| codec.encode(value, out))))
     }
 
-    /// Whether all of a label or a payload has been read.
+    /// Whether all of a frame has been read, be it good or bad.
     #[inline]
-    pub fn has_message(&self) -> bool {
-        let bytes = self.pipe.inbound.bytes();
-        label_in(bytes).is_some() || payload_in(bytes, &self.pipe.bounds).is_some()
+    pub fn has_frame(&self) -> bool {
+        let next = self.pipe.inbound.bytes().split_first_chunk();
+        next.is_some_and(|(&length, rest)| rest.len() > u32::from_be_bytes(length) as usize)
     }
 
     #[inline]
@@ -126,7 +125,7 @@ impl Codec for Frames {
     fn put(&mut self, message: Outgoing<'_>, bounds: &Bounds, out: &mut Vec<u8>) -> Result<()> {
         match message {
             Outgoing::Label(label) => _ = put_label(label.hash, out),
-            Outgoing::Payload(value) => _ = put_payload(bounds, out, |out| self.codecs.encode(value, out))?,
+            Outgoing::Payload(value) => put_payload(bounds, out, |out| self.codecs.encode(value, out))?,
             Outgoing::Farewell => out.extend_from_slice(&[0, 0, 0, 0, FAREWELL]),
         }
         Ok(())
