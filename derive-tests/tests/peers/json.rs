@@ -70,8 +70,13 @@ fn each_fault_is_named() {
     for line in ["add", "{}", "[1]", "{\"label\":1}", "{\"label\":\"add\",\"value\":1}", "{\"label\" \"add\"}"] {
         assert!(matches!(error(&format!("{line}\n")), Error::Unexpected { .. }), "{line}");
     }
-    for value in ["\"1\"", "1.5", "1,\"value\":2", "1}{\"value\":2", "", "9223372036854775808"] {
+    for value in ["\"1\"", "1.5", "1}{\"value\":2", "", "9223372036854775808"] {
         assert!(matches!(adding(&format!("{{\"value\":{value}}}\n")), Error::Decode(_)), "{value}");
+    }
+    for members in [r#""label":"add","value":1"#, r#""value":1 ,"label":"add""#, r#""id":[1,2],"value":1"#] {
+        for error in [error(&format!("{{{members}}}\n")), adding(&format!("{{{members}}}\n"))] {
+            assert!(matches!(error, Error::Unexpected { found: "an object with several members", .. }), "{error}");
+        }
     }
     assert_eq!(adding("{\"value\":12"), Error::Truncated);
     assert_eq!(adding("\n"), Error::Disconnected);

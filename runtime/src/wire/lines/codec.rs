@@ -2,7 +2,7 @@
 
 use serde::de::IgnoredAny;
 
-use super::member::{is_blank, member, string};
+use super::member::{has_several, is_blank, member, string};
 use super::starts_with_key;
 use crate::link::{Expected, Label, Labels, Outgoing, Place};
 use crate::wire::connection::{Codec, Pipe};
@@ -18,6 +18,9 @@ pub(in crate::wire) struct Lines {
     scanned: usize,
 }
 
+const SEVERAL_MEMBERS: Error =
+    Error::Unexpected { expected: "a line for each label and each value", found: "an object with several members" };
+
 enum Line<'a> {
     Label(&'a [u8]),
     Value(&'a [u8]),
@@ -28,16 +31,19 @@ impl Lines {
         Self { codecs, scanned: 0 }
     }
 
-    /// The line that has arrived, and how many bytes it takes.
-    fn take<'a>(&mut self, pipe: &'a Pipe) -> Result<(Line<'a>, usize)> {
+    /// Has `read` take the line that has arrived. Gives what it does, and how many bytes the line took.
+    fn take<T>(&mut self, pipe: &mut Pipe, read: impl FnOnce(Line<'_>, &Bounds) -> Result<T>) -> Result<(T, usize)> {
         let (bytes, length) = (pipe.inbound.bytes(), std::mem::take(&mut self.scanned));
-        let line = match member(&bytes[..length]) {
-            Some((key, text)) if key == "label" => Line::Label(text),
-            Some((key, text)) if key == "value" => Line::Value(text),
+        let (line, length) = (&bytes[..length], bytes.len().min(length + 1));
+        let taken = match member(line) {
+            Some((key, text)) if key == "label" => read(Line::Label(text), &pipe.bounds),
+            Some((key, text)) if key == "value" => read(Line::Value(text), &pipe.bounds),
             Some((key, _)) if key == "farewell" => return Err(Error::Disconnected),
-            _ => return Err(Error::Unexpected { expected: r#"{"label":..} or {"value":..}"#, found: "another line" }),
+            _ => Err(Error::Unexpected { expected: r#"{"label":..} or {"value":..}"#, found: "another line" }),
         };
-        Ok((line, bytes.len().min(length + 1)))
+        let taken = taken.map_err(|error| if has_several(line) { SEVERAL_MEMBERS } else { error })?;
+        pipe.inbound.consume(length);
+        Ok((taken, length))
     }
 }
 
@@ -75,19 +81,24 @@ impl Codec for Lines {
     }
 
     fn take_label(&mut self, pipe: &mut Pipe, offered: Labels) -> Result<Label> {
-        let (Line::Label(text), length) = self.take(pipe)? else { return Err(Error::PAYLOAD_FOR_LABEL) };
-        let Some((name, [])) = string(text) else {
-            return Err(Error::Unexpected { expected: "a label that is one string", found: "something else" });
+        let read = |line: Line<'_>, _: &Bounds| {
+            let Line::Label(text) = line else { return Err(Error::PAYLOAD_FOR_LABEL) };
+            let Some((name, [])) = string(text) else {
+                return Err(Error::Unexpected { expected: "a label that is one string", found: "something else" });
+            };
+            offered.require(&name)
         };
-        offered.require(&name).inspect(|_| pipe.inbound.consume(length))
+        self.take(pipe, read).map(|(label, _)| label)
     }
 
     fn take_payload(&mut self, pipe: &mut Pipe, place: Place<'_>) -> Result<usize> {
-        let (Line::Value(text), length) = self.take(pipe)? else { return Err(Error::LABEL_FOR_PAYLOAD) };
-        pipe.bounds.admit(text.len())?;
-        self.codecs.decode(place.payload(), text, &pipe.bounds, place.option)?;
-        pipe.inbound.consume(length);
-        Ok(length)
+        let codecs = self.codecs;
+        let read = |line: Line<'_>, bounds: &Bounds| {
+            let Line::Value(text) = line else { return Err(Error::LABEL_FOR_PAYLOAD) };
+            bounds.admit(text.len())?;
+            codecs.decode(place.payload(), text, bounds, place.option)
+        };
+        self.take(pipe, read).map(|((), length)| length)
     }
 
     fn starts_message(&self, bytes: &[u8]) -> bool {

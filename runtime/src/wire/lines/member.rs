@@ -2,10 +2,21 @@
 
 use std::borrow::Cow;
 
+use serde::de::{Deserialize, IgnoredAny};
+
 /// The key of an object that has one member, and the text of its value.
 pub(super) fn member(line: &[u8]) -> Option<(Cow<'_, str>, &[u8])> {
     let (key, rest) = string(trimmed(trimmed(line).strip_prefix(b"{")?.strip_suffix(b"}")?))?;
     Some((key, trimmed(trimmed(rest).strip_prefix(b":")?)))
+}
+
+/// Whether the line is an object with more members than one. It reads all of the first, so ask only after a failure.
+pub(super) fn has_several(line: &[u8]) -> bool {
+    member(line).is_some_and(|(_, text)| {
+        let mut reader = serde_json::Deserializer::from_slice(text);
+        IgnoredAny::deserialize(&mut reader).is_ok()
+            && trimmed(&text[reader.into_iter::<IgnoredAny>().byte_offset()..]).starts_with(b",")
+    })
 }
 
 /// The string that `text` starts with, and what follows it.
