@@ -196,6 +196,10 @@ impl<'a> Inference<'a> {
                 let help = cure(name, kind);
                 (Code::Undefined, format!("`{name}` is not defined here, and {subject} is {wanted}{help}"))
             }
+            Evidence::Argument(_, Kind::Data) if kind == Kind::Session => {
+                let help = "help: to send or receive it, put `!` or `?` before it";
+                (Code::Kind, format!("{subject} is {wanted}, but this is {found}\n{help}"))
+            }
             _ => (Code::Kind, format!("{subject} is {wanted}, but this is {found}")),
         };
         Some(Diagnostic::new(code, place, message).with(reason, format!("this makes it {wanted}")))
