@@ -9,7 +9,6 @@ use crate::wire::Framed;
 use crate::{Error, Result};
 
 /// Our own frames are known by their type, as in a stream of small messages the indirect calls took most of the time.
-#[expect(clippy::large_enum_variant, reason = "it is boxed as a whole")]
 #[repr(u8)]
 pub(crate) enum Route {
     Framed(Framed),

@@ -45,9 +45,11 @@ pub struct Codec {
 /// A [`Codec`], for a caller who knows its type.
 pub(in crate::wire) struct Typed<T> {
     encode: fn(&T, &mut Vec<u8>, &Proven) -> Result<(), Fault>,
-    decode: fn(&[u8], &Bounds, &mut Option<T>) -> Result<(), Fault>,
+    decode: Decode<T>,
     proven: Proven,
 }
+
+type Decode<T> = fn(&[u8], &Bounds, &mut Option<T>) -> Result<(), Fault>;
 
 impl<T> Typed<T> {
     /// Appends the value's bytes. After an error it may have appended some.
