@@ -1,5 +1,8 @@
 //! Sessions as guests of tokio's runtimes.
 
+use std::future::poll_fn;
+use std::io::Read;
+use std::task::Poll;
 use std::time::Duration;
 
 use session_shades::{Chan, Dual, Error, Result, channel, channel_bounded, session_types, wire};
@@ -14,6 +17,8 @@ session_types! {
     type Ask = !u8.?u8.end;
     #[session(wire)]
     type Feed = !u8.Feed;
+    #[session(wire)]
+    type Log = +{ line: !u8.Log, sync: ?u8.end, done: end };
 }
 
 fn one_thread() -> Runtime {
@@ -83,6 +88,55 @@ fn a_blocking_step_leaves_its_worker_to_the_peer() -> Result<()> {
         Ok::<_, Error>(c.send(7)?.recv()?.0)
     };
     assert_eq!(runtime.block_on(runtime.spawn(ask)).unwrap()?, 8);
+    Ok(())
+}
+
+#[test]
+fn a_blocking_step_on_a_standard_stream_leaves_its_worker_to_the_peer() -> Result<()> {
+    type Open = fn(std::net::TcpStream) -> Result<Chan<Ask>>;
+    let unknown: Open = |socket| wire::over(socket.try_clone()?.take(u64::MAX), socket);
+    for open in [wire::tcp as Open, unknown] {
+        let (runtime, (near, far)) = (Builder::new_multi_thread().worker_threads(1).build()?, sockets());
+        let (answered, answer) = std::sync::mpsc::channel();
+        let opening = std::thread::spawn(|| wire::tcp::<Dual<Ask>>(far));
+        let (c, peer) = (open(near)?, opening.join().unwrap()?);
+        runtime.spawn(async move {
+            tokio::spawn(async { peer.recv_async().await?.1.send_async(8).await });
+            answered.send(c.send(7).and_then(|c| Ok(c.recv()?.0)))
+        });
+        let answer = answer.recv_timeout(Duration::from_secs(30));
+        runtime.shutdown_background();
+        assert_eq!(answer, Ok(Ok(8)));
+    }
+    Ok(())
+}
+
+/// At one of these lengths, the task's budget runs out just as the last step flushes.
+#[tokio::test]
+async fn a_step_that_is_cancelled_as_it_yields_loses_nothing_that_was_held_back() -> Result<()> {
+    for (lines, is_closed) in (0..300).flat_map(|lines| [(lines, false), (lines, true)]) {
+        let ((near, far), options) = (duplex(1 << 16), wire::Options::new().buffered());
+        let (mut c, mut peer) =
+            tokio::try_join!(options.over_async::<Log>(near), options.over_async::<Dual<Log>>(far))?;
+        tokio::task::yield_now().await;
+        for _ in 0..lines {
+            c = c.select_async(LogChoice::Line).await?.send_async(1).await?;
+        }
+        let last = async {
+            if is_closed {
+                c.select(LogChoice::Done)?.close_async().await
+            } else {
+                c.select(LogChoice::Sync)?.recv_async().await.map(drop)
+            }
+        };
+        let mut last = Box::pin(last);
+        _ = poll_fn(move |context| Poll::Ready(last.as_mut().poll(context))).await?;
+        let mut arrived = 0;
+        while let LogChoice::Line(line) = peer.offer_async().await? {
+            (arrived, peer) = (arrived + 1, line.recv_async().await?.1);
+        }
+        assert_eq!(arrived, lines);
+    }
     Ok(())
 }
 

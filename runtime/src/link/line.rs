@@ -21,7 +21,7 @@ pub(super) struct Line {
     route: Route,
     /// The bytes that have been put since the last flush was finished.
     pub held: usize,
-    /// A step has waited for those, and may have been cancelled.
+    /// A step has found the stream too full for those, and may have been cancelled.
     pub is_stalled: bool,
     /// Why nothing more can be written.
     failure: Option<Error>,

@@ -37,7 +37,9 @@ pub use label::{Expected, Labels};
 pub(crate) use park::block_on;
 pub(crate) use scheduler::cooperate;
 #[cfg(feature = "tokio")]
-pub(crate) use scheduler::{blocking, is_only_thread};
+pub(crate) use scheduler::is_only_thread;
+#[cfg(all(unix, feature = "wire"))]
+pub(crate) use scheduler::is_worker;
 pub(crate) use wait::Manner;
 pub(crate) use waiters::Ticket;
 #[cfg(feature = "wire")]
@@ -46,6 +48,7 @@ pub(crate) use {
     line::Route,
     owned::Owned,
     remote::Remote,
+    scheduler::blocking,
     wait::{Policy, block},
     waiters::lock,
 };

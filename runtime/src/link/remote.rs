@@ -10,6 +10,7 @@ use super::line::{Line, Route};
 use super::owned::Owned;
 use super::pipeline::Weighed;
 use super::queue::Message;
+use super::scheduler::has_budget;
 use super::signal::Signal;
 use super::transport::{Outgoing, Place, Transport};
 use super::wait::{LINGER, Manner, Policy, Wait, block};
@@ -105,7 +106,7 @@ impl Remote {
     pub fn poll_flush(&mut self, context: &Context<'_>) -> Poll<Result<()>> {
         let line = self.line.get();
         let flushed = line.poll_flush(&Wait::task(context));
-        line.is_stalled |= flushed.is_pending();
+        line.is_stalled |= flushed.is_pending() && has_budget();
         self.timer.limit(flushed, self.policy.write_timeout, context)
     }
 
@@ -200,7 +201,8 @@ impl Remote {
             Poll::Pending => Poll::Pending,
             Poll::Ready(()) => line.transport()?.poll_close(&Wait::task(context)),
         };
-        line.is_stalled = true;
+        // No farewell follows a shutdown that has begun.
+        line.is_stalled |= line.held == 0 || has_budget();
         self.timer.limit(closed, self.policy.write_timeout, context)
     }
 }

@@ -27,6 +27,16 @@ mod without_tokio {
     pub fn blocking<T>(wait: impl FnOnce() -> T) -> T {
         wait()
     }
+
+    #[cfg(feature = "wire")]
+    pub fn has_budget() -> bool {
+        true
+    }
+
+    #[cfg(all(unix, feature = "wire"))]
+    pub fn is_worker() -> bool {
+        false
+    }
 }
 
 #[cfg(feature = "tokio")]
@@ -51,6 +61,11 @@ mod on_tokio {
         polled
     }
 
+    /// Without it, tokio's streams say "not yet" though they are ready.
+    pub fn has_budget() -> bool {
+        tokio::task::coop::has_budget_remaining()
+    }
+
     /// Takes one unit of the budget for every two steps of an endpoint. So a label and its payload cost what one message
     /// does on tokio's channels.
     #[derive(Default)]
@@ -72,7 +87,12 @@ mod on_tokio {
 
     /// Blocks this thread. If it is a worker, its tasks and sockets go to another meanwhile.
     pub fn blocking<T>(wait: impl FnOnce() -> T) -> T {
-        if is_scheduling(RuntimeFlavor::MultiThread) { tokio::task::block_in_place(wait) } else { wait() }
+        if is_worker() { tokio::task::block_in_place(wait) } else { wait() }
+    }
+
+    /// Whether this thread has tasks that another could run.
+    pub fn is_worker() -> bool {
+        is_scheduling(RuntimeFlavor::MultiThread)
     }
 
     /// Whether to block this thread would stop a whole runtime.

@@ -12,7 +12,7 @@ use super::descriptor::Descriptor;
 use super::known::Known;
 use super::reactor::Watch;
 use crate::Result;
-use crate::link::{Manner, Wait};
+use crate::link::{Manner, Wait, blocking, is_worker};
 
 pub(super) struct Direct {
     watch: Watch,
@@ -31,12 +31,12 @@ impl Direct {
     }
 
     pub fn poll_read(&mut self, wait: &Wait<'_>, buffer: &mut [u8]) -> Poll<Result<usize>> {
-        let read = self.descriptor().read(wait.manner, buffer);
+        let read = attempt(wait.manner, |manner| self.descriptor().read(manner, buffer));
         self.woken(read, PollFlags::IN, wait)
     }
 
     pub fn poll_write(&mut self, wait: &Wait<'_>, bytes: &[u8]) -> Poll<Result<usize>> {
-        let written = self.descriptor().write(wait.manner, bytes);
+        let written = attempt(wait.manner, |manner| self.descriptor().write(manner, bytes));
         self.woken(written, PollFlags::OUT, wait)
     }
 
@@ -65,5 +65,16 @@ impl Direct {
     pub fn into_inner(self) -> Option<Box<dyn Any>> {
         drop(self.watch);
         self.stream.into_any()
+    }
+}
+
+/// A worker of tokio gives its tasks away before it blocks, as the peer may be one of them.
+fn attempt<T>(manner: Manner, mut call: impl FnMut(Manner) -> Poll<T>) -> Poll<T> {
+    if !(matches!(manner, Manner::Blocking(_)) && is_worker()) {
+        return call(manner);
+    }
+    match call(Manner::Now) {
+        Poll::Pending => blocking(|| call(manner)),
+        ready => ready,
     }
 }

@@ -12,7 +12,7 @@ use std::time::Duration;
 
 use crossbeam_channel::Sender;
 
-use crate::link::{Manner, Wait, lock};
+use crate::link::{Manner, Wait, blocking, lock};
 use crate::{Error, Result};
 
 /// How long a look at this moment gives the helper to read what has come already.
@@ -145,7 +145,7 @@ impl Helped<dyn Reader> {
     pub fn poll_read(&mut self, wait: &Wait<'_>, buffer: &mut [u8]) -> Poll<Result<usize>> {
         if self.read_ahead.is_empty() {
             if let (Some(reader), Manner::Blocking(None)) = (&mut self.at_hand, wait.manner) {
-                return Poll::Ready(Ok(read(&mut **reader, buffer)?));
+                return Poll::Ready(Ok(blocking(|| read(&mut **reader, buffer))?));
             } else if let Some(stream) = self.at_hand.take() {
                 let bytes = vec![0; buffer.len()];
                 self.lend(Errand { stream, bytes, run: |reader, bytes| read(reader, bytes) }, wait.manner)?;
@@ -171,7 +171,7 @@ impl Helped<dyn Reader> {
 impl Helped<dyn Writer> {
     pub fn poll_write(&mut self, wait: &Wait<'_>, bytes: &[u8]) -> Poll<Result<usize>> {
         if let (Some(writer), Manner::Blocking(None)) = (&mut self.at_hand, wait.manner) {
-            return Poll::Ready(Ok(write(&mut **writer, bytes)?));
+            return Poll::Ready(Ok(blocking(|| write(&mut **writer, bytes))?));
         } else if let Some(stream) = self.at_hand.take() {
             self.lend(
                 Errand { stream, bytes: bytes.to_vec(), run: |writer, bytes| write(writer, bytes) },
