@@ -2,6 +2,7 @@
 
 use super::{Attempt, Certificate, Evidence, Question, forgetful, lines, merging, refuted, solving};
 use crate::grammar::{self, Form};
+use crate::invariants::Strategy;
 use crate::machine::{Machine, Pair};
 use crate::search::{Outcome, Path, Target, leap, search, to_difference};
 use crate::{Formation, Relation, Unknown, Verdict, formation, invariants};
@@ -18,36 +19,38 @@ enum Method {
     /// Near-linear, so it needs no fuel. It finds a regular tree behind a memory, on which the others work hardest.
     Forgetful,
     /// Complete for one counter, and indifferent to the size of numerals. It needs no grammar.
-    Invariants,
+    Invariants(Strategy),
     /// Skips a start without branches that both types have, however long it is and however they cut it up.
     Lines,
     /// Finds a shortest trace to any difference; or a proof, if the pairs of terms are finitely many.
     Search,
-    /// Finds a difference that lies beyond a large counter.
+    /// Finds a difference that lies beyond a large counter, or beside a branch with very many pairs.
     Leaps,
 }
 
 /// The methods in order, each with its share of the fuel in 64ths. No method ends on all pairs, and each is quick on
 /// most of those that suit it, so all get a little fuel before any gets much.
-const ROUNDS: [(Method, u64); 18] = [
+const ROUNDS: [(Method, u64); 20] = [
     (Method::Merging(0), 1),
     (Method::Forgetful, 0),
     (Method::Solving, 1),
     (Method::Search, 1),
-    (Method::Invariants, 3),
+    (Method::Invariants(Strategy::Refine), 3),
     (Method::Merging(24), 1),
     (Method::Leaps, 1),
     (Method::Merging(3), 1),
     (Method::MergingNamed(3), 1),
     (Method::Merging(6), 1),
     (Method::Lines, 16),
-    (Method::Invariants, 32),
+    (Method::Invariants(Strategy::Nesting), 3),
+    (Method::Invariants(Strategy::Refine), 32),
     (Method::Merging(0), 15),
     (Method::Merging(24), 8),
     (Method::MergingNamed(3), 6),
     (Method::Solving, 15),
     (Method::Search, 32),
     (Method::Leaps, 8),
+    (Method::Invariants(Strategy::Nesting), 16),
 ];
 
 /// What is left to try once the types are known to differ.
@@ -148,8 +151,14 @@ impl Trial<'_> {
                 Some(classes) => return self.proved(Evidence::Classes(classes), fuel),
                 None => Attempt::OutOfFuel,
             },
-            Method::Invariants if self.is_formed && self.question.machine.has_indices() => {
-                match invariants::related(&self.question.machine, self.question.closed, Relation::Equivalent, fuel) {
+            Method::Invariants(strategy) if self.is_formed && self.question.machine.has_indices() => {
+                match invariants::related(
+                    &self.question.machine,
+                    self.question.closed,
+                    Relation::Equivalent,
+                    strategy,
+                    fuel,
+                ) {
                     Some((machine, roots, proof)) => {
                         self.simplest = Sides { machine, roots };
                         return self.proved(Evidence::Invariants(proof), fuel);

@@ -44,9 +44,32 @@ enum Sharing {
     Alike,
 }
 
+/// Which precisions are tried.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Strategy {
+    /// Ever finer ones, for as long as there is fuel.
+    Refine,
+    /// [`NESTING`] alone. Refining would use up the fuel before it came to that.
+    Nesting,
+}
+
+/// For a side that counts by nesting, as `Both<N + 1> = ?u8; Both<N>; !u8` does, against one that keeps the count for
+/// later. The later counter must not be cut off, and must be known to be no less than the one that is falling.
+const NESTING: Precision = Precision {
+    grain: Grain { threshold: 1, modulus: 1, largest: 64 },
+    levels: 4,
+    tops: 0,
+    sharing: Sharing::Heads,
+    slopes: 1,
+};
+
+fn has_parameter(machine: &Machine, kind: Kind) -> bool {
+    machine.states.iter().any(|state| state.parameters.contains(&kind))
+}
+
 /// The precisions to try, in order and without end if there are counters.
 fn precisions(machine: &Machine) -> impl Iterator<Item = Precision> + use<> {
-    let has = |kind| machine.states.iter().any(|state| state.parameters.contains(&kind));
+    let has = |kind| has_parameter(machine, kind);
     let (has_counters, has_stacks) = (has(Kind::Counter), has(Kind::Stack));
     let has_sessions = has(Kind::Session) || has(Kind::Data);
     let sharings: &[_] =
@@ -74,9 +97,15 @@ pub(crate) fn related(
     machine: &Machine,
     mut roots: Pair,
     relation: Relation,
+    strategy: Strategy,
     fuel: u64,
 ) -> Option<(Machine, Pair, Proof)> {
     let mut machine = machine.pruned(&mut roots);
+    if strategy == Strategy::Nesting {
+        (has_parameter(&machine, Kind::Counter) && has_parameter(&machine, Kind::Session)).then_some(())?;
+        let limit = machine.terms.work() + fuel;
+        return prove::prove(&mut machine, roots, relation, NESTING, limit).map(|proof| (machine, roots, proof));
+    }
     let limit = machine.terms.work() + fuel / 64;
     let renamed = renaming::guess(&mut machine, roots, limit);
     if !renamed.is_empty() {

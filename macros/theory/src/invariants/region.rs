@@ -50,6 +50,41 @@ enum Least {
     Empty,
 }
 
+/// That a sum is not negative. The entries go with each step of a lattice, with a bound that is sought, and last with 1.
+type Row = Vec<Int>;
+
+/// A region as inequalities on the number of each step. Most bounds repeat others there, so they are merged once.
+struct Inequalities<'a> {
+    lattice: &'a Lattice,
+    /// `None` if one is false.
+    rows: Option<Vec<Row>>,
+}
+
+fn row(Lattice { base, steps }: &Lattice, form: &Form, sign: Int, sought: Int) -> Row {
+    steps.iter().map(|step| sign * form.slope(step)).chain([sought, sign * form.at(base)]).collect()
+}
+
+impl Inequalities<'_> {
+    /// A lower bound of `form`, by Fourier and Motzkin's elimination of the number of each step.
+    fn least(&self, form: &Form, meter: &mut Terms) -> Least {
+        let Some(mut rows) = self.rows.clone() else { return Least::Empty };
+        rows.push(row(self.lattice, form, -1, 1));
+        for column in 0..self.lattice.steps.len() {
+            meter.spend(2 * rows.len());
+            let mut fewer: Vec<Row> = rows.iter().filter(|row| row[column] == 0).cloned().collect();
+            for above in rows.iter().filter(|row| row[column] > 0) {
+                let belows = rows.iter().filter(|row| row[column] < 0);
+                fewer.extend(belows.filter_map(|below| combine(-below[column], above, above[column], below)));
+            }
+            meter.spend(2 * fewer.len().saturating_sub(rows.len()));
+            let Some(tightest) = tightest(fewer) else { return Least::Empty };
+            rows = tightest;
+        }
+        meter.spend(1);
+        rows.first().map_or(Least::Unbounded, |row| Least::Bound(-row[row.len() - 1]))
+    }
+}
+
 impl Region {
     pub fn dimensions(&self) -> usize {
         self.lattice.base.len()
@@ -76,33 +111,15 @@ impl Region {
     pub fn is_empty(&self, meter: &mut Terms) -> bool {
         let base = &self.lattice.base;
         let has_base = base.iter().all(|&count| count >= 0) && self.bounds.iter().all(|bound| bound.at(base) >= 0);
-        !has_base && self.least(&Form::default(), meter) == Least::Empty
+        !has_base && self.inequalities(meter).least(&Form::default(), meter) == Least::Empty
     }
 
-    /// A lower bound of `form`, by Fourier and Motzkin's elimination of the number of each step.
-    fn least(&self, form: &Form, meter: &mut Terms) -> Least {
-        // A row says that a sum is not negative. Its entries go with each step, with the bound that is sought, and last
-        // with 1.
-        let Lattice { base, steps } = &self.lattice;
-        let row = |form: &Form, sign: Int, sought: Int| -> Vec<Int> {
-            steps.iter().map(|step| sign * form.slope(step)).chain([sought, sign * form.at(base)]).collect()
-        };
+    fn inequalities(&self, meter: &mut Terms) -> Inequalities<'_> {
+        let lattice @ Lattice { base, steps } = &self.lattice;
         let naturals = (0..base.len()).map(|at| steps.iter().map(|step| step[at]).chain([0, base[at]]).collect());
-        let mut rows: Vec<Vec<Int>> = naturals.chain(self.bounds.iter().map(|bound| row(bound, 1, 0))).collect();
-        rows.push(row(form, -1, 1));
-        for column in 0..=steps.len() {
-            meter.spend(2 * rows.len());
-            let Some(tightest) = tightest(rows) else { return Least::Empty };
-            if column == steps.len() {
-                return tightest.first().map_or(Least::Unbounded, |row| Least::Bound(-row[column + 1]));
-            }
-            rows = tightest.iter().filter(|row| row[column] == 0).cloned().collect();
-            for above in tightest.iter().filter(|row| row[column] > 0) {
-                let belows = tightest.iter().filter(|row| row[column] < 0);
-                rows.extend(belows.filter_map(|below| combine(-below[column], above, above[column], below)));
-            }
-        }
-        unreachable!("the last column returns")
+        let rows: Vec<Row> = naturals.chain(self.bounds.iter().map(|bound| row(lattice, bound, 1, 0))).collect();
+        meter.spend(2 * rows.len());
+        Inequalities { lattice, rows: tightest(rows) }
     }
 
     /// The least region around `image` whose bounds are `templates` with a constant added.
@@ -110,7 +127,8 @@ impl Region {
         let points = image.lattice();
         let mut lattice = Lattice { base: points.base.clone(), steps: Vec::new() };
         lattice.join(&points);
-        let bound = |template: Form| match image.least(&template, meter) {
+        let mut least = image.least(meter);
+        let bound = |template: Form| match least(&template) {
             Least::Bound(least) => Some(Form { constant: -least, ..template }),
             Least::Unbounded | Least::Empty => None,
         };
@@ -119,7 +137,7 @@ impl Region {
 
     pub fn includes(&self, image: &Image, meter: &mut Terms) -> bool {
         self.lattice.includes(&image.lattice())
-            && self.bounds.iter().all(|bound| image.least(bound, meter) >= Least::Bound(0))
+            && self.bounds.iter().map(image.least(meter)).all(|least| least >= Least::Bound(0))
     }
 
     /// Grows to include `image`, and returns whether it had to. That can happen only finitely often.
@@ -131,8 +149,9 @@ impl Region {
             self.lattice.join(&points);
         }
         let (is_exact, mut has_slipped) = (self.slips < 2, false);
+        let mut least = image.least(meter);
         self.bounds.retain_mut(|bound| {
-            let least = image.least(bound, meter);
+            let least = least(bound);
             has_slipped |= least < Least::Bound(0);
             if let Least::Bound(short @ ..0) = least {
                 bound.constant = if is_exact { bound.constant - short } else { (bound.constant - short).max(-SMALL) };
@@ -155,19 +174,22 @@ impl Image {
         }
     }
 
-    /// A lower bound of a form whose coordinates are the counts.
-    fn least(&self, form: &Form, meter: &mut Terms) -> Least {
-        let mut inner = Form { weights: Vec::new(), constant: form.constant };
-        for &(at, weight) in &form.weights {
-            inner.weights.extend(self.counts[at].coordinate.map(|coordinate| (coordinate, weight)));
-            inner.constant += weight * self.counts[at].offset;
+    /// Gives a lower bound of each form whose coordinates are the counts.
+    fn least(&self, meter: &mut Terms) -> impl FnMut(&Form) -> Least {
+        let mut inequalities = None;
+        move |form| {
+            let mut inner = Form { weights: Vec::new(), constant: form.constant };
+            for &(at, weight) in &form.weights {
+                inner.weights.extend(self.counts[at].coordinate.map(|coordinate| (coordinate, weight)));
+                inner.constant += weight * self.counts[at].offset;
+            }
+            inequalities.get_or_insert_with(|| self.region.inequalities(meter)).least(&inner, meter)
         }
-        self.region.least(&inner, meter)
     }
 }
 
 /// The rows in lowest terms, rounded as integers allow, and of each slope only the strongest. `None` if one is false.
-fn tightest(rows: Vec<Vec<Int>>) -> Option<Vec<Vec<Int>>> {
+fn tightest(rows: Vec<Row>) -> Option<Vec<Row>> {
     let mut by_slope = BTreeMap::new();
     for mut slope in rows {
         let constant = slope.pop()?;

@@ -20,6 +20,14 @@ impl Machine {
         Some(self.changes(before, after)?.iter().any(|change| change.after < change.before))
     }
 
+    /// If going from `before` to `after` is one round of a loop, how many more take each rising counter past `numeral`.
+    pub fn rounds_past(&self, before: Term, after: Term, numeral: u64) -> Option<u64> {
+        let rounds = |change: &Change| {
+            Some(numeral.checked_sub(change.after)?.checked_div(change.after.checked_sub(change.before)?)? + 1)
+        };
+        self.changes(before, after)?.iter().filter_map(rounds).max()
+    }
+
     fn changes(&self, before: Term, after: Term) -> Option<Vec<Change>> {
         let state = self.terms.state(before).filter(|&state| self.terms.state(after) == Some(state))?;
         let arguments = self.terms.arguments(before).iter().zip(self.terms.arguments(after)).enumerate();

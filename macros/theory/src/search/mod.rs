@@ -4,6 +4,7 @@
 //! depend on their arguments until one of those surfaces. So each pair of heads is explored once, as a *summary*,
 //! and the pairs at which an argument surfaces, its *exits*, are handed to every pair of terms with those heads.
 
+mod agenda;
 mod follow;
 mod leap;
 mod overlaps;

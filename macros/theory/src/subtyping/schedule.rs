@@ -5,6 +5,7 @@ use super::search::{self, Outcome};
 use super::{Blur, Proof, trim};
 use crate::equivalence::{Evidence, Question};
 use crate::grammar::{self, Form};
+use crate::invariants::Strategy;
 use crate::machine::{Machine, Pair};
 use crate::search::{Path, leap, replay};
 use crate::{Action, Certificate, DEFAULT_FUEL, Difference, Formation, Unknown, Verdict, formation, invariants};
@@ -16,25 +17,28 @@ enum Method {
     /// Forgets what lies deeper than this in a term, so it always ends. It serves where one side needs no memory.
     Blurred(usize),
     /// Relates the counters of the two sides by arithmetic.
-    Invariants,
+    Invariants(Strategy),
     /// Leaves out the labels that are never used, and asks for equivalence, which has more provers.
     Trimmed,
-    /// Finds a misfit that lies beyond a large counter. Its trace may not be a shortest one, so it comes last.
+    /// Finds a misfit that lies beyond a large counter, or beside a branch with very many pairs.
     Leaps,
 }
 
 /// The methods in order, each with its share of the fuel in 64ths.
-const ROUNDS: [(Method, u64); 10] = [
+const ROUNDS: [(Method, u64); 13] = [
     (Method::Exact, 2),
     (Method::Blurred(0), 1),
-    (Method::Invariants, 3),
+    (Method::Invariants(Strategy::Refine), 3),
     (Method::Blurred(2), 2),
+    (Method::Leaps, 1),
     (Method::Trimmed, 16),
     (Method::Blurred(4), 4),
     (Method::Blurred(8), 4),
-    (Method::Invariants, 32),
+    (Method::Invariants(Strategy::Nesting), 3),
+    (Method::Invariants(Strategy::Refine), 32),
     (Method::Exact, 32),
     (Method::Leaps, 8),
+    (Method::Invariants(Strategy::Nesting), 16),
 ];
 
 struct Trial<'a> {
@@ -64,7 +68,13 @@ pub(crate) fn decide(question: &Question<'_>) -> Verdict {
         false => &ROUNDS,
     };
     let fuel = |share: u64| if share == u64::MAX { u64::MAX / 8 } else { unit * share };
-    let verdict = rounds.iter().find_map(|&(method, share)| trial.run(method, fuel(share)));
+    let verdict = rounds.iter().enumerate().find_map(|(round, &(method, share))| {
+        let verdict = trial.run(method, fuel(share))?;
+        // A trace with leaps may not be a shortest one, so the search for that still has its turn.
+        let is_exact = |(later, _): &(Method, u64)| matches!(later, Method::Exact);
+        let exact = rounds[round..].iter().find(|later| matches!(method, Method::Leaps) && is_exact(later));
+        Some(exact.and_then(|&(exact, share)| trial.run(exact, fuel(share))).unwrap_or(verdict))
+    });
     verdict.unwrap_or(Verdict::Unknown(if is_formed { Unknown::Subtyping } else { Unknown::Formation }))
 }
 
@@ -75,9 +85,14 @@ impl Trial<'_> {
             Method::Exact => self.search(None, fuel),
             Method::Blurred(depth) if self.is_formed => self.search(Some(depth), fuel),
             Method::Trimmed if self.is_formed => trim::prove(question, fuel),
-            Method::Invariants if self.is_formed && question.machine.has_indices() => {
-                let (machine, roots, proof) =
-                    invariants::related(&question.machine, relation.ordered(question.closed), relation, fuel)?;
+            Method::Invariants(strategy) if self.is_formed && question.machine.has_indices() => {
+                let (machine, roots, proof) = invariants::related(
+                    &question.machine,
+                    relation.ordered(question.closed),
+                    relation,
+                    strategy,
+                    fuel,
+                )?;
                 Some(Certificate::checked(machine, roots, Evidence::Invariants(proof), 2 * fuel))
             }
             Method::Leaps if question.machine.has_indices() => {
