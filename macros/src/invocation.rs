@@ -8,7 +8,7 @@ use std::cell::RefCell;
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::quote;
 use rustc_hash::FxHashMap;
-use session_shades_syntax::{Parsed, Use, parse};
+use session_shades_syntax::{Identifiers, Parsed, Use, parse};
 
 use crate::units::Imports;
 
@@ -64,10 +64,11 @@ impl Invocation {
     /// The first use of each identifier in the user's tokens.
     pub fn identifiers(&self) -> FxHashMap<String, Ident> {
         let (mut found, mut open) = (FxHashMap::default(), vec![self.body.clone().into_iter()]);
+        let mut identifiers = Identifiers::default();
         while let Some(trees) = open.last_mut() {
             match trees.next() {
                 None => _ = open.pop(),
-                Some(TokenTree::Ident(ident)) => _ = found.entry(ident.to_string()).or_insert(ident),
+                Some(TokenTree::Ident(ident)) => _ = found.entry(identifiers.spelling(&ident)).or_insert(ident),
                 Some(TokenTree::Group(group)) => open.push(group.stream().into_iter()),
                 Some(_) => {}
             }

@@ -6,7 +6,8 @@
 
 use std::collections::BTreeSet;
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::sync::{Mutex, PoisonError};
+use std::path::Path;
+use std::sync::{LazyLock, Mutex, PoisonError};
 
 use proc_macro2::{Ident, Literal, TokenStream, TokenTree};
 use quote::{format_ident, quote};
@@ -21,13 +22,42 @@ pub(crate) struct UnitId(u64);
 /// The invocations that have been expanded for this crate. Nothing else tells two with the same tokens apart.
 static EXPANDED: Mutex<BTreeSet<UnitId>> = Mutex::new(BTreeSet::new());
 
+/// What tells the crate that is being compiled from every other.
+///
+/// Two copies of a package may have one name and version, and an invocation with the same text, whose imports and
+/// payloads are nonetheless each copy's own. Rustc tells those apart by `-C metadata`, and so do we. Unlike the
+/// package's folder, that is the same on every machine.
+static CRATE: LazyLock<u64> = LazyLock::new(|| {
+    let names = ["CARGO_PKG_NAME", "CARGO_PKG_VERSION", "CARGO_CRATE_NAME", "CARGO_BIN_NAME"];
+    let arguments = std::env::args_os().map(|argument| argument.to_string_lossy().into_owned());
+    hash((names.map(std::env::var_os), naming_arguments(arguments)))
+});
+
+/// What rustc's arguments say of the crate's name and metadata. `@file` stands for the lines of that file.
+fn naming_arguments(arguments: impl Iterator<Item = String>) -> Vec<String> {
+    let lines = |argument: String| match argument.strip_prefix('@').map(std::fs::read_to_string) {
+        Some(Ok(text)) => text.lines().map(str::to_owned).collect(),
+        _ => vec![argument],
+    };
+    let mut follows_flag = false;
+    let naming = |argument: String| {
+        let is_name = std::mem::replace(&mut follows_flag, argument == "--crate-name");
+        let option = argument.trim_start_matches("-C").trim_start_matches("--codegen=");
+        if is_name || option.starts_with("metadata=") || argument.starts_with("--crate-name=") {
+            return Some(argument);
+        }
+        // Without `--crate-name`, a crate is named after its file.
+        Some(Path::new(argument.strip_suffix(".rs")?).file_name()?.to_string_lossy().into_owned())
+    };
+    arguments.flat_map(lines).filter_map(naming).collect()
+}
+
 impl UnitId {
-    /// The id of a new invocation, which is none of `imported`.
-    pub fn fresh(source: &str, imported: &[Unit]) -> Self {
-        let names = ["CARGO_PKG_NAME", "CARGO_PKG_VERSION", "CARGO_CRATE_NAME", "CARGO_BIN_NAME"];
-        let mut id = Self(hash((names.map(std::env::var_os), source)));
+    /// The id of a new invocation, which is none of those that it imports from.
+    pub fn fresh(source: &str, imports: &Imports) -> Self {
+        let mut id = Self(hash((*CRATE, source, &imports.links)));
         let mut expanded = EXPANDED.lock().unwrap_or_else(PoisonError::into_inner);
-        while imported.iter().any(|unit| unit.id == id) || !expanded.insert(id) {
+        while imports.units.iter().any(|unit| unit.id == id) || !expanded.insert(id) {
             id = Self(hash((id, expanded.len())));
         }
         id

@@ -13,7 +13,9 @@ pub use crate::types::choice::{
 };
 pub use crate::types::count::{Bind, InputCount, OutputCount};
 pub use crate::types::defer::generated as reply;
-pub use crate::types::export::{Ask, Export, Exported, Home, HomeOf, Meaning, RustKey, StateKey, UseKey, key_of};
+pub use crate::types::export::{
+    Applied, Ask, Export, Exported, Home, HomeOf, Meaning, RustKey, StateKey, UseKey, key_of,
+};
 pub use crate::types::fits::{Compare, Different, Fits};
 pub use crate::types::frame::{ByContinuation, Frame, FrameId, Inner, Own};
 pub use crate::types::index::{Counter, S_until_widen, add, in_range, predecessor, subtract, successor, sum};

@@ -65,6 +65,8 @@ renamed::session_types! {
     pub type Deep = !u8.Meta<[Give]>;
     pub type Mine = !u8.Sink<u8>;
     assert equiv(Mine, !u8.dual Feed<u8>);
+    assert equiv(Tree, &{ leaf: skip, node: Tree; ?i64; Tree });
+    assert equiv(?(N: u8).end, ?u8.end);
 }
 
 /// A second invocation in the module, within a function.

@@ -67,7 +67,14 @@ pub(super) fn two_sided(diagnostic: &Diagnostic, types: Option<[TokenStream; 2]>
         None => (quote!(), [quote!(), quote!()], quote!(impl FitsTheOtherSide for () {})),
     };
     let argument = (!parameter.is_empty()).then(|| quote!(__T));
-    let field = quote_spanned!(left.last=> (__rt::PhantomData<fn(&(#argument))>););
+    let reference = argument.as_ref().map(|argument| quote!(&#argument));
+    // Where the bound holds, lints run, and the struct has the user's span.
+    let made = argument.as_ref().map(|_| {
+        quote!(
+            const _: ThisSidesStep<()> = ThisSidesStep(__rt::PhantomData);
+        )
+    });
+    let field = quote_spanned!(left.last=> (__rt::PhantomData<fn(#reference)>););
     let step = quote_spanned!(left.first=> struct ThisSidesStep<#parameter #left_end #field);
     let bound = quote_spanned!(right.first=> FitsTheOtherSide<#argument #right_end);
     let used = quote_spanned!(claim.first=> ThisSidesStep<#given #claim_end);
@@ -79,6 +86,7 @@ pub(super) fn two_sided(diagnostic: &Diagnostic, types: Option<[TokenStream; 2]>
             #[diagnostic::do_not_recommend]
             #holds
             #step
+            #made
             fn #function<__S: #bound, #parameter>() {}
             fn check() { #function::<#used, #wanted>(); }
         };

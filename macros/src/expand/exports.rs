@@ -54,8 +54,8 @@ fn macros(context: &Context<'_>) -> TokenStream {
     for group in groups.values() {
         let (module, visibility) = (linkage.id.item(group[0].0), plan.visibilities[group[0].0]);
         let is_public = matches!(visibility, syn::Visibility::Public(_));
-        let (export, within) =
-            if is_public { (quote!(#[macro_export]), quote!(pub)) } else { (quote!(), quote!(pub(crate))) };
+        // A crate of procedural macros can export nothing else.
+        let export = is_public.then(|| quote!(#[cfg_attr(not(proc_macro), macro_export)]));
         let (visibility, mut macros) = (as_generated(visibility.to_token_stream()), TokenStream::new());
         for &id in group {
             let (unique, text) = match is_shared {
@@ -72,7 +72,13 @@ fn macros(context: &Context<'_>) -> TokenStream {
                 }
             }));
             let name = as_generated(macro_name(&program.declarations[id.0].ident).into_token_stream());
-            macros.extend(quote!(#within use #unique as #name;));
+            macros.extend(match is_public {
+                true => quote! {
+                    #[cfg(not(proc_macro))] pub use #unique as #name;
+                    #[cfg(proc_macro)] pub(crate) use #unique as #name;
+                },
+                false => quote!(pub(crate) use #unique as #name;),
+            });
         }
         // A glob yields to a macro of the user's that has the same name.
         tokens.extend(quote!(#[doc(hidden)] mod #module { #macros } #[doc(hidden)] #visibility use #module::*;));
@@ -82,7 +88,16 @@ fn macros(context: &Context<'_>) -> TokenStream {
 
 fn types(context: &Context<'_>, output: &mut Output) {
     let (plan, home) = (&context.plan, context.own_home());
-    output.items.extend(quote!(#[doc(hidden)] pub enum #home {}));
+    output.items.extend(
+        match plan.program.own().any(|id| matches!(plan.visibilities[id.0], syn::Visibility::Public(_))) {
+            true => quote!(#[doc(hidden)] pub enum #home {}),
+            // Another crate may come through it to what it imports. The root of a procedural macro's may not have it.
+            false => quote! {
+                #[cfg(not(proc_macro))] #[doc(hidden)] pub enum #home {}
+                #[cfg(proc_macro)] pub(crate) enum #home {}
+            },
+        },
+    );
     // An associated type may be a private one only in an implementation for a private type.
     output.implementations.extend(quote! {
         enum __Exports {}
@@ -97,7 +112,7 @@ fn types(context: &Context<'_>, output: &mut Output) {
     let mut ordinals = BTreeSet::new();
     for written in plan.written.iter().filter(|written| written.owner.is_some()) {
         let (rust, ordinal) = (written.rust, written.rust.ordinal());
-        if rust.unit().is_none() && !rust.is_primitive() && ordinals.insert(ordinal) {
+        if rust.unit().is_none() && !rust.is_nothing() && ordinals.insert(ordinal) {
             let generics: Vec<Ident> = rust.parameters().into_iter().map(generic).collect();
             let ty = context.aliases.applied(rust, &Vec::from_iter(generics.iter().map(ToTokens::to_token_stream)));
             let whole = Ty::Rust(rust, rust.parameters().into_iter().map(|var| (var, Ty::Var(var))).collect());

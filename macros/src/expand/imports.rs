@@ -11,7 +11,7 @@ use super::deprecation::as_generated;
 use super::errors::call_at;
 use super::names::generic;
 use super::scope::Within;
-use super::{Context, Output, list};
+use super::{Context, Output, list, states};
 use crate::plan::{Plan, StateId, Ty};
 use crate::units::{Imports, UnitId, hash};
 
@@ -27,7 +27,7 @@ pub(crate) struct Linkage<'a> {
 impl<'a> Linkage<'a> {
     pub fn new(source: String, imports: &'a Imports, paths: Vec<TokenStream>) -> Self {
         let paths = paths.into_iter().map(as_generated).collect();
-        Self { id: UnitId::fresh(&source, &imports.units), source, imports, paths }
+        Self { id: UnitId::fresh(&source, imports), source, imports, paths }
     }
 
     pub(super) fn path(&self, import: usize) -> &TokenStream {
@@ -43,17 +43,26 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
         let declaration = &plan.program.declarations[id];
         if !declaration.is_refused {
             let key = context.state_key(meant(plan, StateId(id)).first().copied().unwrap_or(StateId(id)));
-            let (path, any) = (context.linkage.path(at), context.any_arguments(&quote!(__rt), at));
+            let (path, state) = (context.linkage.path(at), &plan[StateId(id)]);
             let text = "[undefined] this path leads to another type than the definition of its name\nhelp: import the definition from its own module";
             let panic = call_at(declaration.ident.span().into(), "panic", quote!(#text));
             // Rustc finds an implementation out of place in a function, unless it names something of that function's.
-            let (alias, parameters) = (
-                context.import(Within::Implementations, at),
-                (0..plan[StateId(id)].parameters.len()).map(Var).map(generic),
-            );
-            let parameters = quote!(#(#parameters),*);
-            output.linted.extend(quote!(type #alias<#parameters> = #path<#parameters>;));
-            output.linted.extend(quote!(const _: () = if __rt::key_of::<#alias<#any>>() != #key { #panic };));
+            let alias = context.import(Within::Implementations, at);
+            let parameters = Vec::from_iter((0..state.parameters.len()).map(Var).map(generic));
+            output.linted.extend(quote!(type #alias<#(#parameters),*> = #path<#(#parameters),*>;));
+            let any = context.any_arguments(&quote!(__rt), at);
+            // The path of an alias only leads to its home. Any other is the state, so it must not flip or wrap anything.
+            let is_changed = state.alias.is_none().then(|| {
+                let field = states::field(state, &parameters, &quote!(__rt));
+                quote!(|| {
+                    use __rt::Different as _;
+                    #(enum #parameters {})*
+                    !__rt::Compare::<__rt::Applied<#alias<#(#parameters),*>>, (__rt::Same, #field)>::IS_SAME
+                })
+            });
+            output
+                .linted
+                .extend(quote!(const _: () = if __rt::key_of::<#alias<#any>>() != #key #is_changed { #panic };));
         }
     }
 }
@@ -154,8 +163,8 @@ impl Context<'_> {
         rust: &RustType,
         arguments: &[TokenStream],
     ) -> TokenStream {
-        if rust.is_primitive() {
-            return as_generated(rust.tokens(&|_| TokenStream::new()));
+        if rust.is_nothing() {
+            return quote!(());
         }
         let (rt, home, ordinal, arguments) =
             (self.runtime(within), self.home(within, unit), rust.ordinal(), list(arguments));

@@ -82,7 +82,7 @@ fn alias(context: &Context<'_>, id: StateId, state: &State<'_>, meaning: &Ty<'_>
 }
 
 /// The type of the one field: a value for each parameter, except that a Rust type is only mentioned.
-fn field(state: &State<'_>, parameters: &[Ident], runtime: &TokenStream) -> TokenStream {
+pub(super) fn field(state: &State<'_>, parameters: &[Ident], runtime: &TokenStream) -> TokenStream {
     let held = |(name, kind): (&Ident, &Kind)| {
         if *kind == Kind::Data { quote!(#runtime::Mention<#name>) } else { quote!(#name) }
     };

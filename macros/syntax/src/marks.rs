@@ -1,11 +1,13 @@
-//! The spelling of a Rust type that was written in another invocation.
+//! The spelling of a Rust type that was written in another invocation, or that a count travels as.
 //!
 //! It may mean something else than the same words do here, so the deciders must not take the two as one. It gets marks
 //! from Unicode's private use area, which say whose type it is, and which people are never shown.
 
 use std::str::Chars;
 
-use session_shades_theory::{Data, Piece};
+use session_shades_theory::{Data, Piece, Unsigned};
+
+use crate::rust_type::is_primitive_name;
 
 /// Opens a type. The name that rustc knows it by follows, with each letter shifted into the private use area.
 const TYPE: char = '\u{f880}';
@@ -21,7 +23,15 @@ fn is_mark(letter: char) -> bool {
 
 /// Marks the type with this number in this unit.
 pub(crate) fn marked(data: Data, unit: usize, ordinal: usize) -> Data {
-    let name = format!("__Imported_{unit}_{ordinal}");
+    named(data, &format!("__Imported_{unit}_{ordinal}"))
+}
+
+/// The type of a count, which is the primitive one whatever its name means where it is written.
+pub(crate) fn count(width: Unsigned) -> Data {
+    named(Data::named(width.name()), &format!("::core::primitive::{}", width.name()))
+}
+
+fn named(data: Data, name: &str) -> Data {
     let name = name.chars().filter_map(|letter| char::from_u32(LETTERS + u32::from(letter)));
     let (mut pieces, mut seen) = (vec![Piece::Text([TYPE].into_iter().chain(name).collect())], Vec::new());
     for piece in data.0 {
@@ -40,6 +50,18 @@ pub(crate) fn marked(data: Data, unit: usize, ordinal: usize) -> Data {
 /// Leaves what was written.
 pub(crate) fn erase(text: &mut String) {
     text.retain(|letter| !is_mark(letter));
+}
+
+pub(crate) fn erased(text: &str) -> String {
+    text.replace(is_mark, "")
+}
+
+/// The spelling with its marks, and without, if it is a marked one of a primitive type.
+pub(crate) fn primitive(data: &Data) -> Option<(String, String)> {
+    let text = |piece: &Piece| if let Piece::Text(text) = piece { Some(text.clone()) } else { None };
+    let marked: String = data.0.iter().map(text).collect::<Option<_>>()?;
+    let plain = erased(&marked);
+    (marked != plain && is_primitive_name(&plain)).then_some((marked, plain))
 }
 
 pub(crate) fn erase_within(data: &mut Data) {

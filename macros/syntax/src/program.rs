@@ -111,6 +111,11 @@ impl Program {
         Site(self.places.len() - 1)
     }
 
+    /// A new site, for a type that is not in its source.
+    pub fn unwritten_site(&mut self) -> Site {
+        self.site(Span::call_site().into(), None)
+    }
+
     /// The invocation's own definition with this name.
     pub fn find(&self, name: &str) -> Option<DefId> {
         self.own().find(|&id| unraw(&self.system[id].name) == unraw(name))

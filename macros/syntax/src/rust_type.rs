@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use session_shades_theory::{Data, Piece, Var};
 
 use crate::token::{self, Token, TokenKind};
-use crate::{Code, Diagnostic, Place, limits, marks};
+use crate::{Code, Diagnostic, Place, fragment, limits, marks};
 
 /// A Rust type as it was written, in which some identifiers are parameters.
 #[derive(Clone)]
@@ -19,11 +19,15 @@ pub struct RustType {
     unit: Option<usize>,
 }
 
-/// The types that are the same wherever they are written.
+/// These nearly always mean the same wherever they are written, but a module may give one another meaning.
 const PRIMITIVES: [&str; 16] = [
     "bool", "char", "f32", "f64", "i8", "i16", "i32", "i64", "i128", "isize", "u8", "u16", "u32", "u64", "u128",
     "usize",
 ];
+
+pub(crate) fn is_primitive_name(name: &str) -> bool {
+    PRIMITIVES.contains(&name)
+}
 
 impl RustType {
     pub(crate) fn parse(mut tokens: &[Token], variables: &[String]) -> Result<Self, Diagnostic> {
@@ -43,6 +47,7 @@ impl RustType {
         {
             tokens = inner;
         }
+        let tokens = &fragment::bracketed(tokens, false);
         match syn::parse2::<syn::Type>(token::stream_of(tokens)) {
             Ok(syn::Type::Infer(_) | syn::Type::ImplTrait(_)) => {
                 Err(Diagnostic::new(Code::Syntax, place, "write this type in full, or make it a parameter"))
@@ -121,11 +126,14 @@ impl RustType {
         self.unit
     }
 
-    /// Whether it is `u8`, `bool`, `()` or the like, and so the same in every invocation.
+    /// Whether it is spelt `u8`, `bool`, `()` or the like.
     pub fn is_primitive(&self) -> bool {
-        let [only] = self.tokens.as_slice() else { return false };
-        only.ident().is_some_and(|name| PRIMITIVES.contains(&name))
-            || only.group(Delimiter::Parenthesis).is_some_and(<[Token]>::is_empty)
+        self.is_nothing() || matches!(self.tokens.as_slice(), [only] if only.ident().is_some_and(is_primitive_name))
+    }
+
+    /// Whether it is `()`, which alone is the same in every invocation.
+    pub fn is_nothing(&self) -> bool {
+        matches!(self.tokens.as_slice(), [only] if only.group(Delimiter::Parenthesis).is_some_and(<[Token]>::is_empty))
     }
 
     /// A copy with its ordinal. `known` has those of the invocation so far.
@@ -175,7 +183,7 @@ impl RustType {
         let mut pieces = Vec::new();
         self.spell(&self.tokens, &mut pieces);
         match self.unit {
-            Some(unit) if !self.is_primitive() => marks::marked(Data(pieces), unit, self.ordinal),
+            Some(unit) if !self.is_nothing() => marks::marked(Data(pieces), unit, self.ordinal),
             _ => Data(pieces),
         }
     }
@@ -184,7 +192,16 @@ impl RustType {
         let name = tokens[at].ident()?.trim_start_matches("r#");
         let is_qualified = matches!(&tokens[..at], [.., a, b] if a.is_joint(':') && b.is(':'));
         let is_lifetime = at > 0 && tokens[at - 1].is('\'');
-        self.variables.iter().position(|variable| variable == name && !is_qualified && !is_lifetime).map(Var)
+        // As the first `Item` in `Iterator<Item = Item>`, or the first `T` in `fn(T: T)`.
+        let is_name = match &tokens[at + 1..] {
+            [first, second, ..] if first.is_joint(':') && second.is(':') => false,
+            [next, ..] => next.is('=') || next.is(':'),
+            [] => false,
+        };
+        self.variables
+            .iter()
+            .position(|variable| variable == name && !is_qualified && !is_lifetime && !is_name)
+            .map(Var)
     }
 
     fn substituted(&self, tokens: &[Token], parameter: &dyn Fn(Var) -> TokenStream) -> TokenStream {

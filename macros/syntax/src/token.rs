@@ -2,12 +2,15 @@
 
 use proc_macro2::{Delimiter, Spacing, Span, TokenStream, TokenTree};
 
+use crate::fragment::{self, Identifiers};
 use crate::{Code, Diagnostic, Place, limits};
 
 #[derive(Clone)]
 pub(crate) struct Token {
     pub tree: TokenTree,
     pub kind: TokenKind,
+    /// The length of each [`fragment`] that starts here and has several tokens, the innermost first.
+    pub fragments: Vec<usize>,
 }
 
 #[derive(Clone)]
@@ -22,35 +25,50 @@ pub(crate) enum TokenKind {
 /// Reads all of `stream`. The invisible groups that `macro_rules!` puts round its fragments are dropped.
 pub(crate) fn read(stream: TokenStream) -> Result<Vec<Token>, Diagnostic> {
     let mut tokens = Vec::new();
-    read_into(&mut tokens, stream, 0, &mut 0)?;
+    Reader::default().read_into(&mut tokens, stream, 0)?;
     Ok(tokens)
 }
 
-fn read_into(tokens: &mut Vec<Token>, stream: TokenStream, depth: usize, count: &mut usize) -> Result<(), Diagnostic> {
-    for tree in stream {
-        *count += 1;
-        if *count > limits::TOKENS {
-            let message = format!("one invocation may have at most {} tokens", limits::TOKENS);
-            return Err(Diagnostic::new(Code::Limit, tree.span(), message));
+#[derive(Default)]
+struct Reader {
+    count: usize,
+    identifiers: Identifiers,
+}
+
+impl Reader {
+    fn read_into(&mut self, tokens: &mut Vec<Token>, stream: TokenStream, depth: usize) -> Result<(), Diagnostic> {
+        for tree in stream {
+            self.count += 1;
+            if self.count > limits::TOKENS {
+                let message = format!("one invocation may have at most {} tokens", limits::TOKENS);
+                return Err(Diagnostic::new(Code::Limit, tree.span(), message));
+            }
+            let kind = match &tree {
+                TokenTree::Ident(ident) => TokenKind::Ident(self.identifiers.spelling(ident)),
+                TokenTree::Punct(punct) => TokenKind::Punct(punct.as_char(), punct.spacing()),
+                TokenTree::Literal(_) => TokenKind::Literal,
+                TokenTree::Group(group) if depth >= limits::NESTING => return Err(too_deep(group.span_open())),
+                TokenTree::Group(group)
+                    if group.delimiter() == Delimiter::None
+                        || tokens.pop_if(|last| last.is_word(fragment::EXPORTED)).is_some() =>
+                {
+                    let start = tokens.len();
+                    self.read_into(tokens, group.stream(), depth + 1)?;
+                    if let length @ 2.. = tokens.len().saturating_sub(start) {
+                        tokens[start].fragments.push(length);
+                    }
+                    continue;
+                }
+                TokenTree::Group(group) => {
+                    let mut inner = Vec::new();
+                    self.read_into(&mut inner, group.stream(), depth + 1)?;
+                    TokenKind::Group(group.delimiter(), inner)
+                }
+            };
+            tokens.push(Token { tree, kind, fragments: Vec::new() });
         }
-        let kind = match &tree {
-            TokenTree::Ident(ident) => TokenKind::Ident(ident.to_string()),
-            TokenTree::Punct(punct) => TokenKind::Punct(punct.as_char(), punct.spacing()),
-            TokenTree::Literal(_) => TokenKind::Literal,
-            TokenTree::Group(group) if depth >= limits::NESTING => return Err(too_deep(group.span_open())),
-            TokenTree::Group(group) if group.delimiter() == Delimiter::None => {
-                read_into(tokens, group.stream(), depth + 1, count)?;
-                continue;
-            }
-            TokenTree::Group(group) => {
-                let mut inner = Vec::new();
-                read_into(&mut inner, group.stream(), depth + 1, count)?;
-                TokenKind::Group(group.delimiter(), inner)
-            }
-        };
-        tokens.push(Token { tree, kind });
+        Ok(())
     }
-    Ok(())
 }
 
 pub(crate) fn too_deep(span: Span) -> Diagnostic {

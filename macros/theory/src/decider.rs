@@ -9,10 +9,14 @@ use crate::equivalence::{self, Question};
 use crate::formation::{self, Effort};
 use crate::machine::{Lowering, Machine, RustTypes, Term};
 use crate::{Apartness, Argument, Claim, Class, Data, DefId, EquationId, Formation, Invalid, Kind, Node, Piece};
-use crate::{Returns, Session, System, Unguarded, Unknown, Var, Variable, Verdict, class, subtyping};
+use crate::{Returns, Session, Site, System, Unguarded, Unknown, Var, Variable, Verdict, class, subtyping};
 
 /// The fuel of a new [`Decider`].
 pub const DEFAULT_FUEL: u64 = 2_000_000;
+
+/// The text of each payload that is a session, by the site of its message.
+#[doc(hidden)]
+pub type PayloadTexts = FxHashMap<Site, String>;
 
 /// Answers questions about the types of one system. See the crate's documentation for an example.
 #[derive(Debug)]
@@ -20,6 +24,7 @@ pub struct Decider<'a> {
     system: &'a System,
     returns: Returns,
     classes: OnceLock<Vec<Class>>,
+    payload_texts: Option<&'a PayloadTexts>,
     pub(crate) effort: Effort,
 }
 
@@ -32,7 +37,7 @@ impl<'a> Decider<'a> {
     pub fn new(system: &'a System) -> Result<Self, Invalid> {
         system.validate()?;
         let effort = Effort { fuel: DEFAULT_FUEL, assumes_contractive: false };
-        Ok(Self { system, returns: Returns::new(system), classes: OnceLock::new(), effort })
+        Ok(Self { system, returns: Returns::new(system), classes: OnceLock::new(), payload_texts: None, effort })
     }
 
     /// Bounds the effort of each question that can need more than polynomial time.
@@ -50,6 +55,13 @@ impl<'a> Decider<'a> {
     pub fn assuming_contractive(mut self) -> Self {
         self.effort.assumes_contractive = true;
         self
+    }
+
+    /// Shows endpoints that are payloads as they were written, where the system is an expansion of that.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn with_payload_texts(self, texts: &'a PayloadTexts) -> Self {
+        Self { payload_texts: Some(texts), ..self }
     }
 
     #[cfg(feature = "constructions")]
@@ -177,7 +189,7 @@ impl<'a> Decider<'a> {
             }
         }
         let lower: &dyn for<'c> Fn(&'c Claim) -> Option<Question<'c>> = &|claim| self.question(claim, &[]).ok()?;
-        Ok(apart::apartness(&question, &Oracle { system: self.system, lower, answer: &answer, spellings_decide }))
+        Ok(apart::apartness(question, &Oracle { system: self.system, lower, answer: &answer, spellings_decide }))
     }
 
     /// The reason to give for an unknown answer about some types. Where they have one memory, more fuel is the cure.
@@ -193,7 +205,9 @@ impl<'a> Decider<'a> {
     }
 
     fn lowering<'l>(&'l self, rust_types: RustTypes<'l>) -> Lowering<'l> {
-        Lowering::new(self.system, &self.returns, rust_types, self.effort.fuel)
+        let mut lowering = Lowering::new(self.system, &self.returns, rust_types, self.effort.fuel);
+        lowering.payload_texts = self.payload_texts;
+        lowering
     }
 
     /// Lowers with Rust types spelt out if that comes to an end. The flag says whether it did.

@@ -75,7 +75,7 @@ mod trace;
 mod verdict;
 
 pub use class::Class;
-pub use decider::{DEFAULT_FUEL, Decider};
+pub use decider::{DEFAULT_FUEL, Decider, PayloadTexts};
 pub use equivalence::Certificate;
 pub use model::*;
 pub use trace::{Action, Edge, Observation, Trace};

@@ -35,6 +35,9 @@ pub const fn key_of<P: Sided<Core: Definition>>() -> u64 {
     P::Core::KEY
 }
 
+/// The side that `P` is of its definition, and the arguments that it gives that.
+pub type Applied<P> = (<P as Sided>::Side, <<P as Sided>::Core as Definition>::Parameters);
+
 /// An alias of an imported definition does not lead to its own home. So it has a last parameter, which asks for its
 /// [`Meaning`] by default, or else for its [`Home`].
 pub trait Ask<M, H> {

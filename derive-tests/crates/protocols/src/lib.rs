@@ -27,3 +27,15 @@ mod stock {
         pub type Stock = &{ level: dual Rpc<Item, Level>; Stock, all: !(N: u32).Times<N, !Item>; Stock, quit: end };
     }
 }
+
+/// A payload with the path that [`relay`] gives it.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Note(pub u8);
+
+/// Defines `Ours` and `Theirs`, which send this crate's `Note` and the type that it is given.
+#[macro_export]
+macro_rules! relay {
+    ($theirs:ty, $($claims:tt)*) => {
+        shades::session_types! { pub type Ours = !$crate::Note.end; pub type Theirs = !$theirs.end; $($claims)* }
+    };
+}

@@ -7,7 +7,7 @@ mod explain;
 pub use claims::RustcCheck;
 pub use explain::{clipped, describe_fault, describe_parting};
 use proc_macro2::Span;
-use session_shades_theory::{DEFAULT_FUEL, DefId};
+use session_shades_theory::{DEFAULT_FUEL, DefId, Invalid, System};
 
 use crate::{Code, Decider, Diagnostic, Program, marks, program};
 
@@ -66,7 +66,7 @@ impl Program {
         let decider = self.decider()?;
         let classes = decider.classes();
         let mut diagnostics = definitions::classes(self, &classes);
-        let mut judge = claims::Judge::new(self, decider, spellings);
+        let mut judge = claims::Judge::new(self, decider.with_spellings(spellings), spellings);
         let results: Vec<_> = self.assertions.iter().map(|assertion| judge.assertion(assertion)).collect::<Vec<_>>();
         for (assertion, (checks, diagnostic)) in self.assertions.iter_mut().zip(results) {
             assertion.checks = checks;
@@ -95,8 +95,11 @@ impl Program {
     ///
     /// If the system is past a limit of the theory that the parser let through.
     pub fn decider(&self) -> Result<Decider<'_>, Diagnostic> {
-        let decider = Decider::new(&self.system)
-            .map_err(|error| Diagnostic::new(Code::Limit, Span::call_site(), error.to_string()))?;
-        Ok(decider.with_fuel(self.fuel.unwrap_or(DEFAULT_FUEL)).assuming_contractive())
+        self.decider_for(&self.system)
+            .map_err(|error| Diagnostic::new(Code::Limit, Span::call_site(), error.to_string()))
+    }
+
+    fn decider_for<'s>(&self, system: &'s System) -> Result<Decider<'s>, Invalid> {
+        Ok(Decider::new(system)?.with_fuel(self.fuel.unwrap_or(DEFAULT_FUEL)).assuming_contractive())
     }
 }

@@ -11,7 +11,8 @@ use session_shades_theory as theory;
 use theory::{Apartness, Claim, Class, DEFAULT_FUEL, Formation, Invalid, Kind, Session};
 use theory::{System, Unknown, Unsigned, Variable, Verdict};
 
-use crate::plain::{Options, Plain, Range, Unknowns, has_notation};
+use crate::Spellings;
+use crate::plain::{Options, Plain, Range, has_notation};
 
 /// As [`theory::Decider`], whose methods say what each answer means. It expands what each question needs.
 pub struct Decider<'a> {
@@ -19,6 +20,7 @@ pub struct Decider<'a> {
     whole: Whole<'a>,
     fuel: u64,
     assumes_contractive: bool,
+    spellings: Spellings,
 }
 
 enum Whole<'a> {
@@ -41,7 +43,7 @@ impl<'a> Decider<'a> {
             theory::Decider::new(&plain.system)?;
             Whole::Expanded(plain)
         };
-        Ok(Self { system, whole, fuel: DEFAULT_FUEL, assumes_contractive: false })
+        Ok(Self { system, whole, fuel: DEFAULT_FUEL, assumes_contractive: false, spellings: Spellings::Decide })
     }
 
     /// Bounds the effort of each question.
@@ -54,6 +56,15 @@ impl<'a> Decider<'a> {
     #[must_use]
     pub fn assuming_contractive(self) -> Self {
         Self { assumes_contractive: true, ..self }.adjusted(theory::Decider::assuming_contractive)
+    }
+
+    /// Where rustc is asked, the type of a count is not taken for a payload of the same name.
+    pub(crate) fn with_spellings(self, spellings: Spellings) -> Self {
+        Self { spellings, ..self }
+    }
+
+    fn expand(&self, variables: &[Variable], types: &[&Session], range: Range) -> Result<Plain, Invalid> {
+        Plain::of_types(self.system, variables, types, Options { range, spellings: self.spellings })
     }
 
     fn adjusted(mut self, adjust: impl FnOnce(theory::Decider<'a>) -> theory::Decider<'a>) -> Self {
@@ -69,7 +80,8 @@ impl<'a> Decider<'a> {
     ///
     /// If it is past a limit of the theory.
     pub fn for_plain<'p>(&self, plain: &'p Plain) -> Result<theory::Decider<'p>, Invalid> {
-        let decider = theory::Decider::new(&plain.system)?.with_fuel(self.fuel);
+        let decider =
+            theory::Decider::new(&plain.system)?.with_fuel(self.fuel).with_payload_texts(&plain.payload_texts);
         // The copies that only a root needs have not been looked at.
         let has_new_copies = plain.origins.iter().any(|origin| origin.cause.is_some_and(|cause| cause.owner.is_none()));
         Ok(if self.assumes_contractive && !has_new_copies { decider.assuming_contractive() } else { decider })
@@ -90,7 +102,7 @@ impl<'a> Decider<'a> {
         ask: impl Fn(&theory::Decider<'_>, &Plain) -> Result<T, Invalid>,
     ) -> Result<(T, Plain), Invalid> {
         let attempt = |range| {
-            let plain = Plain::of_types(self.system, variables, types, Options { range, ..Options::default() })?;
+            let plain = self.expand(variables, types, range)?;
             Ok((ask(&self.for_plain(&plain)?, &plain)?.retold(&plain), plain))
         };
         let mut found: (T, Plain) = attempt(Range::None)?;
@@ -107,7 +119,7 @@ impl<'a> Decider<'a> {
     ///
     /// If the type does not fit the system and the variables.
     pub fn class(&self, variables: &[Variable], session: &Session) -> Result<Class, Invalid> {
-        let plain = Plain::of_types(self.system, variables, &[session], Options::default())?;
+        let plain = self.expand(variables, &[session], Range::None)?;
         self.for_plain(&plain)?.class(&plain.variables, &plain.roots[0])
     }
 
@@ -165,24 +177,19 @@ impl<'a> Decider<'a> {
                 _ => {}
             }
         }
-        let attempt = |range, unknowns| -> Result<(Apartness, bool), Invalid> {
-            let plain = Plain::of_types(self.system, &claim.variables, &sides, Options { range, unknowns })?;
-            Ok((
-                self.for_plain(&plain)?.apartness(&expanded(claim, &plain), spellings_decide)?,
-                plain.widths.is_empty(),
-            ))
+        let attempt = |range| -> Result<(Apartness, bool), Invalid> {
+            let plain = self.expand(&claim.variables, &sides, range)?;
+            let found = self.for_plain(&plain)?.apartness(&expanded(claim, &plain), spellings_decide)?;
+            Ok((found, plain.widths.is_empty()))
         };
-        // A difference that needs no large count, and comes before any part, is there whatever those are.
-        match attempt(Range::All, Unknowns::Whole)? {
-            (found @ Apartness::Apart, _) | (found @ Apartness::Together(_), true) => return Ok(found),
-            _ => {}
+        // A difference counts if it needs no large count, and an agreement if it holds for them all.
+        if let (found @ Apartness::Apart, _) | (found, true) = attempt(Range::All)? {
+            return Ok(found);
         }
-        let Apartness::Together(mut values) = attempt(Range::None, Unknowns::Skip)?.0 else {
-            return Ok(Apartness::Unknown(Unknown::EveryValue));
-        };
-        let parts = values.iter_mut().zip(&claim.variables).filter(|(_, variable)| variable.kind == Kind::Part);
-        parts.for_each(|((_, value), _)| "skip".clone_into(value));
-        Ok(Apartness::Together(values))
+        Ok(match attempt(Range::None)?.0 {
+            found @ Apartness::Together(_) => found,
+            _ => Apartness::Unknown(Unknown::EveryValue),
+        })
     }
 }
 

@@ -4,6 +4,7 @@ use proc_macro2::{Delimiter, Spacing, Span};
 
 use super::attributes::{Attribute, Configuration};
 use super::cursor::Cursor;
+use crate::fragment;
 use crate::token::{self, Token, TokenKind};
 
 /// The one predicate that is left in the text. It never holds.
@@ -13,7 +14,14 @@ const OFF: &str = "#[cfg(any())] ";
 pub(super) fn write(text: &mut String, tokens: &[Token], configuration: Configuration<'_>) {
     let mut cursor = Cursor::new(tokens, Span::call_site());
     while let Some(token) = cursor.peek() {
-        if matches!(cursor.rest, [hash, group, ..] if hash.is('#') && group.group(Delimiter::Bracket).is_some()) {
+        if let Some(inner) = fragment::first(cursor.rest) {
+            cursor.take(inner.len());
+            text.extend([" ", fragment::EXPORTED, "("]);
+            write(text, &inner, configuration);
+            text.push(')');
+            continue;
+        } else if matches!(cursor.rest, [hash, group, ..] if hash.is('#') && group.group(Delimiter::Bracket).is_some())
+        {
             match Attribute::outer(&mut cursor, configuration) {
                 Ok(None) => text.push_str(OFF),
                 Ok(Some(attributes)) => {
@@ -37,7 +45,7 @@ pub(super) fn write(text: &mut String, tokens: &[Token], configuration: Configur
             }
             TokenKind::Punct(punct, Spacing::Joint) if *punct != '/' => text.push(*punct),
             // `$crate` would be read as two tokens.
-            TokenKind::Ident(name) if name == "$crate" => text.push_str("__crate "),
+            TokenKind::Ident(name) if name.starts_with('$') => text.extend(["__", &name[1..], " "]),
             _ => {
                 text.push_str(&token.text());
                 text.push(' ');

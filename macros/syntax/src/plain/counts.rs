@@ -11,14 +11,15 @@ use session_shades_theory::{
 };
 
 use super::hoist::{Hoisted, Scope, alone, at};
-use super::{Draft, MAIN, Range, Source};
+use super::{Draft, MAIN, Options, Source};
+use crate::{Spellings, marks};
 
 struct Expansion {
     /// The id that the first of `helpers` will have.
     first: usize,
     helpers: Vec<Source>,
     owner: Option<DefId>,
-    range: Range,
+    options: Options,
     /// The loop that reads a number and forgets it, if every message must have one.
     forgetful: Option<DefId>,
 }
@@ -37,9 +38,9 @@ pub(super) fn widths(draft: &Draft) -> BTreeSet<Unsigned> {
 
 /// With `every_message`, those that are not counts get a loop too. A count may equal a plain message, and only rustc
 /// knows which of those have its type.
-pub(super) fn expand(draft: &mut Draft, range: Range, every_message: bool) {
+pub(super) fn expand(draft: &mut Draft, options: Options, every_message: bool) {
     let mut expansion =
-        Expansion { first: draft.sources.len(), helpers: Vec::new(), owner: None, range, forgetful: None };
+        Expansion { first: draft.sources.len(), helpers: Vec::new(), owner: None, options, forgetful: None };
     if every_message {
         let (site, nothing) = (Site::default(), Scope { name: "", kinds: &[], variables: &[] });
         let again = Node::Call(expansion.next(), Vec::new());
@@ -143,7 +144,10 @@ impl Expansion {
     }
 
     fn count(&mut self, Count { direction, var, width, then, .. }: Count, site: Site, scope: Scope<'_>) -> Node {
-        let payload = Payload::Data(Data::named(width.name()));
+        let payload = Payload::Data(match self.options.spellings {
+            Spellings::Decide => Data::named(width.name()),
+            Spellings::AskRustc => marks::count(width),
+        });
         let mut steps = if let Node::Sequence(steps) = then.node { steps } else { vec![then] };
         // What comes after the last use of the count stays outside the loop, which then need not carry its counters.
         let Some(last) = steps.iter().rposition(|step| mentions(step, var)) else {
@@ -153,7 +157,7 @@ impl Expansion {
         let rest = steps.split_off(last + 1);
         let then = Hoisted::new(if last == 0 { steps.remove(0) } else { at(site, Node::Sequence(steps)) }, scope);
         let name = format!("{}Count", scope.name);
-        let start = match self.range.stops_at(width) {
+        let start = match self.options.range.stops_at(width) {
             None => {
                 let more = Node::Call(self.next(), then.raised(var, 1));
                 self.add(then.definition(name, choice(site, direction, more, then.body.clone())))

@@ -9,16 +9,17 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 use session_shades_theory::{
-    Argument, DefId, Definition, Invalid, Kind, Node, Session, Site, System, Unsigned, Variable,
+    Argument, DefId, Definition, Invalid, Kind, Node, Payload, PayloadTexts, Session, Site, System, Unsigned, Variable,
 };
+
+use crate::Spellings;
 
 /// What the helpers of a root are named after.
 const MAIN: &str = "Main";
 
 /// Which counts stop at 255, each value with a state of its own. The others loop, and so go past their type's range.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Range {
-    #[default]
     None,
     Bytes,
     All,
@@ -30,21 +31,10 @@ impl Range {
     }
 }
 
-/// What stands for the variables that are parts.
-#[derive(Clone, Copy, Default)]
-pub(crate) enum Unknowns {
-    /// A step of its own for each.
-    #[default]
-    Steps,
-    /// A session variable, so that nothing after it is looked at.
-    Whole,
-    Skip,
-}
-
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(crate) struct Options {
     pub range: Range,
-    pub unknowns: Unknowns,
+    pub spellings: Spellings,
 }
 
 /// Some types and all that they reach, expanded.
@@ -57,6 +47,7 @@ pub struct Plain {
     pub(crate) origins: Vec<Origin>,
     /// The types of its counts.
     pub(crate) widths: BTreeSet<Unsigned>,
+    pub(crate) payload_texts: PayloadTexts,
     range: Range,
 }
 
@@ -86,6 +77,7 @@ struct Draft {
     sources: Vec<Source>,
     variables: Vec<Variable>,
     roots: Vec<Session>,
+    payload_texts: PayloadTexts,
 }
 
 struct Source {
@@ -102,15 +94,23 @@ impl Source {
 
 impl Draft {
     fn scope(&self) -> (Vec<Kind>, Vec<String>) {
-        self.variables.iter().map(|variable| (variable.kind, variable.name.clone())).unzip()
+        (self.variables.iter().map(|variable| variable.kind).collect(), Variable::names(&self.variables))
     }
 
-    fn expand(mut self, generic: usize, Options { range, unknowns }: Options) -> Result<Plain, Invalid> {
+    fn expand(mut self, generic: usize, options: Options) -> Result<Plain, Invalid> {
         let widths = counts::widths(&self);
         let is_comparison = self.roots.len() > 1;
-        counts::expand(&mut self, range, is_comparison && !widths.is_empty());
-        let (system, origins) = parts::expand(&mut self, generic, unknowns)?;
-        Ok(Plain { system, roots: self.roots, variables: self.variables, origins, widths, range })
+        counts::expand(&mut self, options, is_comparison && !widths.is_empty());
+        let (system, origins) = parts::expand(&mut self, generic)?;
+        Ok(Plain {
+            system,
+            roots: self.roots,
+            variables: self.variables,
+            origins,
+            widths,
+            payload_texts: self.payload_texts,
+            range: options.range,
+        })
     }
 }
 
@@ -118,15 +118,16 @@ impl Plain {
     /// Every definition, at its own position, and after them all that they need.
     pub(crate) fn of_system(system: &System, range: Range) -> Result<Self, Invalid> {
         let sources = system.iter().map(|(id, _)| Source::written(system, id)).collect();
-        let draft = Draft { sources, variables: Vec::new(), roots: Vec::new() };
-        draft.expand(system.definitions.len(), Options { range, ..Options::default() })
+        let payload_texts = payload_texts(system, system.iter().map(|(id, _)| id), &[], &[]);
+        let draft = Draft { sources, variables: Vec::new(), roots: Vec::new(), payload_texts };
+        draft.expand(system.definitions.len(), Options { range, spellings: Spellings::Decide })
     }
 
     /// One type, or two that are to be compared.
     pub(crate) fn of_types(
         system: &System,
         variables: &[Variable],
-        roots: &[&Session],
+        types: &[&Session],
         options: Options,
     ) -> Result<Self, Invalid> {
         let (mut order, mut numbers) = (Vec::new(), FxHashMap::default());
@@ -140,15 +141,42 @@ impl Plain {
             });
         };
         let (mut roots, mut sources): (Vec<Session>, Vec<Source>) =
-            (roots.iter().copied().cloned().collect(), Vec::new());
+            (types.iter().copied().cloned().collect(), Vec::new());
         roots.iter_mut().for_each(|root| renumber(root, &mut order));
         while let Some(&id) = order.get(sources.len()) {
             let mut source = Source::written(system, id);
             source.definition.equations.iter_mut().for_each(|equation| renumber(&mut equation.body, &mut order));
             sources.push(source);
         }
-        Draft { sources, variables: variables.to_vec(), roots }.expand(0, options)
+        let payload_texts = payload_texts(system, order, variables, types);
+        Draft { sources, variables: variables.to_vec(), roots, payload_texts }.expand(0, options)
     }
+}
+
+/// Expanded, the endpoints that these definitions and types send would have names and labels that nobody wrote.
+fn payload_texts(
+    system: &System,
+    definitions: impl IntoIterator<Item = DefId>,
+    variables: &[Variable],
+    types: &[&Session],
+) -> PayloadTexts {
+    let (mut texts, names) = (PayloadTexts::default(), Variable::names(variables));
+    let equations = definitions.into_iter().flat_map(|id| &system[id].equations);
+    let bodies = equations.map(|equation| (&equation.body, &equation.variables));
+    for (body, names) in bodies.chain(types.iter().map(|&root| (root, &names))) {
+        let mut names = names.clone();
+        body.walk(&mut |session| match &session.node {
+            Node::Count(count) => {
+                names.resize(names.len().max(count.var.0 + 1), String::new());
+                names[count.var.0].clone_from(&count.name);
+            }
+            Node::Message(_, Payload::Session(inner)) => {
+                _ = texts.insert(session.site, system.show(inner, &names).to_string())
+            }
+            _ => {}
+        });
+    }
+    texts
 }
 
 /// Whether a type must be expanded, whatever the definitions that it mentions are.

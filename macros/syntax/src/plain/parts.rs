@@ -9,19 +9,12 @@ use session_shades_theory::{
 };
 
 use super::hoist::{self, Hoisted, Scope, alone, at};
-use super::{Cause, Draft, MAIN, Origin, Source, Unknowns};
+use super::{Cause, Draft, MAIN, Origin, Source};
 use crate::limits;
-
-/// A part that is a variable is one step, with a label that starts with this. Nothing else has that label, so what
-/// holds of this step holds of every part.
-pub(super) const VARIABLE: char = '#';
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Target {
     Variable(Label),
-    Skip,
-    /// Any whole protocol, which is its one argument.
-    Whole,
     Instance(DefId),
 }
 
@@ -58,11 +51,11 @@ struct Expansion {
 }
 
 /// The first `generic` sources keep their positions, with a variable for each of their parts.
-pub(super) fn expand(draft: &mut Draft, generic: usize, unknowns: Unknowns) -> Result<(System, Vec<Origin>), Invalid> {
+pub(super) fn expand(draft: &mut Draft, generic: usize) -> Result<(System, Vec<Origin>), Invalid> {
     let (sources, (hoisted, instances, keys, system, origins)) =
         (std::mem::take(&mut draft.sources), Default::default());
     let mut expansion = Expansion { sources, hoisted, instances, keys, system, origins, size: 0 };
-    let variable = |name: &str| Target::Variable(Label::new(&format!("{VARIABLE}{name}")));
+    let variable = |name: &str| Target::Variable(Label::of_part(name));
     for source in 0..generic {
         let Definition { parameters, equations, .. } = &expansion.sources[source].definition;
         let name = |position: usize| equations.first().map_or("_", |equation| &equation.variables[position]);
@@ -72,12 +65,11 @@ pub(super) fn expand(draft: &mut Draft, generic: usize, unknowns: Unknowns) -> R
     }
     let (kinds, variables) = draft.scope();
     let value = |(position, &kind): (usize, &Kind)| {
-        let (target, arguments) = match unknowns {
-            Unknowns::Steps => (variable(&variables[position]), Vec::new()),
-            Unknowns::Skip => (Target::Skip, Vec::new()),
-            Unknowns::Whole => (Target::Whole, vec![alone(Var(position), Kind::Session)]),
-        };
-        (kind == Kind::Part).then_some(Value { target, is_flipped: false, arguments })
+        (kind == Kind::Part).then(|| Value {
+            target: variable(&variables[position]),
+            is_flipped: false,
+            arguments: Vec::new(),
+        })
     };
     let values: Vec<Option<Value>> = kinds.iter().enumerate().map(value).collect();
     let scope = Scope { name: MAIN, kinds: &kinds, variables: &variables };
@@ -106,8 +98,7 @@ pub(super) fn expand(draft: &mut Draft, generic: usize, unknowns: Unknowns) -> R
 impl Expansion {
     fn captured(&self, target: &Target) -> &[Kind] {
         match target {
-            Target::Variable(_) | Target::Skip => &[],
-            Target::Whole => &[Kind::Session],
+            Target::Variable(_) => &[],
             Target::Instance(id) => &self.system[*id].parameters,
         }
     }
@@ -245,12 +236,10 @@ impl Context<'_> {
 }
 
 impl Value {
-    fn into_node(mut self, site: Site) -> Node {
-        let node = match (self.target, self.arguments.pop()) {
-            (Target::Variable(label), _) => Node::Choice(View::Select, vec![(label, at(site, Node::Skip))]),
-            (Target::Whole, Some(Argument::Session(variable))) => variable.node,
-            (Target::Skip | Target::Whole, _) => Node::Skip,
-            (Target::Instance(id), last) => Node::Call(id, self.arguments.into_iter().chain(last).collect()),
+    fn into_node(self, site: Site) -> Node {
+        let node = match self.target {
+            Target::Variable(label) => Node::Choice(View::Select, vec![(label, at(site, Node::Skip))]),
+            Target::Instance(id) => Node::Call(id, self.arguments),
         };
         if self.is_flipped { Node::Dual(Box::new(at(site, node))) } else { node }
     }

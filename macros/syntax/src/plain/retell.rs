@@ -2,11 +2,12 @@
 
 use session_shades_theory::{Action, Count, Difference, Edge, Fault, Label, Trace, Unsigned, View};
 
-use super::{Plain, parts};
+use super::Plain;
+use crate::marks;
 
 /// `P` or `dual P`, if this is the step of a variable.
 fn part(view: View, label: &Label) -> Option<String> {
-    let name = label.as_str().strip_prefix(parts::VARIABLE)?;
+    let name = label.part()?;
     Some(if view == View::Select { name.to_owned() } else { format!("dual {name}") })
 }
 
@@ -48,8 +49,10 @@ impl Plain {
                     Edge::Choice(_, label) if label.as_str() == Count::MORE => units += 1,
                     Edge::Choice(_, label) if label.as_str() == Count::ENOUGH => {
                         let Some((edge, payload)) = steps.last_mut() else { continue };
-                        let width =
-                            payload.as_deref().and_then(Unsigned::named).filter(|width| self.widths.contains(width));
+                        let width = payload
+                            .as_deref()
+                            .and_then(|payload| Unsigned::named(&marks::erased(payload)))
+                            .filter(|width| self.widths.contains(width));
                         is_in_range &= units <= width.map_or(narrowest, Unsigned::largest);
                         if let (Edge::Continue(direction), true) = (&edge, units > 0 || width.is_some()) {
                             *edge = Edge::Count(*direction, std::mem::take(&mut units));

@@ -4,6 +4,8 @@
 //! index variable into cases, and in each finds a misfit or the pairs of another part. A split takes a top off that
 //! variable or does away with it, so this is an induction on the sizes of the values.
 
+use super::parts;
+use super::sums::Sums;
 use crate::equivalence::Question;
 use crate::machine::{Alphabets, Machine, Pair, Settled, Shape, Term};
 use crate::{Claim, Kind, Relation, Variable};
@@ -50,6 +52,7 @@ pub(super) struct Subject {
     pub spellings_decide: bool,
     /// For each variable, substitutions that between them cover its values.
     cases: Vec<Vec<Vec<Term>>>,
+    sums: Sums,
 }
 
 impl Subject {
@@ -57,13 +60,14 @@ impl Subject {
         let Claim { relation, ref variables, .. } = *question.claim;
         let mut roots = relation.ordered(question.open);
         let mut alphabets = Alphabets::new(&question.machine, &roots);
-        let mut machine = question.machine.pruned(&mut roots);
+        let mut machine = parts::never_returning(&question.machine).pruned(&mut roots);
         let cases = |(at, variable): (usize, &Variable)| match variable.kind {
             Kind::Stack => machine.cases_of(at, &alphabets.written(at)),
             _ => machine.cases(at, Kind::Counter),
         };
         let cases = variables.iter().enumerate().map(cases).collect();
-        Self { machine, roots, relation, spellings_decide: spellings_decide && question.is_spelt_out, cases }
+        let spellings_decide = spellings_decide && question.is_spelt_out;
+        Self { machine, roots, relation, spellings_decide, cases, sums: Sums::new(variables.len()) }
     }
 
     pub fn cases(&self, variable: usize) -> usize {
@@ -71,7 +75,14 @@ impl Subject {
     }
 
     pub fn in_case(&mut self, terms: &[Term], variable: usize, case: usize) -> Vec<Term> {
-        terms.iter().map(|&term| self.machine.terms.substitute(term, &self.cases[variable][case])).collect()
+        let mut values = self.cases[variable][case].clone();
+        self.sums.extend(&mut self.machine, &mut values, variable, case == 0);
+        terms.iter().map(|&term| self.machine.terms.substitute(term, &values)).collect()
+    }
+
+    fn depends_on(&self, pairs: &[Pair], variable: usize) -> bool {
+        let written = pairs.as_flattened().iter().flat_map(|&term| self.machine.terms.variables(term));
+        written.flat_map(|written| self.sums.members(written)).any(|member| member == variable)
     }
 
     pub fn pairs_in_case(&mut self, pairs: &[Pair], variable: usize, case: usize) -> Vec<Pair> {
@@ -80,9 +91,12 @@ impl Subject {
 
     /// A pair after its silent moves, and what it comes to. `None` if those take the work past `limit`.
     pub fn turn(&mut self, [left, right]: Pair, limit: u64) -> Option<(Pair, Turn)> {
-        let ((left, a), (right, b)) = (self.machine.settle(left, limit)?, self.machine.settle(right, limit)?);
+        let (left, a) = self.sums.settle(&mut self.machine, left, limit)?;
+        let (right, b) = self.sums.settle(&mut self.machine, right, limit)?;
         let turn = match (a, b) {
-            (Settled::Stuck(variable, _), _) | (_, Settled::Stuck(variable, _)) => Turn::Stuck(variable),
+            (Settled::Stuck(variable, _), _) | (_, Settled::Stuck(variable, _)) => {
+                Turn::Stuck(self.sums.members(variable).next()?)
+            }
             (Settled::Step(a), Settled::Step(b)) => match self.relation.successors(&mut self.machine, [left, right]) {
                 None if self.always_differ(self.machine.shape(a), self.machine.shape(b)) => Turn::Misfit,
                 successors => Turn::Successors(successors.unwrap_or_default()),
@@ -113,7 +127,8 @@ impl Proof {
     pub fn check(&self, subject: &mut Subject, limit: u64) -> bool {
         self.is_reason(subject, &[subject.roots], &self.start, limit)
             && self.parts.iter().all(|Part { pairs, variable, reasons }| {
-                reasons.len() == subject.cases(*variable)
+                subject.depends_on(pairs, *variable)
+                    && reasons.len() == subject.cases(*variable)
                     && reasons.iter().enumerate().all(|(case, reason)| {
                         let pairs = subject.pairs_in_case(pairs, *variable, case);
                         self.is_reason(subject, &pairs, reason, limit)
@@ -151,9 +166,9 @@ mod tests {
     #[test]
     fn an_edited_induction_is_rejected() {
         let (mut machine, [once, more, odd]) = written(RULES, ["D(x0)", "D(+(x0, 1))", "Odd(+(x0, 1))"]);
-        let cases = vec![machine.cases(0, Kind::Counter)];
-        let mut subject =
-            Subject { machine, roots: [once, more], relation: Relation::Equivalent, spellings_decide: true, cases };
+        let (cases, sums) = (Vec::from([0, 1].map(|variable| machine.cases(variable, Kind::Counter))), Sums::new(2));
+        let (roots, relation) = ([once, more], Relation::Equivalent);
+        let mut subject = Subject { machine, roots, relation, spellings_decide: true, cases, sums };
         let Outcome::Proved(proof) = prove(&mut subject, 1, 8, u64::MAX / 2) else { panic!("they always differ") };
         assert!(proof.check(&mut subject, u64::MAX));
 
@@ -167,5 +182,9 @@ mod tests {
             let parts = vec![Part { pairs: vec![pair], variable: 0, reasons }];
             assert!(!Proof { start: here.clone(), parts }.check(&mut subject, u64::MAX));
         }
+
+        // Splitting a variable that the pairs lack would lead back to them in every case.
+        let parts = vec![Part { pairs: vec![pair], variable: 1, reasons: vec![here.clone(); 2] }];
+        assert!(!Proof { start: here, parts }.check(&mut subject, u64::MAX));
     }
 }

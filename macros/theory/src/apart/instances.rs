@@ -32,7 +32,7 @@ pub(super) fn candidates(machine: &Machine, claim: &Claim, position: usize) -> V
             let is_data = |state: &&State| matches!(state.rule, Rule::Step(shape, _) if matches!(machine.shape(shape), Shape::Data(_)));
             let spellings: BTreeSet<&str> =
                 machine.states.iter().filter(is_data).filter_map(|state| state.origin.text.as_deref()).collect();
-            let mark = format!("${}", claim.variables[position].name);
+            let mark = format!("${}", claim.names()[position]);
             let starts: BTreeSet<&str> = spellings.iter().filter_map(|text| Some(text.split_once(&mark)?.0)).collect();
             let rests =
                 starts.iter().flat_map(|start| spellings.iter().filter_map(move |text| text.strip_prefix(start)));

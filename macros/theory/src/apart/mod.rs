@@ -5,7 +5,12 @@
 mod check;
 mod induction;
 mod instances;
+mod parts;
 mod sessions;
+mod sums;
+mod values;
+
+use std::cell::Cell;
 
 use check::Subject;
 use induction::Outcome;
@@ -13,8 +18,10 @@ use instances::{candidates, index_value, instantiated};
 use sessions::Solution;
 
 use crate::equivalence::Question;
-use crate::formation::Effort;
 use crate::{Apartness, Argument, Claim, Kind, System, Unknown, Verdict};
+
+/// Solving for parts splits one into cases once for so much fuel, over all instances.
+const FUEL_FOR_A_SPLIT: u64 = 32_768;
 
 /// How to put a claim's instances to the deciders.
 pub(crate) struct Oracle<'a> {
@@ -26,12 +33,13 @@ pub(crate) struct Oracle<'a> {
 }
 
 /// The two types must be well formed.
-pub(crate) fn apartness(question: &Question<'_>, oracle: &Oracle<'_>) -> Apartness {
-    let Question { claim, effort, .. } = *question;
+pub(crate) fn apartness(mut question: Question<'_>, oracle: &Oracle<'_>) -> Apartness {
+    parts::make_opaque(&mut question);
+    let (question, Question { claim, effort, .. }) = (&question, &question);
     let kinds: Vec<Kind> = claim.variables.iter().map(|variable| variable.kind).collect();
     let mut subject = Subject::new(question, oracle.spellings_decide);
     let end = subject.machine.terms.work() + effort.fuel;
-    let tried = Instances { question, oracle };
+    let tried = Instances { question, oracle, splits_left: Cell::new((effort.fuel / FUEL_FOR_A_SPLIT).max(16)) };
     let (mut breadth, mut suspects) = (8, Vec::new());
     while let Some(left) =
         end.checked_sub(subject.machine.terms.work()).filter(|_| breadth as u64 <= effort.fuel.max(8))
@@ -59,6 +67,7 @@ pub(crate) fn apartness(question: &Question<'_>, oracle: &Oracle<'_>) -> Apartne
 struct Instances<'a> {
     question: &'a Question<'a>,
     oracle: &'a Oracle<'a>,
+    splits_left: Cell<u64>,
 }
 
 impl Instances<'_> {
@@ -87,14 +96,14 @@ impl Instances<'_> {
         let mut sessions = variables.clone();
         sessions.iter_mut().for_each(|variable| variable.kind = Kind::Session);
         let instance = Claim { variables: sessions, relation: *relation, left, right };
-        let question = (self.oracle.lower)(&instance)?;
-        let question = Question { effort: Effort { fuel, ..question.effort }, ..question };
-        match sessions::solve(question, self.oracle.spellings_decide, self.oracle.answer) {
+        let mut question = (self.oracle.lower)(&instance)?;
+        question.effort.fuel = fuel;
+        parts::make_opaque(&mut question);
+        match sessions::solve(&question, self.oracle, &self.splits_left) {
             Solution::Found(solved) => {
-                let text = |at: usize| match solved.iter().find(|(variable, _)| *variable == at) {
-                    Some((_, text)) => text.clone(),
-                    None if variables[at].kind == Kind::Session => "end".to_owned(),
-                    None => self.oracle.system.show_argument(&values[at]),
+                let text = |at: usize| match variables[at].kind {
+                    Kind::Session => solved.text(at),
+                    _ => self.oracle.system.show_argument(&values[at]),
                 };
                 Some(Apartness::Together((0..values.len()).map(|at| (variables[at].name.clone(), text(at))).collect()))
             }

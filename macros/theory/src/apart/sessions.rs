@@ -1,57 +1,196 @@
-//! Solving for the session variables of a claim: where one meets a type, it has to be that type.
+//! Solving for the session variables of a claim.
+//!
+//! Where a whole protocol meets a type, it has to be that type. A part has two cases, as something follows it: it is
+//! `skip`, or it starts with the step that it meets and goes on as new parts. This is narrowing.
 
+use std::cell::Cell;
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashSet;
+
+use super::Oracle;
 use super::check::never_alike;
+use super::parts::{self, Occurrence, variable_of};
+use super::values::{self, Value, Values};
 use crate::equivalence::Question;
+use crate::formation::Effort;
 use crate::machine::{Machine, Origin, Pair, Rule, Shape, Term};
-use crate::{Action, Difference, Edge, Verdict};
+use crate::{Action, Count, Difference, Edge, Verdict};
 
 /// A value becomes a rule, and passes over rules recurse.
 const DEEPEST_VALUE: usize = 256;
-/// A value is shown to this depth.
-const DEEPEST_SHOWN: usize = 4;
+/// Where a part meets another, so many pairs are looked at for a variable that meets a step.
+const MOST_PAIRS: usize = 1024;
 
 pub(super) enum Solution {
-    /// The claim holds with these values, by the position of each variable. The others may be anything.
-    Found(Vec<(usize, String)>),
+    /// The claim holds with these values.
+    Found(Values),
     /// It holds for no values. `spellings_decide` was heeded.
     Impossible,
     Unknown,
 }
 
-/// `question` has no index variables. Each difference at a variable gives that variable its value.
-pub(super) fn solve(
-    mut question: Question<'_>,
-    spellings_decide: bool,
-    answer: &dyn Fn(&Question<'_>) -> Verdict,
-) -> Solution {
-    let mut values = Vec::new();
-    loop {
-        let Difference { trace, left, right } = match answer(&question) {
-            Verdict::Holds(_) => return Solution::Found(values),
-            Verdict::Fails(difference) => difference,
-            _ => return Solution::Unknown,
+/// The two types, with values for some of their variables.
+#[derive(Clone)]
+struct Case {
+    machine: Machine,
+    roots: Pair,
+    values: Values,
+    /// How many variables there are, with those that narrowing has made.
+    variables: usize,
+    /// The other cases cover every value without this one.
+    is_guess: bool,
+    /// A part that is `skip` can make equations unfold for ever.
+    has_skip: bool,
+}
+
+enum Finding {
+    Holds,
+    /// The claim fails, whatever the remaining variables are.
+    Fails,
+    /// The types part at these terms, of which one at least is a variable.
+    Meeting(Pair),
+    Unknown,
+}
+
+/// `question` has no index variables, and its parts are opaque.
+pub(super) fn solve(question: &Question<'_>, oracle: &Oracle<'_>, splits_left: &Cell<u64>) -> Solution {
+    let (machine, roots, variables) = (question.machine.clone(), question.closed, question.claim.variables.len());
+    let first = Case { machine, roots, values: Values::default(), variables, is_guess: false, has_skip: false };
+    let (mut pending, mut covers_all) = (VecDeque::from([first]), true);
+    while !(covers_all && pending.iter().all(|case| case.is_guess)) {
+        let Some(mut case) = pending.pop_front() else { return Solution::Unknown };
+        case.machine = case.machine.pruned(&mut case.roots);
+        let limit = case.machine.terms.work() + question.effort.fuel;
+        let is_guess = case.is_guess;
+        let further = match case.examine(question, oracle, limit) {
+            Finding::Holds => return Solution::Found(case.values),
+            Finding::Fails => continue,
+            Finding::Meeting(ends) => case.split(ends, splits_left, limit),
+            Finding::Unknown => Vec::new(),
         };
-        // A subtype need not be the very type that it meets, so there the values so far were only guesses.
-        let is_forced = question.claim.relation.is_exact() || values.is_empty();
+        // A subtype need not be the very type that it meets.
+        covers_all &= is_guess || (question.claim.relation.is_exact() && further.iter().any(|case| !case.is_guess));
+        pending.extend(further);
+    }
+    Solution::Impossible
+}
+
+impl Case {
+    fn examine(&mut self, question: &Question<'_>, oracle: &Oracle<'_>, limit: u64) -> Finding {
+        let effort =
+            Effort { assumes_contractive: question.effort.assumes_contractive && !self.has_skip, ..question.effort };
+        let (machine, open, closed) = (parts::never_returning(&self.machine), self.roots, self.roots);
+        let Difference { trace, left, right } =
+            match (oracle.answer)(&Question { machine, open, closed, effort, ..*question }) {
+                Verdict::Holds(_) => return Finding::Holds,
+                Verdict::Fails(difference) => difference,
+                Verdict::IllFormed(fault) if fault.missing.is_none() => return Finding::Fails,
+                _ => return Finding::Unknown,
+            };
         match (left.action, right.action) {
             (Action::Variable(_), other) | (other, Action::Variable(_)) if !matches!(other, Action::Value(_)) => {}
-            (Action::Value(a), Action::Value(b)) if !spellings_decide || !never_alike(&a, &b) => {
-                return Solution::Unknown;
+            (Action::Value(a), Action::Value(b)) if !oracle.spellings_decide || !never_alike(&a, &b) => {
+                return Finding::Unknown;
             }
-            _ => return if is_forced { Solution::Impossible } else { Solution::Unknown },
+            _ => return Finding::Fails,
         }
-        let mut roots = question.closed;
-        let mut machine = question.machine.pruned(&mut roots);
-        let limit = machine.terms.work() + question.effort.fuel;
         let ends = trace.edges().and_then(|edges| {
-            let [left, right] = roots.map(|root| after(&mut machine, root, &edges, limit));
+            let [left, right] = self.roots.map(|root| after(&mut self.machine, root, &edges, limit));
             Some([left?, right?])
         });
-        match ends.and_then(|ends| bind(&mut machine, ends, limit)) {
-            Some(value) => values.push(value),
-            None => return Solution::Unknown,
+        match ends {
+            Some(ends) if ends.iter().all(|&end| self.part_at(end).is_some()) => {
+                Finding::Meeting(self.variable_against_step(limit).unwrap_or(ends))
+            }
+            Some(ends) => Finding::Meeting(ends),
+            None => Finding::Unknown,
         }
-        question = Question { machine, open: roots, closed: roots, ..question };
+    }
+
+    fn variable_at(&self, term: Term) -> Option<(usize, Occurrence)> {
+        variable_of(&self.machine, self.machine.terms.state(term)?)
+    }
+
+    fn part_at(&self, term: Term) -> Option<(usize, Occurrence)> {
+        self.variable_at(term).filter(|(_, occurrence)| occurrence.next.is_some())
+    }
+
+    /// A pair that both trees come to without passing a variable, and where one side is a variable and the other a step.
+    fn variable_against_step(&mut self, limit: u64) -> Option<Pair> {
+        let (mut pending, mut seen) = (VecDeque::from([self.roots]), FxHashSet::default());
+        while let Some([left, right]) = pending.pop_front().filter(|_| seen.len() < MOST_PAIRS) {
+            let pair = [self.machine.settle(left, limit)?.0, self.machine.settle(right, limit)?.0];
+            let shapes = [self.machine.shown(pair[0])?, self.machine.shown(pair[1])?];
+            match shapes.map(|shape| self.machine.shape(shape)) {
+                [Shape::Data(_), _] | [_, Shape::Data(_)] | [Shape::Opaque { .. }, Shape::Opaque { .. }] => {}
+                [Shape::Opaque { .. }, _] | [_, Shape::Opaque { .. }] => return Some(pair),
+                _ if shapes[0] == shapes[1] && seen.insert(pair) => {
+                    let [lefts, rights] = pair.map(|term| self.machine.children(term));
+                    pending.extend(lefts.into_iter().zip(rights).map(Pair::from));
+                }
+                _ => {}
+            }
+        }
+        None
+    }
+
+    /// The cases in which `ends` may agree. Those that are no guesses cover all values, unless there are none.
+    fn split(self, [left, right]: Pair, splits_left: &Cell<u64>, limit: u64) -> Vec<Self> {
+        let is_whole = |end| self.variable_at(end).is_some() && self.part_at(end).is_none();
+        let is_left_first = is_whole(left) || (!is_whole(right) && self.part_at(left).is_some());
+        let [own, other] = if is_left_first { [left, right] } else { [right, left] };
+        if self.machine.terms.depth(other) > DEEPEST_VALUE {
+            return Vec::new();
+        }
+        let Some((part, _)) = self.part_at(own) else { return Vec::from_iter(self.bound(own, other, limit)) };
+        let Some(left) = splits_left.get().checked_sub(1) else { return Vec::new() };
+        splits_left.set(left);
+
+        let guess = Self { is_guess: true, ..self.clone() };
+        if let Some((other_part, _)) = self.part_at(other) {
+            let skips = [part, other_part].map(|part| guess.clone().skipped(part));
+            return skips.into_iter().chain(guess.bound(own, other, limit)).collect();
+        }
+        let Some((narrowed, action)) = self.clone().narrowed(own, other, limit) else { return Vec::new() };
+        // A part cannot finish within the labels that a count is expanded to.
+        let may_skip = !matches!(action, Action::Choice(_, labels) if Count::has_label(&labels[0]));
+        // Narrowing would never come to the end of a value that goes on for ever.
+        let endless = guess.bound(own, other, limit);
+        [may_skip.then(|| self.skipped(part)), endless, Some(narrowed)].into_iter().flatten().collect()
+    }
+
+    fn skipped(mut self, part: usize) -> Self {
+        parts::skip(&mut self.machine, part);
+        self.values.0.insert(part, Value::Text("skip".to_owned()));
+        Self { has_skip: true, ..self }
+    }
+
+    /// With the part at `own` starting as `other` does; and that step.
+    fn narrowed(mut self, own: Term, other: Term, limit: u64) -> Option<(Self, Action)> {
+        let (part, Occurrence { is_flipped, .. }) = self.part_at(own)?;
+        let action = self.machine.observe(other, is_flipped, limit)?.action;
+        self.values.0.insert(part, Value::Step(action.clone(), self.variables));
+        self.variables += parts::narrow(&mut self.machine, part, is_flipped, other, self.variables)?;
+        Some((self, action))
+    }
+
+    /// With the variable at `own` standing for the whole of `other`.
+    fn bound(mut self, own: Term, mut other: Term, limit: u64) -> Option<Self> {
+        let (variable, Occurrence { is_flipped, .. }) = self.variable_at(own)?;
+        // Only `end` is its own dual.
+        if self.variable_at(other).is_some_and(|(found, _)| found == variable) {
+            let end = self.machine.reserve(Vec::new(), Origin::default());
+            self.machine.states[end.0].rule = Rule::Step(self.machine.intern(Shape::End), Vec::new());
+            other = self.machine.generic(end);
+        }
+        let both = [other, self.machine.dual(other)];
+        let value = |is_flipped_there: bool| both[usize::from(is_flipped_there != is_flipped)];
+        self.values.0.insert(variable, values::shown(&mut self.machine, value(false), limit)?);
+        for Occurrence { state, is_flipped, .. } in parts::occurrences(&self.machine, variable) {
+            self.machine.states[state.0].rule = Rule::Goto(value(is_flipped));
+        }
+        Some(self)
     }
 }
 
@@ -60,53 +199,5 @@ fn after(machine: &mut Machine, root: Term, edges: &[Edge], limit: u64) -> Optio
         let (shape, children) = (machine.shown(term)?, machine.children(term));
         let child = (0..children.len()).find(|&child| machine.shape(shape).edge(child).as_ref() == Some(edge))?;
         Some(machine.settle(children[child], limit)?.0)
-    })
-}
-
-/// Makes the variable that one of `ends` shows stand for the other. Gives its position and its value as text.
-fn bind(machine: &mut Machine, [left, right]: Pair, limit: u64) -> Option<(usize, String)> {
-    let opaque = |machine: &Machine, shape| match *machine.shape(shape) {
-        Shape::Opaque { variable, flipped } => Some((variable, flipped)),
-        _ => None,
-    };
-    let ((variable, is_flipped), mut value) = match [left, right].map(|end| opaque(machine, machine.shown(end)?)) {
-        // Only `end` is its own dual.
-        [Some(a), Some(b)] if a.0 == b.0 => {
-            let end = machine.reserve(Vec::new(), Origin::default());
-            machine.states[end.0].rule = Rule::Step(machine.intern(Shape::End), Vec::new());
-            (a, machine.generic(end))
-        }
-        [Some(a), _] => (a, right),
-        [_, b] => (b?, left),
-    };
-    (machine.terms.depth(value) <= DEEPEST_VALUE).then_some(())?;
-    let mut dual = machine.dual(value);
-    if is_flipped {
-        std::mem::swap(&mut value, &mut dual);
-    }
-    let text = show(machine, value, DEEPEST_SHOWN, limit)?;
-    for state in 0..machine.states.len() {
-        if let Rule::Step(shape, _) = machine.states[state].rule
-            && let Some((_, flipped)) = opaque(machine, shape).filter(|&(other, _)| other == variable)
-        {
-            machine.states[state].rule = Rule::Goto(if flipped { dual } else { value });
-        }
-    }
-    Some((variable, text))
-}
-
-fn show(machine: &mut Machine, term: Term, depth: usize, limit: u64) -> Option<String> {
-    let term = machine.settle(term, limit)?.0;
-    let (action, children) = (machine.observe(term, false, limit)?.action, machine.children(term));
-    let mut show = |child| show(machine, child, depth - 1, limit);
-    Some(match action {
-        Action::Message(..) | Action::Choice(..) if depth == 0 => "…".to_owned(),
-        Action::Message(..) => format!("{action}.{}", show(children[1])?),
-        Action::Choice(view, labels) => {
-            let branch = |(label, child)| Some(format!("{label}: {}", show(child)?));
-            let branches: Option<Vec<String>> = labels.iter().zip(children).take(DEEPEST_SHOWN).map(branch).collect();
-            format!("{view}{{ {}{} }}", branches?.join(", "), if labels.len() > DEEPEST_SHOWN { ", …" } else { "" })
-        }
-        _ => action.to_string(),
     })
 }

@@ -21,11 +21,11 @@ impl Machine {
                     Rule::Test(Test { parameter, empty: flip(empty), tops, otherwise: otherwise.map(flip) })
                 }
                 Rule::Step(shape, mut children) => {
-                    let (shape, payloads) = match self.shape(shape).clone() {
-                        Shape::Message(direction) => (Shape::Message(direction.flipped()), 1),
-                        Shape::Choice(view, labels) => (Shape::Choice(view.flipped(), labels), 0),
-                        Shape::Opaque { variable, flipped } => (Shape::Opaque { variable, flipped: !flipped }, 0),
-                        shape => (shape, children.len()),
+                    let shape = self.shape(shape).flipped();
+                    let payloads = match shape {
+                        Shape::Message(_) => 1,
+                        Shape::Choice(..) | Shape::Opaque { .. } => 0,
+                        _ => children.len(),
                     };
                     children[payloads..].iter_mut().for_each(|child| *child = self.flipped(*child, &kinds, count));
                     Rule::Step(self.intern(shape), children)

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::spelling::{self, Part};
 use super::{Machine, Origin, Rule, Shape, State, StateId, SymbolId, Term, Top};
 use crate::{Argument, Data, DefId, EquationId, Kind, Node, Payload, Piece, Returns, Session, Site, Symbol};
-use crate::{DEFAULT_FUEL, System, Variable};
+use crate::{DEFAULT_FUEL, PayloadTexts, System, Variable};
 
 /// How parameters that are Rust types are lowered.
 #[derive(Clone, Copy)]
@@ -55,6 +55,7 @@ pub(crate) struct Lowering<'a> {
     pub(super) system: &'a System,
     returns: &'a Returns,
     rust_types: RustTypes<'a>,
+    pub payload_texts: Option<&'a PayloadTexts>,
     pub machine: Machine,
     instances: FxHashMap<Instance, StateId>,
     pending: Vec<(Instance, StateId)>,
@@ -74,6 +75,7 @@ impl<'a> Lowering<'a> {
             system,
             returns,
             rust_types,
+            payload_texts: None,
             machine,
             instances,
             pending,
@@ -87,9 +89,10 @@ impl<'a> Lowering<'a> {
     /// A term for `session`, or for its dual. The index variable at position `i` is `Var(i)`; the others are opaque.
     pub fn root(&mut self, variables: &[Variable], session: &Session, flipped: bool) -> Term {
         let kinds: Vec<Kind> = variables.iter().map(|variable| variable.kind).collect::<Vec<_>>();
-        let names: Vec<String> = variables.iter().map(|variable| variable.name.clone()).collect::<Vec<_>>();
+        let names = Variable::names(variables);
         // No Rust type of the user's is spelt with a `$`.
-        let spellings = variables.iter().filter(|v| v.kind == Kind::Data).map(|v| format!("${}", v.name));
+        let spellings =
+            names.iter().zip(&kinds).filter(|(_, kind)| **kind == Kind::Data).map(|(name, _)| format!("${name}"));
         let mut scope = self.scope(&kinds, spellings.collect::<Vec<_>>(), &names, Origin::default());
         let body = self.closed(&mut scope, session, flipped);
         let mut values = Vec::new();
@@ -98,12 +101,12 @@ impl<'a> Lowering<'a> {
             match variable.kind {
                 Kind::Counter | Kind::Stack => values.push(self.machine.terms.var(position)),
                 Kind::Session => values.extend([false, true].map(|flipped| {
-                    self.constant(Shape::Opaque { variable: position, flipped }, origin(variable.name.clone()))
+                    self.constant(Shape::Opaque { variable: position, flipped }, origin(names[position].clone()))
                 })),
                 Kind::Part => unreachable!("notation has been refused"),
                 Kind::Data if self.spells_out() => {}
                 Kind::Data => {
-                    let spelling = format!("${}", variable.name);
+                    let spelling = format!("${}", names[position]);
                     values.push(self.constant(Shape::Data(vec![spelling.clone()]), origin(spelling)));
                 }
             }
@@ -226,7 +229,8 @@ impl<'a> Lowering<'a> {
                 let (payload, text) = match payload {
                     Payload::Data(data) => (self.data(scope, data, site), None),
                     Payload::Session(inner) => {
-                        let text = self.system.show(inner, scope.names).to_string();
+                        let written = self.payload_texts.and_then(|texts| texts.get(&site)).cloned();
+                        let text = written.unwrap_or_else(|| self.system.show(inner, scope.names).to_string());
                         (self.closed(scope, inner, false), Some(text.into()))
                     }
                 };

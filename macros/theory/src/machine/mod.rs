@@ -51,7 +51,7 @@ pub(crate) enum Shape {
     Choice(View, Vec<Label>),
     /// A Rust type: the text around its children, which it has only where parameters were not spelt out.
     Data(Vec<String>),
-    /// A session variable of a claim, or its dual.
+    /// A session variable of a claim, or its dual. It has no child, except that `apart` gives a part what follows it.
     Opaque {
         variable: usize,
         flipped: bool,
@@ -115,6 +115,16 @@ pub(crate) struct Machine {
 impl Shape {
     pub fn is_fault(&self) -> bool {
         matches!(self, Self::Missing | Self::Loop)
+    }
+
+    /// What the peer sees.
+    pub fn flipped(&self) -> Self {
+        match self.clone() {
+            Self::Message(direction) => Self::Message(direction.flipped()),
+            Self::Choice(view, labels) => Self::Choice(view.flipped(), labels),
+            Self::Opaque { variable, flipped } => Self::Opaque { variable, flipped: !flipped },
+            other => other,
+        }
     }
 }
 

@@ -48,6 +48,24 @@ spelt! {
     Label
 }
 
+/// Users can write no label that starts with this.
+const PART: char = '#';
+
+impl Label {
+    /// A part that is a variable is expanded to a selection of this one label. Nothing else has that label, so what
+    /// holds of this step holds of every part.
+    #[doc(hidden)]
+    pub fn of_part(name: &str) -> Self {
+        Self::new(&format!("{PART}{name}"))
+    }
+
+    /// The name of the part that it stands for, if any.
+    #[doc(hidden)]
+    pub fn part(&self) -> Option<&str> {
+        self.0.strip_prefix(PART)
+    }
+}
+
 spelt! {
     /// A stack symbol.
     Symbol

@@ -101,7 +101,23 @@ impl Claim {
     /// The names of its variables, as [`System::show`] takes them.
     #[doc(hidden)]
     pub fn names(&self) -> Vec<String> {
-        self.variables.iter().map(|variable| variable.name.clone()).collect::<Vec<_>>()
+        Variable::names(&self.variables)
+    }
+}
+
+impl Variable {
+    /// A name for each, and no two alike: Rust types and parts are told apart by their names.
+    #[doc(hidden)]
+    pub fn names(variables: &[Self]) -> Vec<String> {
+        let mut names: Vec<String> = Vec::new();
+        for (position, variable) in variables.iter().enumerate() {
+            let mut name = variable.name.clone();
+            while names.contains(&name) {
+                name += &position.to_string();
+            }
+            names.push(name);
+        }
+        names
     }
 }
 

@@ -1,12 +1,13 @@
 //! The checks of claims.
 
 pub(super) mod misfit;
+mod primitives;
 
 use rustc_hash::FxHashSet;
 use session_shades_theory::{Action, Apartness, Claim, Difference, Fault, Invalid, Relation, Unknown, Verdict};
 
 use super::{Spellings, explain};
-use crate::{Assertion, Code, Decider, Diagnostic, Program};
+use crate::{Assertion, Code, Decider, Diagnostic, Program, marks};
 
 /// Each pair of spellings that is taken as one type costs another decision.
 const MOST_SPELLINGS: usize = 256;
@@ -27,6 +28,15 @@ pub(super) struct Judge<'a> {
     missing: FxHashSet<Option<String>>,
 }
 
+enum Outcome {
+    /// The claim passes if rustc's checks do.
+    Passes,
+    Refused(Diagnostic),
+    IllFormed(Fault),
+    /// With these pairs of spellings each taken as one type.
+    Unknown(Unknown, Vec<(String, String)>),
+}
+
 impl<'a> Judge<'a> {
     pub fn new(program: &'a Program, decider: Decider<'a>, spellings: Spellings) -> Self {
         Self { program, decider, spellings, missing: FxHashSet::default() }
@@ -34,36 +44,50 @@ impl<'a> Judge<'a> {
 
     pub fn assertion(&mut self, assertion: &Assertion) -> (Vec<RustcCheck>, Option<Diagnostic>) {
         let mut checks = Vec::new();
-        let result = match assertion.is_negated && !assertion.claim.variables.is_empty() {
-            true => self.for_no_value(assertion),
-            false => self.decide(assertion, &mut checks),
-        };
-        match result.unwrap_or_else(|invalid| Some(Diagnostic::new(Code::Limit, assertion.place, invalid.to_string())))
+        let mut outcome = self.outcome(assertion, &mut checks);
+        if let Ok(Outcome::Unknown(reason, _)) = outcome
+            && let Some((settled, conditions)) = self.with_usual_primitives(assertion, reason)
         {
-            None => (checks, None),
-            refusal => (Vec::new(), refusal),
+            (outcome, checks) = (Ok(settled), conditions);
+        }
+        let refusal = match outcome {
+            Ok(Outcome::Passes) => None,
+            Ok(Outcome::Refused(refusal)) => Some(refusal),
+            Ok(Outcome::IllFormed(fault)) => self.ill_formed(assertion, &fault),
+            Ok(Outcome::Unknown(reason, same)) if assertion.is_negated && !same.is_empty() => {
+                // The claim still holds if rustc finds any of these pairs to differ.
+                checks.extend(self.unknown(assertion, reason).map(|error| RustcCheck::NotAllSame(same, error)));
+                None
+            }
+            Ok(Outcome::Unknown(reason, _)) => self.unknown(assertion, reason),
+            Err(invalid) => Some(Diagnostic::new(Code::Limit, assertion.place, invalid.to_string())),
+        };
+        (if refusal.is_none() { checks } else { Vec::new() }, refusal)
+    }
+
+    fn outcome(&self, assertion: &Assertion, checks: &mut Vec<RustcCheck>) -> Result<Outcome, Invalid> {
+        match assertion.is_negated && !assertion.claim.variables.is_empty() {
+            true => self.for_no_value(assertion),
+            false => self.decide(assertion, checks),
         }
     }
 
-    fn decide(&mut self, assertion: &Assertion, checks: &mut Vec<RustcCheck>) -> Result<Option<Diagnostic>, Invalid> {
+    fn decide(&self, assertion: &Assertion, checks: &mut Vec<RustcCheck>) -> Result<Outcome, Invalid> {
         let (claim, mut same) = (&assertion.claim, Vec::new());
         loop {
             let difference = match self.decider.decide_identifying(claim, &same)? {
                 Verdict::Fails(difference) => difference,
-                Verdict::Holds(_) if !assertion.is_negated => return Ok(None),
-                Verdict::Holds(_) if same.is_empty() => return Ok(Some(self.holds_after_all(assertion, ""))),
+                Verdict::Holds(_) if !assertion.is_negated => return Ok(Outcome::Passes),
+                Verdict::Holds(_) if same.is_empty() => {
+                    return Ok(Outcome::Refused(self.holds_after_all(assertion, "")));
+                }
                 Verdict::Holds(_) => {
                     checks.push(RustcCheck::NotAllSame(same, self.holds_after_all(assertion, "")));
-                    return Ok(None);
+                    return Ok(Outcome::Passes);
                 }
-                Verdict::IllFormed(fault) => return Ok(self.ill_formed(assertion, &fault)),
-                Verdict::Unknown(reason) if assertion.is_negated && !same.is_empty() => {
-                    // The claim still holds if rustc finds any of these pairs to differ.
-                    checks.extend(self.unknown(assertion, reason).map(|error| RustcCheck::NotAllSame(same, error)));
-                    return Ok(None);
-                }
-                Verdict::Unknown(reason) => return Ok(self.unknown(assertion, reason)),
-                _ => return Ok(self.unknown(assertion, Unknown::Rejected)),
+                Verdict::IllFormed(fault) => return Ok(Outcome::IllFormed(fault)),
+                Verdict::Unknown(reason) => return Ok(Outcome::Unknown(reason, same)),
+                _ => return Ok(Outcome::Unknown(Unknown::Rejected, same)),
             };
             let mut error = explain::describe_parting(self.program, claim, assertion.place, &difference);
             if !assertion.is_negated {
@@ -72,12 +96,12 @@ impl<'a> Judge<'a> {
             let (Action::Value(left), Action::Value(right), Spellings::AskRustc) =
                 (difference.left.action, difference.right.action, self.spellings)
             else {
-                return Ok((!assertion.is_negated).then_some(error));
+                return Ok(if assertion.is_negated { Outcome::Passes } else { Outcome::Refused(error) });
             };
             let pair = (left, right);
             if same.len() == MOST_SPELLINGS || same.contains(&pair) || pair.0.contains('…') || pair.1.contains('…')
             {
-                return Ok(self.unknown(assertion, Unknown::GrowingPayloads));
+                return Ok(Outcome::Unknown(Unknown::GrowingPayloads, same));
             }
             checks.extend((!assertion.is_negated).then(|| RustcCheck::Same(pair.clone().into(), error)));
             same.push(pair);
@@ -111,26 +135,22 @@ impl<'a> Judge<'a> {
                 verdict => return matches!(verdict, Ok(Verdict::Holds(_))),
             };
             match (difference.left.action, difference.right.action) {
-                (Action::Value(a), Action::Value(b))
-                    if a.ends_with(&format!("::{b}")) || b.ends_with(&format!("::{a}")) =>
-                {
-                    same.push((a, b));
-                }
+                (Action::Value(a), Action::Value(b)) if look_alike(&a, &b) => same.push((a, b)),
                 _ => return false,
             }
         }
         false
     }
 
-    fn for_no_value(&mut self, assertion: &Assertion) -> Result<Option<Diagnostic>, Invalid> {
+    fn for_no_value(&self, assertion: &Assertion) -> Result<Outcome, Invalid> {
         Ok(match self.decider.apartness(&assertion.claim, self.spellings == Spellings::Decide)? {
-            Apartness::Apart => None,
+            Apartness::Apart => Outcome::Passes,
             Apartness::Together(values) => {
-                Some(self.holds_after_all(assertion, &format!(" when {}", explain::bindings(&values))))
+                Outcome::Refused(self.holds_after_all(assertion, &format!(" when {}", explain::bindings(&values))))
             }
-            Apartness::IllFormed(fault) => self.ill_formed(assertion, &fault),
-            Apartness::Unknown(reason) => self.unknown(assertion, reason),
-            _ => self.unknown(assertion, Unknown::Rejected),
+            Apartness::IllFormed(fault) => Outcome::IllFormed(fault),
+            Apartness::Unknown(reason) => Outcome::Unknown(reason, Vec::new()),
+            _ => Outcome::Unknown(Unknown::Rejected, Vec::new()),
         })
     }
 
@@ -159,4 +179,10 @@ impl<'a> Judge<'a> {
         };
         Some(explain::unknown(self.program, assertion.place, &question, reason, otherwise))
     }
+}
+
+/// Whether two spellings differ only in their paths, or in where they were written.
+fn look_alike(a: &str, b: &str) -> bool {
+    let [a, b] = [a, b].map(marks::erased);
+    a == b || a.ends_with(&format!("::{b}")) || b.ends_with(&format!("::{a}"))
 }
