@@ -3,6 +3,7 @@
 mod claims;
 mod composed;
 mod descriptions;
+mod far;
 mod refusals;
 mod upgrades;
 

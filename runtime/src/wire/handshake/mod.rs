@@ -6,6 +6,7 @@
 mod alike;
 mod description;
 mod encoding;
+mod far;
 mod greeting;
 mod search;
 mod table;

@@ -2,9 +2,9 @@
 
 use fastrand::Rng;
 
-use super::alike;
 use super::description::{Branch, Count, DefinitionId, Description, Equation, Node, NodeId, Pattern, Turn};
 use super::search::{Outcome, search};
+use super::{alike, far};
 
 const DEFINITIONS: usize = 3;
 
@@ -108,7 +108,7 @@ fn equations_that_are_found_alike_never_lead_to_a_misfit() {
         let sides = [false, true].map(|is_flipped| Writer::write(seed, is_flipped));
         let (is_alike, is_misfit) =
             (alike::fit(sides.each_ref()), matches!(search(&sides[0], &sides[1]).0, Outcome::Misfit(_)));
-        assert!(!(is_alike && is_misfit), "seed {seed}");
+        assert!(!(is_alike && (is_misfit || far::search(sides.each_ref()).is_err())), "seed {seed}");
         (proved, refused) = (proved + u32::from(is_alike), refused + u32::from(is_misfit));
     }
     assert!(proved > 5 && refused > 5, "{proved} proved, {refused} refused");
@@ -127,6 +127,7 @@ fn a_description_comes_back_whole_and_a_damaged_one_does_no_harm() {
             readable += 1;
             if !alike::fit([&ours, &damaged]) {
                 search(&ours, &damaged);
+                _ = far::search([&ours, &damaged]);
             }
         }
     }

@@ -12,6 +12,9 @@ const MOST_WORK: usize = 500_000;
 /// How many steps from different states are worked out, beyond one for each side of each step that is written.
 const MOST_STEPS: usize = 10_000;
 
+/// So many scopes of a state are looked into for its indices.
+const MOST_SCOPES: usize = 16;
+
 /// A state that shows a step. Two that are reached with the same values are the same.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct State(u32);
@@ -52,9 +55,12 @@ pub(super) struct Unfolder<'a> {
     description: &'a Description<'a>,
     positions: Numbered<Position>,
     scopes: Numbered<Rc<[Value]>>,
-    cells: Numbered<(&'a str, Option<Cell>)>,
+    /// Each with the height of its stack.
+    cells: Numbered<(&'a str, Option<Cell>, u64)>,
     successors: HashMap<(State, u64), Option<State>>,
     most_successors: usize,
+    /// The right-hand sides that have been unfolded since [`Unfolder::follow`] began, while it runs.
+    unfolded: Option<Vec<NodeId>>,
     work_left: usize,
 }
 
@@ -90,7 +96,16 @@ impl<'a> Unfolder<'a> {
         let (positions, mut scopes, cells) = (Numbered::new(), Numbered::new(), Numbered::new());
         scopes.number(Rc::from([]));
         let (successors, most_successors) = (HashMap::new(), MOST_STEPS + 2 * description.steps());
-        Self { description, positions, scopes, cells, successors, most_successors, work_left: MOST_WORK }
+        Self {
+            description,
+            positions,
+            scopes,
+            cells,
+            successors,
+            most_successors,
+            unfolded: None,
+            work_left: MOST_WORK,
+        }
     }
 
     pub fn root(&mut self) -> Option<State> {
@@ -113,10 +128,93 @@ impl<'a> Unfolder<'a> {
         } else if self.successors.len() == self.most_successors {
             return None;
         }
+        let found = self.successor(state, pick);
+        self.successors.insert((state, pick), found);
+        found
+    }
+
+    /// The state after some steps, and the right-hand sides that were unfolded on the way.
+    pub fn follow(&mut self, state: State, picks: impl IntoIterator<Item = u64>) -> Option<(State, Vec<NodeId>)> {
+        self.unfolded = Some(Vec::new());
+        let end = picks.into_iter().try_fold(state, |state, pick| self.successor(state, pick));
+        end.zip(self.unfolded.take())
+    }
+
+    /// Where its step is written.
+    pub fn node(&self, state: State) -> NodeId {
+        self.positions.get(state.0).node
+    }
+
+    /// The size of a state's own counters and stacks; or, if it has none, of those of what follows it.
+    pub fn nearest_indices(&self, state: State) -> u64 {
+        let Position { mut scope, mut then, .. } = self.positions.get(state.0);
+        for _ in 0..MOST_SCOPES {
+            let values = &self.scopes.items[scope.0 as usize];
+            let size = |value: &Value| match *value {
+                Value::Counter(count) => Some(count),
+                Value::Stack(top) => Some(self.height(top)),
+                Value::Session(..) => None,
+            };
+            if let Some(size) = values.iter().filter_map(size).reduce(u64::saturating_add) {
+                return size;
+            }
+            (scope, then) = match (values.last(), then.map(|then| self.positions.get(then))) {
+                (Some(&Value::Session(_, next)), _) if next != Scope::EMPTY => (next, then),
+                (_, Some(next)) => (next.scope, next.then),
+                _ => break,
+            };
+        }
+        0
+    }
+
+    /// The state with each of its nearest counters changed. Two that differ only in those give them in one order.
+    pub fn with_counters(&mut self, state: State, change: &mut dyn FnMut(u64) -> Option<u64>) -> Option<State> {
+        self.changed_position(state.0, change, &mut { MOST_SCOPES }).map(State)
+    }
+
+    fn changed_position(
+        &mut self,
+        number: u32,
+        change: &mut dyn FnMut(u64) -> Option<u64>,
+        room: &mut usize,
+    ) -> Option<u32> {
+        let mut position = self.positions.get(number);
+        position.scope = self.changed_scope(position.scope, change, room)?;
+        if let Some(then) = position.then.filter(|_| *room > 0) {
+            position.then = Some(self.changed_position(then, change, room)?);
+        }
+        Some(self.positions.number(position))
+    }
+
+    fn changed_scope(
+        &mut self,
+        scope: Scope,
+        change: &mut dyn FnMut(u64) -> Option<u64>,
+        room: &mut usize,
+    ) -> Option<Scope> {
+        let Some(less) = room.checked_sub(1) else { return Some(scope) };
+        *room = less;
+        let mut values = self.scopes.get(scope.0).to_vec();
+        self.spend(1 + values.len())?;
+        for value in &mut values {
+            match value {
+                Value::Counter(count) => *count = change(*count)?,
+                Value::Session(_, inner) => *inner = self.changed_scope(*inner, change, room)?,
+                Value::Stack(_) => {}
+            }
+        }
+        Some(Scope(self.scopes.number(values.into())))
+    }
+
+    fn height(&self, top: Option<Cell>) -> u64 {
+        top.map_or(0, |top| self.cells.get(top.0).2)
+    }
+
+    fn successor(&mut self, state: State, pick: u64) -> Option<State> {
         let position = self.positions.get(state.0);
         let mut values = self.scopes.get(position.scope.0).to_vec();
         let next = match &self.description[position.node] {
-            Node::Choice { branches, .. } => branches[pick as usize].next,
+            Node::Choice { branches, .. } => branches.get(pick as usize)?.next,
             Node::Message { count, next, .. } => {
                 if let Some(count) = count {
                     values.resize(count.variable, Value::Counter(0));
@@ -126,9 +224,7 @@ impl<'a> Unfolder<'a> {
             }
             _ => return None,
         };
-        let found = self.moved(position, next, &values).and_then(|position| self.settle(position));
-        self.successors.insert((state, pick), found);
-        found
+        self.moved(position, next, &values).and_then(|position| self.settle(position))
     }
 
     fn spend(&mut self, work: usize) -> Option<()> {
@@ -180,6 +276,7 @@ impl<'a> Unfolder<'a> {
                             break (equation.body, values);
                         }
                     };
+                    self.unfolded.iter_mut().for_each(|unfolded| unfolded.push(body));
                     self.moved(position, body, &values)?
                 }
                 (Node::Counter { .. } | Node::Stack { .. } | Node::Unknown, _) => return None,
@@ -204,7 +301,7 @@ impl<'a> Unfolder<'a> {
                 let Some(Value::Stack(mut top)) = below else { return None };
                 for &symbol in symbols {
                     self.spend(1 + symbol.len() / 32)?;
-                    top = Some(Cell(self.cells.number((symbol, top))));
+                    top = Some(Cell(self.cells.number((symbol, top, self.height(top) + 1))));
                 }
                 Some(Value::Stack(top))
             }
@@ -223,7 +320,7 @@ impl<'a> Unfolder<'a> {
             (Pattern::Stack { symbols, is_whole }, Value::Stack(mut top)) => {
                 for &wanted in symbols.iter().rev() {
                     self.spend(1 + wanted.len() / 32)?;
-                    let (symbol, below) = self.cells.get(top?.0);
+                    let (symbol, below, _) = self.cells.get(top?.0);
                     top = (symbol == wanted).then_some(below)?;
                 }
                 (top.is_none() || !is_whole).then_some(Value::Stack(top))

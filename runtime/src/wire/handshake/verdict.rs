@@ -5,7 +5,7 @@ use std::sync::Mutex;
 
 use super::description::{Description, Node};
 use super::search::{Outcome, search};
-use super::{Own, alike};
+use super::{Own, alike, far};
 use crate::link::lock;
 use crate::{Error, Result};
 
@@ -13,9 +13,6 @@ use crate::{Error, Result};
 const QUICK: usize = 200;
 /// How many are kept.
 const KEPT: usize = 16;
-
-/// A search is taken to have seen what comes of an index if it went so many steps deep for each unit of it.
-const STEPS_FOR_A_UNIT: u64 = 8;
 
 const MALFORMED: Error = Error::Unexpected { expected: "a description of a protocol", found: "a malformed one" };
 
@@ -33,14 +30,13 @@ pub(super) fn of(own: &Own, bytes: &[u8]) -> Result<()> {
         return Ok(());
     }
     let (outcome, steps) = search(ours, theirs);
+    let is_slow = steps > QUICK || matches!(outcome, Outcome::Unsure);
     let verdict = match outcome {
         Outcome::Fits => Ok(()),
         Outcome::Misfit(error) => Err(error),
-        Outcome::Unsure(levels) => {
-            alike::fit_but_for([ours, theirs]).into_iter().try_for_each(|indices| check_starts(indices, levels))
-        }
+        Outcome::Unsure => far::search([ours, theirs]).map_err(|error| blame_starts([ours, theirs], error)),
     };
-    if steps > QUICK {
+    if is_slow {
         let mut slow = lock(&SLOW);
         slow.truncate(KEPT - 1);
         slow.push_front((both.map(Box::from), verdict.clone()));
@@ -48,20 +44,18 @@ pub(super) fn of(own: &Own, bytes: &[u8]) -> Result<()> {
     verdict
 }
 
-/// Refuses two indices that first differ further down than a search of so many levels can have seen.
-fn check_starts(indices: [&Node<'_>; 2], levels: usize) -> Result<()> {
-    let (common, starts) = match indices {
-        [Node::Counter { offset: ours, .. }, Node::Counter { offset: theirs, .. }] => {
-            (*ours.min(theirs), format!("our counter starts at {ours}, and the peer's at {theirs}"))
+/// Where the two would fit if they started at the same indices, those say more than a long trace does.
+fn blame_starts<'a>(sides: [&'a Description<'a>; 2], misfit: Error) -> Error {
+    let (Error::NotDual(step) | Error::Incompatible { step, .. }) = misfit else { return misfit };
+    let reason = match alike::fit_but_for(sides).first() {
+        Some([Node::Counter { offset: ours, .. }, Node::Counter { offset: theirs, .. }]) => {
+            format!("our counter starts at {ours}, and the peer's at {theirs}")
         }
-        [Node::Stack { symbols: ours, .. }, Node::Stack { symbols: theirs, .. }] => {
+        Some([Node::Stack { symbols: ours, .. }, Node::Stack { symbols: theirs, .. }]) => {
             let common = ours.iter().rev().zip(theirs.iter().rev()).take_while(|(own, other)| own == other).count();
-            (common as u64, format!("our stack and the peer's start with only their top {common} symbols in common"))
+            format!("our stack and the peer's start with only their top {common} symbols in common")
         }
-        _ => return Ok(()),
+        _ => return misfit,
     };
-    if common.saturating_mul(STEPS_FOR_A_UNIT) < levels as u64 {
-        return Ok(());
-    }
-    Err(Error::Incompatible { step: levels + 1, reason: starts })
+    Error::Incompatible { step, reason }
 }
