@@ -141,6 +141,9 @@ pub struct Revisions {
     /// The same for OLD, in place of `--with`, where those files have changed too
     #[arg(long, value_name = "FILE")]
     pub old_with: Vec<PathBuf>,
+    /// Fail if a definition has been removed
+    #[arg(long)]
+    pub deny_removed: bool,
     /// Print a line of JSON
     #[arg(long)]
     pub json: bool,

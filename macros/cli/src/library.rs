@@ -1,14 +1,15 @@
 //! The files that the command was given, among which it follows `use`.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::path::PathBuf;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 
 use proc_macro2::TokenStream;
 use session_shades_syntax::{Code, Diagnostic, Link, Parsed, Program, Spellings, Unit};
 
 use crate::failure::Failure;
-use crate::modules::Module;
-use crate::source::{self, Invocation, Source};
+use crate::modules::{self, Module, Names};
+use crate::outline::Invocation;
+use crate::source::{self, Source};
 use crate::{decode, terminal};
 
 /// How many invocations may import from each other in a row.
@@ -27,8 +28,7 @@ pub struct Library {
     entries: Option<Vec<Entry>>,
     /// One for each entry.
     units: Vec<Unit>,
-    /// The entries that define each name.
-    homes: BTreeMap<String, Vec<usize>>,
+    names: Names,
     guesses: BTreeSet<String>,
 }
 
@@ -55,6 +55,9 @@ enum Progress {
     Circular,
 }
 
+/// Where a path is written: its module, and its entry if it is in an invocation.
+type User<'a> = (&'a Module, Option<usize>);
+
 const CIRCLE: &str = "the invocations import from each other in a circle";
 
 impl Library {
@@ -67,7 +70,45 @@ impl Library {
     }
 
     fn new(files: Vec<File>) -> Self {
-        Self { files, entries: None, units: Vec::new(), homes: BTreeMap::new(), guesses: BTreeSet::new() }
+        Self { files, entries: None, units: Vec::new(), names: Names::default(), guesses: BTreeSet::new() }
+    }
+
+    /// The first file and those of its modules, each with its path of modules. Those that were not given are added.
+    pub fn module_files(&mut self) -> Vec<(usize, Vec<String>)> {
+        let (mut found, mut next) = (vec![(0, Vec::new())], 0);
+        while let Some((parent, outer)) = found.get(next).cloned() {
+            let outline = self.source(parent).ok().and_then(|source| source.outline().ok()).unwrap_or_default();
+            for inner in outline.file_modules {
+                let Some(path) = modules::file_of(&self.files[parent].path, &inner) else { continue };
+                let given = self.files.iter().position(|file| canonical(&file.path) == canonical(&path));
+                let file = given.unwrap_or(self.files.len());
+                self.files.extend(given.is_none().then(|| File { text: decode::read(&path), path }));
+                if found.iter().all(|(other, _)| *other != file) {
+                    found.push((file, [&outer[..], &inner].concat()));
+                }
+            }
+            next += 1;
+        }
+        found
+    }
+
+    /// The position of the file that a unit is in.
+    pub fn file_of(&self, unit: usize) -> Option<usize> {
+        Some(self.entries.as_ref()?.get(unit)?.address.file)
+    }
+
+    /// If a module within the first file has a name from elsewhere: an invocation that imports it, or why there is none.
+    pub fn import(&mut self, modules: &[String], written: &str) -> Option<Result<Program, String>> {
+        let name = written.trim_start_matches("r#");
+        let mut entries = self.entries.take().unwrap_or_else(|| self.index());
+        let (module, path) = (Module::of_file(&self.files[0].path).within(modules), [name.to_owned()]);
+        let aliased = self.names.aliased(&module, name).map(<[String]>::to_vec);
+        let path = aliased.or_else(|| (!self.names.resolve(&module, &path, None).is_empty()).then(|| path.into()));
+        let link = path.map(|path| self.follow(&mut entries, (&module, None), &path, 1));
+        self.entries = Some(entries);
+        let mut program = self.with_links(source::parse(format!("use {written};").parse().ok()?), vec![link?]);
+        program.check(Spellings::Decide);
+        Some(program.diagnostics.pop().map_or(Ok(program), |diagnostic| Err(diagnostic.message)))
     }
 
     /// Fails if any file cannot be read.
@@ -100,8 +141,9 @@ impl Library {
         let mut entries = self.entries.take().unwrap_or_else(|| self.index());
         let own = entries.iter().position(|entry| entry.address == address).expect("each invocation has an entry");
         let before = std::mem::replace(&mut entries[own].progress, Progress::Begun);
+        let user = (&entries[own].module.clone(), Some(own));
         let links: Vec<_> =
-            parsed.uses().iter().map(|import| self.follow(&mut entries, own, &import.segments(), 1)).collect();
+            parsed.uses().iter().map(|import| self.follow(&mut entries, user, &import.segments(), 1)).collect();
         entries[own].progress = before;
         self.entries = Some(entries);
         self.with_links(parsed, links)
@@ -132,62 +174,61 @@ impl Library {
         for file in 0..self.files.len() {
             let Ok(source) = self.source(file) else { continue };
             let (path, module) = (&self.files[file].path, Module::of_file(&self.files[file].path));
-            let is_repeat = !seen.insert(std::fs::canonicalize(path).unwrap_or_else(|_| path.clone()));
-            for (invocation, Invocation { modules, body }) in source.invocations().into_iter().flatten().enumerate() {
-                let parsed = source::parse(body);
+            let (is_repeat, outline) = (!seen.insert(canonical(path)), source.outline().unwrap_or_default());
+            for alias in outline.aliases {
+                self.names.alias(alias.name, module.within(&alias.modules), alias.path);
+            }
+            for (invocation, Invocation { scope, body }) in outline.invocations.into_iter().enumerate() {
+                let (parsed, module) = (source::parse(body), module.within(&scope.modules));
                 for name in parsed.definitions().filter(|_| !is_repeat).collect::<BTreeSet<_>>() {
-                    self.homes.entry(name.to_owned()).or_default().push(entries.len());
+                    self.names.define(name, entries.len(), &module);
                 }
                 let (address, uses) =
                     (Address { file, invocation }, parsed.uses().iter().map(|u| u.segments()).collect());
-                entries.push(Entry { address, module: module.within(&modules), uses, progress: Progress::Untouched });
+                entries.push(Entry { address, module, uses, progress: Progress::Untouched });
                 self.units.push(Unit { source: parsed.export(), ..Unit::default() });
             }
         }
         entries
     }
 
-    /// Where a path in the entry `user` leads, with that unit ready; or why that is not known.
-    fn follow(&mut self, entries: &mut [Entry], user: usize, path: &[String], depth: usize) -> Result<Link, String> {
-        let (name, modules) = path.split_last().ok_or("the path is empty")?;
-        let unit = self.find(entries, user, modules, name)?;
+    /// Where a path leads, with that unit ready; or why that is not known.
+    fn follow(&mut self, entries: &mut [Entry], user: User<'_>, path: &[String], depth: usize) -> Result<Link, String> {
+        let link @ Link { unit, .. } = self.find(entries, user, path)?;
         match entries[unit].progress {
             Progress::Untouched if depth > LONGEST_CHAIN => return Err("the chain of imports is too long".to_owned()),
             Progress::Untouched => self.check(entries, unit, depth),
             _ => {}
         }
-        if entries[unit].progress == Progress::Checked {
-            Ok(Link { unit, name: name.clone() })
-        } else {
-            Err(CIRCLE.to_owned())
-        }
+        if entries[unit].progress == Progress::Checked { Ok(link) } else { Err(CIRCLE.to_owned()) }
     }
 
-    fn find(&mut self, entries: &[Entry], user: usize, modules: &[String], name: &str) -> Result<usize, String> {
-        let all: Vec<usize> =
-            self.homes.get(name).into_iter().flatten().copied().filter(|&home| home != user).collect();
-        let those = |test: &dyn Fn(&Module) -> bool| {
-            Some(all.iter().copied().filter(|&home| test(&entries[home].module)).collect::<Vec<_>>())
-                .filter(|found| !found.is_empty())
-        };
-        let sure = those(&|home| entries[user].module.leads_to(modules, home))
-            .or_else(|| those(&|home| home.ends_with(modules)));
-        let file = |home: usize| format!("`{}`", self.files[entries[home].address.file].path.display());
-        match *sure.as_deref().unwrap_or(&all) {
+    fn find(&mut self, entries: &[Entry], (module, user): User<'_>, path: &[String]) -> Result<Link, String> {
+        let (name, mut found) = (path.last().ok_or("the path is empty")?, self.names.resolve(module, path, user));
+        let is_guess = found.is_empty();
+        if is_guess {
+            found.extend(
+                self.names.homes(name).filter(|&unit| Some(unit) != user).map(|unit| Link { unit, name: name.clone() }),
+            );
+        }
+        let file = |link: &Link| format!("`{}`", self.files[entries[link.unit].address.file].path.display());
+        match &found[..] {
             [] => Err(format!(
                 "no file that was given defines `{name}`\nhelp: give that file too: to `check` as another FILE, and to other verbs by `--with`"
             )),
-            // A re-export or a renamed dependency leads to a module with another name.
-            [only] if sure.is_none() => {
-                let path = [modules, &[name.to_owned()]].concat().join("::");
-                let guess =
-                    format!("`{path}` is taken to be the `{name}` in {}, as no other has that name", file(only));
+            // A renamed dependency, or a re-export in a file that was not given, leads to a module with another name.
+            [only] if is_guess => {
+                let guess = format!(
+                    "`{}` is taken to be the `{name}` in {}, as no other has that name",
+                    path.join("::"),
+                    file(only)
+                );
                 if self.guesses.insert(guess.clone()) {
                     terminal::warning(&guess);
                 }
-                Ok(only)
+                Ok(only.clone())
             }
-            [only] => Ok(only),
+            [only] => Ok(only.clone()),
             [first, second, ..] => Err(format!(
                 "it may be the `{name}` in {} or the one in {}\nhelp: write the path of the module that defines it",
                 file(first),
@@ -199,8 +240,9 @@ impl Library {
     /// Finds where an entry's own imports lead, and which of its definitions are refused.
     fn check(&mut self, entries: &mut [Entry], unit: usize, depth: usize) {
         entries[unit].progress = Progress::Begun;
+        let user = (&entries[unit].module.clone(), Some(unit));
         let links: Vec<_> =
-            entries[unit].uses.clone().iter().map(|path| self.follow(entries, unit, path, depth + 1)).collect();
+            entries[unit].uses.clone().iter().map(|path| self.follow(entries, user, path, depth + 1)).collect();
         if links.iter().any(|link| link.as_ref().is_err_and(|reason| reason == CIRCLE)) {
             entries[unit].progress = Progress::Circular;
             return;
@@ -213,4 +255,8 @@ impl Library {
         (self.units[unit].links, self.units[unit].refused) = (links, program.refused_names());
         entries[unit].progress = Progress::Checked;
     }
+}
+
+fn canonical(path: &Path) -> PathBuf {
+    std::fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
 }

@@ -8,6 +8,7 @@ mod failure;
 mod json;
 mod library;
 mod modules;
+mod outline;
 mod pictures;
 mod query;
 mod report;

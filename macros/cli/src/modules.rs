@@ -1,9 +1,12 @@
-//! Which module an invocation is in, as far as its file's place shows, and which module a path means.
+//! Which module an invocation is in, as far as its file's place shows, and which definition a path means.
 
-use std::path::Path;
+use std::collections::{BTreeMap, HashSet};
+use std::path::{Path, PathBuf};
+
+use session_shades_syntax::Link;
 
 /// Directories and modules, outermost first: `shop/src/store/mod.rs` ends in `shop`, `store`.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Module {
     names: Vec<String>,
     /// How many of the names lead to its crate's root.
@@ -29,7 +32,7 @@ impl Module {
     }
 
     /// Whether `path`, written in this module, is sure to lead to `other`.
-    pub fn leads_to(&self, path: &[String], other: &Self) -> bool {
+    fn leads_to(&self, path: &[String], other: &Self) -> bool {
         let mut names = self.names.clone();
         for name in path {
             match name.as_str() {
@@ -43,8 +46,90 @@ impl Module {
     }
 
     /// Whether `path` can lead here from elsewhere: from another crate, or from a file beside this one.
-    pub fn ends_with(&self, path: &[String]) -> bool {
+    fn ends_with(&self, path: &[String]) -> bool {
         let keywords = path.iter().take_while(|name| ["self", "super", "crate"].contains(&name.as_str())).count();
         keywords < path.len() && self.names.ends_with(&path[keywords..])
+    }
+}
+
+/// The file of the module that `parent` declares by `mod name;`, within the `mod` blocks that start `path`.
+pub fn file_of(parent: &Path, path: &[String]) -> Option<PathBuf> {
+    let is_root = ["mod", "lib", "main"].iter().any(|name| parent.file_stem().is_some_and(|stem| stem == *name));
+    // A crate's root may have any name.
+    let folders = [(!is_root).then(|| parent.with_extension("")), parent.parent().map(Path::to_owned)];
+    let modules = folders.into_iter().flatten().map(|folder| folder.join(PathBuf::from_iter(path)));
+    modules.flat_map(|module| [module.with_extension("rs"), module.join("mod.rs")]).find(|file| file.is_file())
+}
+
+/// The names that modules have for definitions.
+#[derive(Default)]
+pub struct Names {
+    /// The invocations that define each name, by their positions, and their modules.
+    definitions: BTreeMap<String, Vec<(usize, Module)>>,
+    /// What Rust's `use` items bring, by name, and under `None` for a `*`: the module, and the path.
+    aliases: BTreeMap<Option<String>, Vec<(Module, Vec<String>)>>,
+}
+
+/// A path is not followed through more `use` items than this.
+const MOST_ALIASES: usize = 1024;
+
+impl Names {
+    pub fn define(&mut self, name: &str, unit: usize, module: &Module) {
+        self.definitions.entry(name.to_owned()).or_default().push((unit, module.clone()));
+    }
+
+    pub fn alias(&mut self, name: Option<String>, module: Module, path: Vec<String>) {
+        self.aliases.entry(name).or_default().push((module, path));
+    }
+
+    /// The invocations that define `name`, in any module.
+    pub fn homes(&self, name: &str) -> impl Iterator<Item = usize> {
+        self.definitions.get(name).into_iter().flatten().map(|&(unit, _)| unit)
+    }
+
+    /// The path that a `use` item in `module` gives this name to.
+    pub fn aliased(&self, module: &Module, name: &str) -> Option<&[String]> {
+        let mut aliases = self.aliases.get(&Some(name.to_owned()))?.iter();
+        aliases.find(|(home, _)| home == module).map(|(_, path)| &path[..])
+    }
+
+    /// The definitions that `path` leads to from `module`, except those of the invocation `user`.
+    pub fn resolve(&self, module: &Module, path: &[String], user: Option<usize>) -> Vec<Link> {
+        let (mut pending, mut seen, mut found) = (vec![(module, path.to_vec())], HashSet::new(), Vec::new());
+        while let Some((from, path)) = pending.pop().filter(|_| seen.len() < MOST_ALIASES) {
+            let Some((name, modules)) = path.split_last().filter(|_| seen.insert((from, path.clone()))) else {
+                continue;
+            };
+            if let Some(start) = modules
+                .first()
+                .and_then(|first| self.aliased(from, first))
+                .filter(|start| start.len() > 1 || start[0] != modules[0])
+            {
+                pending.push((from, [start, &path[1..]].concat()));
+                continue;
+            }
+            let tests: [&dyn Fn(&Module) -> bool; 2] =
+                [&|home| from.leads_to(modules, home), &|home| home.ends_with(modules)];
+            for is_there in tests {
+                let homes = self.definitions.get(name).into_iter().flatten();
+                let homes = homes.filter(|&(unit, home)| Some(*unit) != user && is_there(home));
+                let links = Vec::from_iter(homes.map(|&(unit, _)| Link { unit, name: name.clone() }));
+                let aliases = |key| self.aliases.get(&key).into_iter().flatten().filter(|(home, _)| is_there(home));
+                let named = Vec::from_iter(aliases(Some(name.clone())).map(|(home, path)| (home, path.clone())));
+                // As in Rust, a name that is written hides those that a `*` brings.
+                if !links.is_empty() {
+                    found.extend(links);
+                } else if !named.is_empty() {
+                    pending.extend(named);
+                } else {
+                    pending.extend(aliases(None).map(|(home, path)| (home, [&path[..], &[name.clone()]].concat())));
+                    continue;
+                }
+                break;
+            }
+        }
+        found.sort();
+        found.dedup();
+        found
     }
 }

@@ -3,6 +3,8 @@
 use proc_macro2::{Span, TokenStream, TokenTree};
 use session_shades_syntax::{Code, Diagnostic, Parsed};
 
+use crate::outline::{Invocation, Outline};
+
 /// Text that spans can point into.
 pub struct Source {
     pub name: String,
@@ -10,21 +12,6 @@ pub struct Source {
     pub tokens: Result<TokenStream, Diagnostic>,
     /// What spans in this text give as their file.
     id: String,
-}
-
-pub struct Invocation {
-    /// The `mod` blocks that it is in.
-    pub modules: Vec<String>,
-    pub body: TokenStream,
-}
-
-/// What the last tokens of a Rust file were.
-enum Last {
-    Other,
-    Mod,
-    Module(String),
-    OurName,
-    OurCall,
 }
 
 /// The paper's symbols, and others that get pasted, with our spelling of each.
@@ -58,52 +45,17 @@ impl Source {
         span.file() == self.id
     }
 
-    /// Each invocation. A file that is not Rust is one body.
-    pub fn invocations(&self) -> Result<Vec<Invocation>, Diagnostic> {
+    /// Its invocations and Rust's items round them. A file that is not Rust is one body.
+    pub fn outline(&self) -> Result<Outline, Diagnostic> {
         let tokens = self.tokens.clone()?;
-        let (mut found, mut is_rust) = (Vec::new(), self.name.ends_with(".rs"));
-        // For each bracket that is open: its other tokens, what came last, and whether it is a module's.
-        let (mut open, mut modules) = (Vec::new(), Vec::new());
-        open.extend(self.text.contains("session_types").then(|| (tokens.clone().into_iter(), Last::Other, false)));
-        while let Some((trees, last, is_module)) = open.last_mut() {
-            match (trees.next(), std::mem::replace(last, Last::Other)) {
-                (None, _) => {
-                    modules.truncate(modules.len() - usize::from(*is_module));
-                    open.pop();
-                }
-                (Some(TokenTree::Ident(name)), Last::Mod) => *last = Last::Module(name.to_string().replace("r#", "")),
-                (Some(TokenTree::Ident(name)), _) if name == "mod" => *last = Last::Mod,
-                (Some(TokenTree::Ident(name)), _) if name == "session_types" => *last = Last::OurName,
-                (Some(TokenTree::Punct(bang)), Last::OurName) if bang.as_char() == '!' => *last = Last::OurCall,
-                (Some(TokenTree::Group(body)), Last::OurCall) => {
-                    is_rust = true;
-                    let invocation = || Invocation { modules: modules.clone(), body: body.stream() };
-                    found.extend((!is_template(body.stream())).then(invocation));
-                }
-                (Some(TokenTree::Group(group)), last) => {
-                    open.push((group.stream().into_iter(), Last::Other, matches!(last, Last::Module(_))));
-                    modules.extend(if let Last::Module(name) = last { Some(name) } else { None });
-                }
-                _ => {}
-            }
-        }
-        Ok(if is_rust { found } else { vec![Invocation { modules, body: tokens }] })
+        let is_rust = self.name.ends_with(".rs");
+        let outline = (is_rust || self.text.contains("session_types")).then(|| Outline::of_rust(tokens.clone()));
+        Ok(outline.filter(|outline| is_rust || outline.has_our_macro).unwrap_or_else(|| Outline::of_body(tokens)))
     }
-}
 
-/// Whether these tokens are in a `macro_rules!` body and have gaps that only rustc can fill.
-fn is_template(tokens: TokenStream) -> bool {
-    let mut pending = vec![tokens];
-    while let Some(tokens) = pending.pop() {
-        for tree in tokens {
-            match tree {
-                TokenTree::Punct(punct) if punct.as_char() == '$' => return true,
-                TokenTree::Group(group) => pending.push(group.stream()),
-                _ => {}
-            }
-        }
+    pub fn invocations(&self) -> Result<Vec<Invocation>, Diagnostic> {
+        Ok(self.outline()?.invocations)
     }
-    false
 }
 
 fn not_tokens(text: &str, span: Span) -> Diagnostic {

@@ -1,20 +1,29 @@
 //! The verbs for protocols that change, run as a user would.
 
+mod moves;
+
 use std::path::Path;
 use std::process::Command;
 
 use serde_json::{Value, json};
 
-/// The exit status, the output and the errors. The files are written first, and stand after the verb.
-fn shades(verb: &str, files: &[&str], rest: &[&str]) -> (i32, String, String) {
-    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(std::thread::current().name().unwrap());
-    std::fs::create_dir_all(&folder).unwrap();
-    let names = &["old.session", "new.session"][..files.len()];
-    names.iter().zip(files).for_each(|(name, text)| std::fs::write(folder.join(name), text).unwrap());
-    let mut command = Command::new(env!("CARGO_BIN_EXE_shades"));
-    let output = command.current_dir(folder).arg(verb).args(names).args(rest).output().unwrap();
+/// The exit status, the output and the errors, in a folder that has these files.
+fn run(files: &[(&str, &str)], arguments: &[&str]) -> (i32, String, String) {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(std::thread::current().name().unwrap().replace("::", "-"));
+    _ = std::fs::remove_dir_all(&folder);
+    for (name, text) in files {
+        std::fs::create_dir_all(folder.join(name).parent().unwrap()).unwrap();
+        std::fs::write(folder.join(name), text).unwrap();
+    }
+    let output = Command::new(env!("CARGO_BIN_EXE_shades")).current_dir(folder).args(arguments).output().unwrap();
     let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     (output.status.code().unwrap(), out, err)
+}
+
+/// The files are written first, and stand after the verb.
+fn shades(verb: &str, files: &[&str], rest: &[&str]) -> (i32, String, String) {
+    let names = &["old.session", "new.session"][..files.len()];
+    run(&Vec::from_iter(names.iter().copied().zip(files.iter().copied())), &[&[verb], names, rest].concat())
 }
 
 /// The exit status, and each definition as `name verdict`.
@@ -80,6 +89,47 @@ fn breaking_tries_a_partial_definition_where_it_is_defined() {
     let old = "type Pop<[Last]> = &{ done: end }; type Pop<[Item, ..S]> = &{ next: Pop<S> };";
     assert_eq!(verdicts(old, &old.replace("done: end", "done: end, wait: end")), (0, "Pop fits-where-tried".into()));
     assert_eq!(verdicts(old, &old.replace("done", "over")), (1, "Pop breaks".into()));
+    // `Pop<[Item]>` is not well formed, but `Pop<[Item, Last]>` is.
+    assert_eq!(verdicts(old, &old.replace("next", "more")), (1, "Pop breaks".into()));
+    let even = "type Two<2> = end; type Two<N + 3> = &{ a: Two<N + 1>, b: end };";
+    assert_eq!(verdicts(even, &even.replace(", b: end", "")), (1, "Two breaks".into()));
+}
+
+#[test]
+fn breaking_tells_unnamed_parameters_apart() {
+    for (zero, old, new) in [("skip", "!T.?U", "!U.?T"), ("skip", "T; U; !u8", "U; T; !u8"), ("end", "!u8.T", "!u8.U")]
+    {
+        let [old, new] = [old, new].map(|body| format!("type B<0, _, _> = {zero}; type B<N + 1, T, U> = {body};"));
+        let (status, out, _) = shades("breaking", &[&old, &new], &[]);
+        assert!(status == 1 && !out.contains('_'), "{out}");
+    }
+    // Two equations may give one name to different parameters.
+    let crossed = "type B<0, T, _> = !T; type B<N + 1, _, T> = !T;";
+    assert_eq!(verdicts(crossed, &crossed.replace("_, T>", "T, _>")), (1, "B breaks".into()));
+}
+
+#[test]
+fn breaking_shows_only_names_that_were_written() {
+    let common = "type Times<0, P> = skip; type Times<N + 1, P> = P; Times<N, P>;";
+    for payload in ["(P; ?u8)", "(Times<2, (P; !u8)>)", "(?(N: u8).Times<N, P>)"] {
+        let [old, new] = ["a", "b"].map(|label| format!("{common} type S<P> = !{payload}.&{{ {label}: P; skip }};"));
+        let (status, out, _) = shades("breaking", &[&old, &new], &[]);
+        let shown = out.lines().find_map(|line| line.strip_prefix("  they part after "));
+        assert_eq!(
+            (status, shown.map(|text| text.replace(['(', ')'], ""))),
+            (1, Some(format!("`!{payload}`").replace(['(', ')'], "")))
+        );
+    }
+}
+
+#[test]
+fn a_removal_fails_only_on_request() {
+    let files = ["type A = end; type B = end;", "type A = end; type C = end;"];
+    assert_eq!(shades("breaking", &files, &[]), (0, "A: unchanged\nB: removed\nC: added\n".into(), String::new()));
+    let (status, out, _) = shades("breaking", &files, &["--deny-removed"]);
+    assert_eq!((status, out.as_str()), (1, "A: unchanged\nB: REMOVED\nC: added\n"));
+    let report: Value = serde_json::from_str(&shades("breaking", &files, &["--deny-removed", "--json"]).1).unwrap();
+    assert_eq!(report["definitions"][1], json!({"name": "B", "ok": false, "verdict": "removed"}));
 }
 
 #[test]

@@ -1,20 +1,18 @@
 //! `shades breaking`.
 
+mod changes;
 mod judge;
-mod versions;
+mod version;
 
 use std::io::{self, Write};
-use std::path::PathBuf;
 
+use changes::{Change, Changes};
 use judge::{Finding, Judge, Verdict};
 use serde::Serialize;
-use session_shades_syntax::{Program, Spellings};
-use versions::Versions;
+use version::Version;
 
 use crate::arguments::Revisions;
 use crate::failure::{Failure, Outcome, Status};
-use crate::library::Library;
-use crate::report;
 
 #[derive(Serialize)]
 struct Report<'a> {
@@ -48,32 +46,20 @@ pub fn breaking(arguments: &Revisions, out: &mut dyn Write) -> Outcome {
 fn compare(arguments: &Revisions) -> Result<Vec<Finding>, Failure> {
     let Revisions { old, new, with, old_with, .. } = arguments;
     let old_with = if old_with.is_empty() { with } else { old_with };
-    let mut versions = Versions::new(programs(old, old_with)?, programs(new, with)?);
-    versions.program.fuel = arguments.fuel.or(versions.program.fuel);
-    let judge = Judge::new(&versions.program)?;
-    versions.changes.iter().map(|(name, change)| judge.finding(name, *change)).collect()
-}
-
-/// The invocations of a file, whose definitions must be sound. Its claims do not matter.
-fn programs(file: &PathBuf, others: &[PathBuf]) -> Result<Vec<Program>, Failure> {
-    let mut library = Library::read([file].into_iter().chain(others)).complete()?;
-    let (source, mut diagnostics) = (&library.source(0)?, Vec::new());
-    let mut programs = library.programs(0, source).map_err(|error| diagnostics.push(error)).unwrap_or_default();
-    for program in &mut programs {
-        program.assertions.clear();
-        program.check(Spellings::Decide);
-        diagnostics.append(&mut program.diagnostics);
-    }
-    if !diagnostics.is_empty() {
-        report::diagnostics(&diagnostics, &[source]);
-        return Err(Failure::Reported);
-    }
+    let before = Version::read(old, old_with, |_| true)?;
+    let had_protocols =
+        |modules: &[String]| before.entries.iter().any(|entry| entry.scope.modules.starts_with(modules));
+    let mut after = Version::read(new, with, had_protocols)?;
+    let Changes { mut program, all } = Changes::new(&before, &mut after);
     // An empty file is more likely a failed `git show` than a version, and would pass.
-    programs.retain(|program| !program.system.definitions.is_empty());
-    if programs.is_empty() {
-        return Err(Failure::CannotRun(format!("`{}` defines no protocol", source.name)));
+    if let Some((_, path)) = [(&before, old), (&after, new)].into_iter().find(|(version, _)| version.entries.is_empty())
+        && !all.iter().any(|(_, change)| matches!(change, Change::Lost(_)))
+    {
+        return Err(Failure::CannotRun(format!("`{}` defines no protocol", path.display())));
     }
-    Ok(programs)
+    program.fuel = arguments.fuel.or(program.fuel);
+    let judge = Judge::new(&program, arguments.deny_removed)?;
+    all.into_iter().map(|(name, change)| judge.finding(name, change)).collect()
 }
 
 fn write_text(finding: &Finding, out: &mut dyn Write) -> io::Result<()> {
@@ -84,9 +70,11 @@ fn write_text(finding: &Finding, out: &mut dyn Write) -> io::Result<()> {
         Verdict::Breaks => "BREAKS old peers",
         Verdict::Unknown => "UNKNOWN whether old peers still fit",
         Verdict::Added => "added",
-        Verdict::Removed => "removed",
+        Verdict::Removed if finding.ok => "removed",
+        Verdict::Removed => "REMOVED",
     };
-    writeln!(out, "{}: {verdict}", finding.name)?;
+    let scope = if finding.is_ambiguous && !finding.scope.is_empty() { &format!("{}::", finding.scope) } else { "" };
+    writeln!(out, "{scope}{}: {verdict}", finding.name)?;
     finding.message.iter().flat_map(|message| message.lines()).try_for_each(|line| writeln!(out, "  {line}"))?;
     finding.trace.iter().try_for_each(|trace| writeln!(out, "  trace: {}", super::equiv::letters(trace)))
 }
