@@ -56,6 +56,28 @@ fn the_peer_learns_of_a_drop_while_a_helper_is_reading() -> Result<()> {
 }
 
 #[test]
+fn a_socket_opens_beside_a_writer_of_another_type() -> Result<()> {
+    struct Slow(std::net::TcpStream);
+    impl Write for Slow {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            std::thread::sleep(Duration::from_millis(20));
+            self.0.write(bytes)
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+    let listener = std::net::TcpListener::bind("127.0.0.1:0")?;
+    let (near, far) = (std::net::TcpStream::connect(listener.local_addr()?)?, listener.accept()?.0);
+    let options = wire::Options::new().read_timeout(Duration::from_secs(20));
+    let far = std::thread::spawn(move || options.over::<Dual<Blobs>>(far.try_clone()?, Slow(far))?.send(vec![7]));
+    let near = options.over::<Blobs>(near.try_clone()?, Slow(near))?;
+    assert_eq!(near.recv()?.0, [7]);
+    far.join().unwrap().map(drop)
+}
+
+#[test]
 fn reads_can_have_a_deadline() -> Result<()> {
     let options = wire::Options::new().read_timeout(Duration::from_millis(300));
     let (silent, _stream) = open(|stream| options.tcp::<Blobs>(stream), |stream| stream);

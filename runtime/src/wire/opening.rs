@@ -56,6 +56,9 @@ impl Greeting {
                 // A peer that is refused is left time to learn that too, and may have to finish speaking first.
                 (Some(_), _) => self.pipe.inbound.consume(self.pipe.inbound.bytes().len()),
             }
+            // A read that blocks would not notice that a write on another thread has finished.
+            let is_writing = !is_written && matches!(wait.manner, Manner::Blocking(_));
+            let wait = &if is_writing { Wait { manner: Manner::Parked, ..*wait } } else { *wait };
             if let Err(error) = ready!(self.pipe.poll_fill(wait)) {
                 return Poll::Ready(self.verdict.take().unwrap_or(Err(error)));
             }
