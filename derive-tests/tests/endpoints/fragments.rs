@@ -15,6 +15,13 @@ macro_rules! twice {
     };
 }
 
+#[derive(Debug)]
+pub struct Signed<const N: i8>(#[expect(dead_code, reason = "only its size is wanted")] u16);
+
+macro_rules! spliced {
+    ($($tokens:tt)*) => { [u8; $($tokens)* * 2] };
+}
+
 /// Sends `value` where the payload is written by `payload`, here and in an invocation that imports that.
 macro_rules! same_as_an_alias {
     ($name:ident, ($($pattern:tt)*), ($($fragments:tt)*), ($($payload:tt)*), $value:expr) => {
@@ -52,6 +59,10 @@ same_as_an_alias!(shift, ($n:expr), (1 << 2), ([u8; $n + 1]), [7; 5]);
 same_as_an_alias!(const_argument, ($n:expr), (2), (Length<$n>), Length::<2>);
 same_as_an_alias!(const_block, ($n:expr), (1 + 1), (Length<{ $n * 3 }>), Length::<6>);
 same_as_an_alias!(type_macro, ($n:expr), (1 + 1), (twice!(3 * $n)), [7; 12]);
+same_as_an_alias!(splicing_macro, ($n:expr), (1 + 2), (spliced!($n)), [7; 6]);
+same_as_an_alias!(comparison, ($n:expr), (1 <= 2), ([u8; $n as usize + (1 == 1) as usize]), [7; 2]);
+same_as_an_alias!(item, ($i:item), (#[allow(dead_code)] struct Own([u8; 1 + 2]);), ([u8; { $i size_of::<Own>() }]), [7; 3]);
+same_as_an_alias!(negative, ($n:literal), (-3), ([u8; size_of::<Signed<$n>>()]), [7; 2]);
 same_as_an_alias!(reference, ($t:ty), (dyn Debug + Sync), (&'static $t), &7);
 same_as_an_alias!(boxed, ($t:ty), (dyn Debug + Send), (Box<$t>), Box::new(7));
 same_as_an_alias!(lifetime, ($l:lifetime, $t:ty), ('static, [u8; 2]), (&$l $t), &[7; 2]);

@@ -229,3 +229,23 @@ fn a_claim_for_every_part_casts() -> Result<()> {
     assert_eq!(peer.recv()?.0, 9);
     Ok(())
 }
+
+/// A reply that starts with a count comes to these parts with their arguments put in.
+#[test]
+fn a_part_after_a_count_may_have_counters_and_choices() -> Result<()> {
+    session_types! {
+        type Once<0, P> = skip;
+        type Once<N + 1, P> = ?u8; P; ?bool;
+        type Sized<N> = !u8;
+        type Counted<N> = ?(M: u8).Once<N, (?u8; Sized<N>)>;
+        type Chosen = &{ again: Once<1, ?(M: u8).skip>; Chosen, done: Once<1, &{ ok: skip }> };
+        type Both = Counted<0>; Chosen;
+    }
+    let (c, peer) = channel::<Both>();
+    peer.send(7)?.select(ChosenChoice::Done)?.send(1)?.select(ChosenChoice::Ok)?.send(true)?.close()?;
+    let (count, c) = c.recv()?;
+    let ChosenChoice::Done(c) = c.offer()? else { panic!("it was done") };
+    let ChosenChoice::Ok(c) = c.recv()?.1.offer()?;
+    assert_eq!((count, c.recv()?.0), (7, true));
+    Ok(())
+}

@@ -12,6 +12,8 @@ mod small {
         pub type Put = !f64.end;
         pub type Feed<T> = !T.end;
         pub type Passed = Feed<f64>;
+        pub type Pile<T> = +{ more: !T.Pile<Vec<T>>, last: !f64.end };
+        pub type Piled = Pile<u8>;
 
         pub type Counted = !(N: usize).end;
         pub type Plain = ?usize.end;
@@ -70,6 +72,9 @@ mod growing {
     session_shades::session_types! {
         use {self::Bytes, super::usual::Grow};
         assert equiv(Bytes, Grow<u8>);
+
+        use super::small::{Pile, Piled};
+        assert equiv(Piled, Pile<u8>);
     }
 }
 

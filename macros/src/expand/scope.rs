@@ -185,8 +185,9 @@ impl<'a> Scope<'a> {
                 quote!(__rt::#make(#inner))
             }
             Ty::Then(parts) => {
-                let ([part, next], next_type) = (parts.each_ref().map(value), self.ty(&parts[1]));
-                quote!(__rt::Part::then::<#next_type>(#part, #next))
+                let ([part, next], [part_type, next_type]) =
+                    (parts.each_ref().map(value), parts.each_ref().map(|ty| self.ty(ty)));
+                quote!(<#part_type as __rt::Part>::then::<#next_type>(#part, #next))
             }
             Ty::Sum(terms, offset) => {
                 let terms = terms.iter().map(|&term| local(term));
@@ -240,8 +241,14 @@ impl<'a> Scope<'a> {
             if let Ty::Sum(terms, _) = part {
                 bounds.extend(terms.iter().map(|&term| (term, quote!(__rt::Counter))));
             }
+            // In a reply, a parameter may have been replaced by its argument.
+            let within_part = if let Ty::Then(parts) = part { parts[0].variables() } else { Vec::new() };
+            bounds.extend(within_part.into_iter().filter_map(|var| match self.kinds[var.0] {
+                Kind::Data => None,
+                Kind::Part => Some((var, quote!(__rt::Part))),
+                _ => Some((var, quote!(__rt::Value))),
+            }));
             bounds.extend(match part {
-                Ty::Then(parts) => parts[0].core().0.variable().map(|var| (var, quote!(__rt::Part))),
                 Ty::Dual(inner) => {
                     self.whole_variable(inner).map(|var| (var, quote!(__rt::Facing<__rt::Flipped, __rt::Push>)))
                 }

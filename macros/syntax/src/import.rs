@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use session_shades_theory::{DefId, Site};
 
-use crate::{Program, clipped, parse};
+use crate::parse::unraw;
+use crate::{Parsed, Program, clipped, fragment, parse};
 
 /// Where a definition is at home.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -24,6 +25,18 @@ pub struct Unit {
     pub links: Vec<Option<Link>>,
     /// The names of its definitions that were refused.
     pub refused: Vec<String>,
+}
+
+impl Unit {
+    /// Its items.
+    pub fn parse(&self) -> Parsed {
+        parse(fragment::restored(&self.source), &|_| false)
+    }
+
+    /// Whether its own invocation refused this definition, and so has reported that.
+    pub(crate) fn has_refused(&self, name: &str) -> bool {
+        self.refused.iter().any(|refused| unraw(refused) == unraw(name))
+    }
 }
 
 impl Program {
@@ -48,8 +61,7 @@ pub(crate) fn homes(links: &[Option<Link>], units: &[Unit]) -> Vec<Option<Progra
     while let Some((number, has_imports)) = pending.pop() {
         let unit = &units[number];
         if has_imports {
-            let parsed = parse(unit.source.parse().unwrap_or_default(), &|_| false);
-            let mut program = parsed.resolve_among(&unit.links, &homes);
+            let mut program = unit.parse().resolve_among(&unit.links, &homes);
             program.refuse(unit.refused.iter().filter_map(|name| program.find(name)).collect());
             homes[number] = Some(program);
         } else if !std::mem::replace(&mut is_begun[number], true) {

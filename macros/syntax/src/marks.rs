@@ -56,12 +56,12 @@ pub(crate) fn erased(text: &str) -> String {
     text.replace(is_mark, "")
 }
 
-/// The spelling with its marks, and without, if it is a marked one of a primitive type.
+/// The spelling with its marks, and without, if it is the name of a primitive type.
 pub(crate) fn primitive(data: &Data) -> Option<(String, String)> {
     let text = |piece: &Piece| if let Piece::Text(text) = piece { Some(text.clone()) } else { None };
     let marked: String = data.0.iter().map(text).collect::<Option<_>>()?;
     let plain = erased(&marked);
-    (marked != plain && is_primitive_name(&plain)).then_some((marked, plain))
+    is_primitive_name(&plain).then_some((marked, plain))
 }
 
 pub(crate) fn erase_within(data: &mut Data) {

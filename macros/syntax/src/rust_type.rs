@@ -47,7 +47,7 @@ impl RustType {
         {
             tokens = inner;
         }
-        let tokens = &fragment::bracketed(tokens, false);
+        let tokens = &fragment::bracketed(tokens, fragment::Within::Type);
         match syn::parse2::<syn::Type>(token::stream_of(tokens)) {
             Ok(syn::Type::Infer(_) | syn::Type::ImplTrait(_)) => {
                 Err(Diagnostic::new(Code::Syntax, place, "write this type in full, or make it a parameter"))
@@ -222,7 +222,7 @@ impl RustType {
 
     fn spell(&self, tokens: &[Token], pieces: &mut Vec<Piece>) {
         for (at, token) in tokens.iter().enumerate() {
-            if at > 0 && is_spaced(&tokens[..at], token) {
+            if at > 0 && is_spaced(&tokens[..at], token, tokens.get(at + 1)) {
                 push_text(pieces, " ");
             }
             match (&token.kind, self.variable_at(tokens, at)) {
@@ -279,14 +279,23 @@ fn push_text(pieces: &mut Vec<Piece>, text: &str) {
     }
 }
 
-/// Whether a space stands before `token`, roughly as rustfmt would have it.
-fn is_spaced(before: &[Token], token: &Token) -> bool {
+/// Whether a space stands before `token`, roughly as rustfmt would have it. It must not depend on the spaces that were
+/// written: an importer numbers the spellings again, from text that has others.
+fn is_spaced(before: &[Token], token: &Token, next: Option<&Token>) -> bool {
     let Some((last, earlier)) = before.split_last() else { return false };
+    let is_one_operator = match last.kind {
+        TokenKind::Punct('=', Spacing::Joint) => token.is('=') || token.is('>'),
+        TokenKind::Punct('<' | '>' | '!', Spacing::Joint) => token.is('='),
+        _ => false,
+    };
+    if is_one_operator {
+        return false;
+    }
     let is_punct = |token: &Token| matches!(token.kind, TokenKind::Punct(..));
     let follows = |punct| earlier.last().is_some_and(|token| token.is_joint(punct));
     let is_keyword = ["mut", "const", "dyn", "as"].iter().any(|word| last.is_word(word));
     (last.is(',') || last.is(';') || last.is('=') || last.is('+') || (last.is('>') && follows('-')))
-        || (token.is('=') || token.is('+') || matches!(token.kind, TokenKind::Punct('-', Spacing::Joint)))
+        || (token.is('=') || token.is('+') || (token.is_joint('-') && next.is_some_and(|next| next.is('>'))))
         || (!is_punct(last) && (token.ident().is_some() || matches!(token.kind, TokenKind::Literal)))
         || (last.is('>') && token.ident().is_some())
         || (is_keyword && !token.is(',') && !token.is('>'))

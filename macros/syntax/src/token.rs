@@ -2,14 +2,14 @@
 
 use proc_macro2::{Delimiter, Spacing, Span, TokenStream, TokenTree};
 
-use crate::fragment::{self, Identifiers};
+use crate::fragment::Identifiers;
 use crate::{Code, Diagnostic, Place, limits};
 
 #[derive(Clone)]
 pub(crate) struct Token {
     pub tree: TokenTree,
     pub kind: TokenKind,
-    /// The length of each [`fragment`] that starts here and has several tokens, the innermost first.
+    /// The length of each [fragment](crate::fragment) that starts here and has several tokens, the innermost first.
     pub fragments: Vec<usize>,
 }
 
@@ -48,13 +48,10 @@ impl Reader {
                 TokenTree::Punct(punct) => TokenKind::Punct(punct.as_char(), punct.spacing()),
                 TokenTree::Literal(_) => TokenKind::Literal,
                 TokenTree::Group(group) if depth >= limits::NESTING => return Err(too_deep(group.span_open())),
-                TokenTree::Group(group)
-                    if group.delimiter() == Delimiter::None
-                        || tokens.pop_if(|last| last.is_word(fragment::EXPORTED)).is_some() =>
-                {
+                TokenTree::Group(group) if group.delimiter() == Delimiter::None => {
                     let start = tokens.len();
                     self.read_into(tokens, group.stream(), depth + 1)?;
-                    if let length @ 2.. = tokens.len().saturating_sub(start) {
+                    if let length @ 2.. = tokens.len() - start {
                         tokens[start].fragments.push(length);
                     }
                     continue;

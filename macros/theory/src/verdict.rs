@@ -36,8 +36,8 @@ pub enum Apartness {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Difference {
-    /// A path to a node at which they do, as the left type takes it. It is a shortest one, unless it lies beyond a
-    /// large counter and the fuel ran out in the search for that.
+    /// A path to a node at which they do, as the left type takes it. It is a shortest one, unless the fuel ran out
+    /// in the search for that.
     pub trace: Trace,
     /// What the left type does there.
     pub left: Observation,

@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use session_shades_syntax::{Link, parse};
+use session_shades_syntax::Link;
 
 use super::{Conversion, Side, conversions};
 use crate::expand::Context;
@@ -35,7 +35,7 @@ impl<'a> Coherence<'a> {
         let (own_units, (_, units)) = (self.context.plan.units, self.context.linkage.imports.resolved());
         let mut taken = Vec::new();
         for (number, unit) in units.iter().enumerate().filter(|&(number, _)| !own_units[number].id.is_foreign()) {
-            let program = parse(unit.source.parse().unwrap_or_default(), &|_| false).resolve_with(&unit.links, &units);
+            let program = unit.parse().resolve_with(&unit.links, &units);
             let plan = Plan::new(&program, own_units);
             for conversion in conversions(&plan) {
                 taken.extend(conversion.sides.iter().map(|&side| key(&plan, Some(number), &conversion, side)));

@@ -76,7 +76,13 @@ fn cure(claim: &Claim, difference: &Difference) -> String {
             )
         }
         (Action::Value(left), Action::Value(right)) if clipped(left, usize::MAX) == clipped(right, usize::MAX) => {
-            "both need the same payload, and this name is another type in each invocation".to_owned()
+            let is_count = [left, right].iter().any(|spelling| marks::for_rustc(spelling).starts_with("::core::"));
+            let reason = if is_count {
+                "a count has the primitive type, which this name hides"
+            } else {
+                "this name is another type in each invocation"
+            };
+            format!("both need the same payload, and {reason}")
         }
         (Action::Value(_), _) | (_, Action::Value(_)) => "both need the same payload".to_owned(),
         _ if must_flip => "each `!` needs a `?`, each `+` an `&`, and each `end` an `end`".to_owned(),

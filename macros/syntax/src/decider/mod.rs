@@ -1,6 +1,7 @@
 //! The theory's questions, asked of equations that may have counts, sums and parts.
 
 mod answer;
+mod apartness;
 mod definitions;
 
 use std::borrow::Cow;
@@ -8,7 +9,7 @@ use std::borrow::Cow;
 use answer::Answer;
 pub(crate) use definitions::Silence;
 use session_shades_theory as theory;
-use theory::{Apartness, Claim, Class, DEFAULT_FUEL, Formation, Invalid, Kind, Session};
+use theory::{Claim, Class, DEFAULT_FUEL, Formation, Invalid, Kind, Session};
 use theory::{System, Unknown, Unsigned, Variable, Verdict};
 
 use crate::Spellings;
@@ -160,36 +161,6 @@ impl<'a> Decider<'a> {
             decider.decide_identifying(&expanded(claim, plain), same)
         })?;
         Ok((verdict, Cow::Owned(plain.system)))
-    }
-
-    /// # Errors
-    ///
-    /// If the claim does not fit the system.
-    pub fn apartness(&self, claim: &Claim, spellings_decide: bool) -> Result<Apartness, Invalid> {
-        let sides = [&claim.left, &claim.right];
-        if let Some(decider) = self.as_written(&claim.variables, &sides) {
-            return decider.apartness(claim, spellings_decide);
-        }
-        for side in sides {
-            match self.formation(&claim.variables, side)?.0 {
-                Formation::IllFormed(fault) => return Ok(Apartness::IllFormed(fault)),
-                Formation::Unknown(reason) => return Ok(Apartness::Unknown(reason)),
-                _ => {}
-            }
-        }
-        let attempt = |range| -> Result<(Apartness, bool), Invalid> {
-            let plain = self.expand(&claim.variables, &sides, range)?;
-            let found = self.for_plain(&plain)?.apartness(&expanded(claim, &plain), spellings_decide)?;
-            Ok((found, plain.widths.is_empty()))
-        };
-        // A difference counts if it needs no large count, and an agreement if it holds for them all.
-        if let (found @ Apartness::Apart, _) | (found, true) = attempt(Range::All)? {
-            return Ok(found);
-        }
-        Ok(match attempt(Range::None)?.0 {
-            found @ Apartness::Together(_) => found,
-            _ => Apartness::Unknown(Unknown::EveryValue),
-        })
     }
 }
 

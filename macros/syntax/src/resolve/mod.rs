@@ -51,7 +51,19 @@ impl Parsed {
     /// Settles names and kinds, given where each `use` leads. What mentions one that leads nowhere, or to a refused
     /// definition, is refused without a diagnostic.
     pub fn resolve_with(self, links: &[Option<Link>], units: &[Unit]) -> Program {
-        self.resolve_among(links, &import::homes(links, units))
+        let names = Vec::from_iter(self.uses.iter().map(|import| import.name.clone()));
+        let mut program = self.resolve_among(links, &import::homes(links, units));
+        // Otherwise the claims about it would be dropped, with no error anywhere.
+        for ((name, link), id) in names.iter().zip(links).zip(&program.imports) {
+            let is_sound_at_home = link.as_ref().is_some_and(|link| !units[link.unit].has_refused(&link.name));
+            if is_sound_at_home && program.declarations[id.0].is_refused {
+                let message = format!(
+                    "the equations of `{name}` cannot be read here\nhelp: build its crate with this version of session-shades"
+                );
+                program.diagnostics.push(Diagnostic::new(Code::Undefined, name.span(), message));
+            }
+        }
+        program
     }
 
     pub(crate) fn resolve_among(self, links: &[Option<Link>], homes: &[Option<Program>]) -> Program {

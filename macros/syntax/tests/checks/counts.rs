@@ -96,3 +96,58 @@ fn mistakes_with_counts() {
         expect_cures(&[(&format!("{COMMON} {text}"), cure)]);
     }
 }
+
+const TIMES: &str = "type Times<0, P> = skip; type Times<N + 1, P> = P; Times<N, P>;";
+
+#[test]
+fn a_count_may_be_kept_by_nesting() {
+    expect(
+        &format!("{TIMES} type Both<0, P, Q> = skip; type Both<N + 1, P, Q> = P; Both<N, P, Q>; Q;"),
+        &[
+            ("", "assert for<N, P, Q> equiv(Both<N, P, Q>, Times<N, P>; Times<N, Q>);"),
+            ("", "assert for<N> equiv(Both<N, ?u8, (!u8; !u8)>, Times<N, ?u8>; Times<N + N, !u8>);"),
+            ("", "assert dual(?(N: u32).Both<N, ?String, !u64>, !(N: u32).(Times<N, !String>; Times<N, ?u64>));"),
+            ("", "assert for<N> subtype(Both<N, ?u8, +{ a: !u8, b: skip }>, Times<N, ?u8>; Times<N, +{ a: !u8 }>);"),
+            ("not-equivalent", "assert for<N> equiv(Both<N, ?u8, !u8>, Times<N, ?u8>; Times<N + N, !u8>);"),
+        ],
+    );
+}
+
+#[test]
+fn a_far_misfit_is_found_beside_counts() {
+    let common = format!(
+        "#![session(fuel = 300_000)] {TIMES}
+        type D<0> = &{{ int: ?i64 }}; type D<K + 1> = &{{ int: ?i64, array: ?(N: u32).Times<N, D<K>> }};
+        type Page<0> = &{{ done: skip }}; type Page<N + 1> = &{{ item: ?u64.Page<N>, done: skip }};
+        type Busy<K> = +{{
+            query: !(A: u16).!(B: u16).!(C: u16).(Times<A, !u8>; Times<B, !u8>; Times<C, !u8>); Busy<K>,
+            bulk: Times<16, !u8>; K,
+        }};"
+    );
+    let rows = [
+        ("subtype(D<16>, D<8>)", "after `(&array, ?1) ×8`"),
+        ("equiv(D<12>, D<13>)", "after `(&array, ?1) ×12`"),
+        ("compatible(!u32.Page<256>, ?(N: u32).dual Page<N>)", "after `!257, (&item, ?u64) ×256`"),
+        ("compatible(!u32.Page<1_000_000>, ?(N: u32).dual Page<N>)", "may select `item`"),
+        ("subtype(Busy<+{ commit: end }>, Busy<+{ commit: end, abort: end }>)", "after `+bulk, !u8 ×16`"),
+    ];
+    for (claim, trace) in rows {
+        expect_cures(&[(&format!("{common} assert {claim};"), trace)]);
+    }
+}
+
+#[test]
+fn a_negated_claim_may_have_sums() {
+    expect(
+        "type D<0> = end; type D<N + 1> = !u8.D<N>; type Add<N, M> = D<N + M + M>;",
+        &[
+            ("", "assert for<N, M> !equiv(D<N + M + 1>, D<N>);"),
+            ("", "assert for<N> !equiv(D<N + N + 1>, end);"),
+            ("", "assert for<N, M> !equiv(D<N + N + 1>, D<M + M>);"),
+            ("", "assert for<N, M> !equiv(Add<N + 1, M>, D<M + M>);"),
+            ("", "assert for<N> !equiv(D<N + N + N + 1>, D<N + N>);"),
+            ("assertion", "assert for<N, M> !equiv(D<N + M>, D<N>);"),
+            ("assertion", "assert for<N, M> !equiv(D<N + N + N + 1>, D<M + M>);"),
+        ],
+    );
+}

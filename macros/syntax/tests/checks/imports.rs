@@ -1,4 +1,5 @@
-use session_shades_syntax::{Link, Program, RustcCheck, Spellings, Unit, parse};
+use proc_macro2::{Punct, Spacing, TokenStream, TokenTree};
+use session_shades_syntax::{Link, Program, RustType, RustcCheck, Spellings, Unit, parse};
 
 use crate::cures::expect_cures;
 use crate::{cases, codes};
@@ -90,6 +91,16 @@ fn a_claim_has_the_same_verdict_when_its_definitions_are_imported() {
 }
 
 #[test]
+fn rust_types_have_the_same_numbers_at_home_and_abroad() {
+    // In a `macro_rules!`, the `-` of `5-$n` is joined to what follows, and in the exported text it is not.
+    let mut tokens: Vec<TokenTree> = "5 - 2".parse::<TokenStream>().unwrap().into_iter().collect();
+    tokens[1] = Punct::new('-', Spacing::Joint).into();
+    let home = quote::quote!(type A = ![u8; #(#tokens)*].![u8; 5 - 2].!Last;);
+    let last = |tokens| parse(tokens, &|_| true).resolve().rust_types.values().flatten().map(RustType::ordinal).max();
+    assert_eq!(last(parse(home.clone(), &|_| true).export().parse().unwrap()), last(home));
+}
+
+#[test]
 fn what_is_refused_at_home_causes_no_second_error() {
     let program = last_of(&[STORE, "use u0::Broken; type A = !u8.Broken<1>; type B = end;"], Spellings::AskRustc);
     assert!(program.diagnostics.is_empty());
@@ -97,8 +108,16 @@ fn what_is_refused_at_home_causes_no_second_error() {
 }
 
 #[test]
+fn what_only_the_importer_cannot_read_is_an_error() {
+    let units = [Unit { source: "type A = !u8.newer syntax;".to_owned(), ..Unit::default() }];
+    let parsed = parse("use u0::A; assert equiv(A, end);".parse().unwrap(), &|_| true);
+    let program = parsed.resolve_with(&[Some(Link { unit: 0, name: "A".to_owned() })], &units);
+    assert!(matches!(&program.diagnostics[..], [only] if only.message.contains("cannot be read here")));
+}
+
+#[test]
 fn a_diamond_has_each_definition_once() {
-    let (left, right) = ("use u0::Kv as Store; type L = !u8.Store;", "use u0::Kv; type R = !u8.Kv;");
+    let (left, right) = ("use u0::Kv as Store; type L = !().Store;", "use u0::Kv; type R = !().Kv;");
     let program = last_of(&[STORE, left, right, "use u1::L; use u2::R; assert equiv(L, R);"], Spellings::AskRustc);
     assert!(program.diagnostics.is_empty() && program.assertions[0].checks.is_empty());
     let names: Vec<&str> = program.system.definitions.iter().map(|definition| definition.name.as_str()).collect();

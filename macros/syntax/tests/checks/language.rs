@@ -1,6 +1,14 @@
 use crate::{checked, expect};
 
 #[test]
+fn a_parameter_may_be_named_like_an_associated_type() {
+    expect(
+        "type Feed<Item> = !Box<dyn Iterator<Item = Item>>; !fn(Item: Item);",
+        &[("", "assert equiv(Feed<u8>, !Box<dyn Iterator<Item = u8>>; !fn(Item: u8));")],
+    );
+}
+
+#[test]
 fn every_spelling_is_read() {
     expect(
         "type D<z> = end; type D<s N> = !u8.D<N>; type P<[]> = end; type P<[A, ..S,]> = !u8.P<[..S]>;",

@@ -97,3 +97,28 @@ fn an_imported_whole_parameter_takes_a_part_if_it_only_comes_last() {
         assert_eq!(codes_of(&[&home, text]), codes, "{text}");
     }
 }
+
+#[test]
+fn a_negated_claim_minds_what_follows_a_part() {
+    let rows = [
+        ("+{ a: P; !u8, b: P }, +{ a: !u8, b: skip }", "P = skip,"),
+        ("+{ a: P; !u8, b: P }, +{ a: ?u8.!u8, b: ?u8 }", "P = ?u8,"),
+        ("+{ a: dual P; !u8, b: P }, +{ a: &{ c: ?i8 }; !u8, b: +{ c: !i8 } }", "P = +{ c: !i8 },"),
+        ("List<P>; P, List<!u8>; !u8", "P = !u8,"),
+        ("+{ a: P; !u8, b: P; ?(N: u32).Times<N, P> }, +{ a: ?i8.!u8, b: ?i8.?(N: u32).Times<N, ?i8> }", "P = ?i8,"),
+        ("P; !u8, Always<?u8>", "P = ?u8.?u8.?u8"),
+    ];
+    for (sides, value) in rows {
+        expect_cures(&[(&format!("{COMMON} assert for<P> !equiv({sides});"), value)]);
+    }
+    expect(
+        COMMON,
+        &[
+            ("", "assert for<P> !equiv(+{ a: P; !u8, b: P }, +{ a: !u8, b: ?u8 });"),
+            ("", "assert for<P> !equiv(+{ a: P; P, b: P }, +{ a: !u8.?u8, b: !u8 });"),
+            ("", "assert for<P, Q> !equiv(+{ a: P; !u8, b: P; !u8, c: Q; !u8 }, +{ a: Q; !u8, b: ?u8, c: !u8.?u8 });"),
+            ("", "assert for<P> !equiv(!(C: u8).(P; P); end, !(C: u8).Times<C + 2, !u8>; end);"),
+            ("assertion", "assert for<P, K> !equiv(+{ a: P; !u8, b: K, c: P }, +{ a: K, b: ?u8.!u8, c: ?u8 });"),
+        ],
+    );
+}

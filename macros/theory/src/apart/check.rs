@@ -98,21 +98,23 @@ impl Subject {
                 Turn::Stuck(self.sums.members(variable).next()?)
             }
             (Settled::Step(a), Settled::Step(b)) => match self.relation.successors(&mut self.machine, [left, right]) {
-                None if self.always_differ(self.machine.shape(a), self.machine.shape(b)) => Turn::Misfit,
+                None if always_differ([a, b].map(|shape| self.machine.shape(shape)), self.spellings_decide) => {
+                    Turn::Misfit
+                }
                 successors => Turn::Successors(successors.unwrap_or_default()),
             },
             _ => Turn::Successors(Vec::new()),
         };
         Some(([left, right], turn))
     }
+}
 
-    /// Whether two shapes that do not fit as they stand never do, whatever the sessions and Rust types are.
-    pub fn always_differ(&self, a: &Shape, b: &Shape) -> bool {
-        match (a, b) {
-            (Shape::Data(a), Shape::Data(b)) => self.spellings_decide && never_alike(&a.concat(), &b.concat()),
-            (Shape::Data(_), _) | (_, Shape::Data(_)) => true,
-            _ => [a, b].iter().all(|shape| matches!(shape, Shape::End | Shape::Message(_) | Shape::Choice(..))),
-        }
+/// Whether two shapes that do not fit as they stand never do, whatever the sessions and Rust types are.
+pub(super) fn always_differ(shapes: [&Shape; 2], spellings_decide: bool) -> bool {
+    match shapes {
+        [Shape::Data(a), Shape::Data(b)] => spellings_decide && never_alike(&a.concat(), &b.concat()),
+        [Shape::Data(_), _] | [_, Shape::Data(_)] => true,
+        _ => shapes.iter().all(|shape| matches!(shape, Shape::End | Shape::Message(_) | Shape::Choice(..))),
     }
 }
 

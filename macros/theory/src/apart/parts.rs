@@ -61,22 +61,32 @@ pub(super) fn skip(machine: &mut Machine, part: usize) {
 
 /// Makes a part, flipped or not, start with the step that the closed term `model` shows. What comes after each branch
 /// is a new part; those are numbered from `first`. Gives how many they are.
-pub(super) fn narrow(machine: &mut Machine, part: usize, is_flipped: bool, model: Term, first: usize) -> Option<usize> {
+///
+/// With `loops`, the last branch leads back to the step. That is a count whose value makes no difference.
+pub(super) fn narrow(
+    machine: &mut Machine,
+    part: usize,
+    is_flipped: bool,
+    model: Term,
+    first: usize,
+    loops: bool,
+) -> Option<usize> {
     let (shape, children) = (machine.shown(model)?, machine.children(model));
     let (shape, text) = (machine.shape(shape).clone(), machine[machine.terms.state(model)?].origin.text.clone());
     let payloads = usize::from(matches!(shape, Shape::Message(_)));
-    for Occurrence { state, is_flipped: is_flipped_here, next } in occurrences(machine, part) {
-        let (flipped, parameters) = (is_flipped_here != is_flipped, machine[state].parameters.clone());
+    let rests = first..first + children.len() - payloads - usize::from(loops);
+    for Occurrence { state, is_flipped: flipped, next } in occurrences(machine, part) {
         let mut own_children = children[..payloads].to_vec();
-        for variable in first..first + children.len() - payloads {
+        for variable in rests.clone() {
             let rule = Rule::Step(machine.intern(Shape::Opaque { variable, flipped }), Vec::from_iter(next));
             let origin = Origin { text: Some("…".into()), ..Origin::default() };
-            let rest = machine.add(State { parameters: parameters.clone(), rule, origin });
+            let rest = machine.add(State { parameters: machine[state].parameters.clone(), rule, origin });
             own_children.push(machine.generic(rest));
         }
-        let shape = machine.intern(if flipped { shape.flipped() } else { shape.clone() });
+        own_children.extend(loops.then(|| machine.generic(state)));
+        let shape = machine.intern(if flipped == is_flipped { shape.clone() } else { shape.flipped() });
         machine.states[state.0].rule = Rule::Step(shape, own_children);
         machine.states[state.0].origin.text.clone_from(&text);
     }
-    Some(children.len() - payloads)
+    Some(rests.len())
 }

@@ -9,17 +9,17 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 
 use super::Oracle;
-use super::check::never_alike;
+use super::check::{always_differ, never_alike};
 use super::parts::{self, Occurrence, variable_of};
 use super::values::{self, Value, Values};
 use crate::equivalence::Question;
 use crate::formation::Effort;
 use crate::machine::{Machine, Origin, Pair, Rule, Shape, Term};
-use crate::{Action, Count, Difference, Edge, Verdict};
+use crate::{Action, Count, Difference, Edge, Relation, Verdict};
 
 /// A value becomes a rule, and passes over rules recurse.
 const DEEPEST_VALUE: usize = 256;
-/// Where a part meets another, so many pairs are looked at for a variable that meets a step.
+/// So many pairs are looked at for a better place to split a part.
 const MOST_PAIRS: usize = 1024;
 
 pub(super) enum Solution {
@@ -100,8 +100,10 @@ impl Case {
             Some([left?, right?])
         });
         match ends {
-            Some(ends) if ends.iter().all(|&end| self.part_at(end).is_some()) => {
-                Finding::Meeting(self.variable_against_step(limit).unwrap_or(ends))
+            Some(ends) if ends.iter().any(|&end| self.part_at(end).is_some()) => {
+                let spellings_decide = oracle.spellings_decide && question.is_spelt_out;
+                self.plainest_parting(question.claim.relation, spellings_decide, limit)
+                    .unwrap_or(Finding::Meeting(ends))
             }
             Some(ends) => Finding::Meeting(ends),
             None => Finding::Unknown,
@@ -116,23 +118,39 @@ impl Case {
         self.variable_at(term).filter(|(_, occurrence)| occurrence.next.is_some())
     }
 
-    /// A pair that both trees come to without passing a variable, and where one side is a variable and the other a step.
-    fn variable_against_step(&mut self, limit: u64) -> Option<Pair> {
-        let (mut pending, mut seen) = (VecDeque::from([self.roots]), FxHashSet::default());
-        while let Some([left, right]) = pending.pop_front().filter(|_| seen.len() < MOST_PAIRS) {
-            let pair = [self.machine.settle(left, limit)?.0, self.machine.settle(right, limit)?.0];
-            let shapes = [self.machine.shown(pair[0])?, self.machine.shown(pair[1])?];
-            match shapes.map(|shape| self.machine.shape(shape)) {
-                [Shape::Data(_), _] | [_, Shape::Data(_)] | [Shape::Opaque { .. }, Shape::Opaque { .. }] => {}
-                [Shape::Opaque { .. }, _] | [_, Shape::Opaque { .. }] => return Some(pair),
-                _ if shapes[0] == shapes[1] && seen.insert(pair) => {
-                    let [lefts, rights] = pair.map(|term| self.machine.children(term));
-                    pending.extend(lefts.into_iter().zip(rights).map(Pair::from));
+    /// A misfit near the root; or else the nearest variable that meets a step, where each count is 0.
+    ///
+    /// The shortest trace may lead to two parts, which have no cases; or to ever larger counts, which have no end.
+    fn plainest_parting(&mut self, relation: Relation, spellings_decide: bool, limit: u64) -> Option<Finding> {
+        let (mut seen, mut meeting) = (FxHashSet::default(), None);
+        // Those where each count is 0 go first.
+        let mut pending = [VecDeque::from([relation.ordered(self.roots)]), VecDeque::new()];
+        while let Some(queue) = pending.iter().position(|queue| !queue.is_empty()).filter(|_| seen.len() < MOST_PAIRS) {
+            let [left, right] = pending[queue].pop_front()?;
+            let (Some((left, _)), Some((right, _))) =
+                (self.machine.settle(left, limit), self.machine.settle(right, limit))
+            else {
+                break;
+            };
+            let (pair, shapes) = ([left, right], [self.machine.shown(left)?, self.machine.shown(right)?]);
+            if !seen.insert(pair) {
+                continue;
+            }
+            let successors = relation.successors(&mut self.machine, pair);
+            match (shapes.map(|shape| self.machine.shape(shape)), successors) {
+                (shapes, None) if always_differ(shapes, spellings_decide) => return Some(Finding::Fails),
+                ([Shape::Opaque { .. }, Shape::Opaque { .. }], _) => {}
+                ([Shape::Opaque { .. }, _] | [_, Shape::Opaque { .. }], _) => {
+                    meeting = meeting.or((queue == 0).then_some(pair))
                 }
-                _ => {}
+                ([Shape::Choice(_, labels), _], Some(successors)) if Count::has_label(&labels[0]) => {
+                    pending[queue].push_back(successors[0]);
+                    pending[1].push_back(successors[1]);
+                }
+                (_, successors) => pending[queue].extend(successors.into_iter().flatten()),
             }
         }
-        None
+        meeting.map(Finding::Meeting)
     }
 
     /// The cases in which `ends` may agree. Those that are no guesses cover all values, unless there are none.
@@ -152,12 +170,15 @@ impl Case {
             let skips = [part, other_part].map(|part| guess.clone().skipped(part));
             return skips.into_iter().chain(guess.bound(own, other, limit)).collect();
         }
-        let Some((narrowed, action)) = self.clone().narrowed(own, other, limit) else { return Vec::new() };
-        // A part cannot finish within the labels that a count is expanded to.
-        let may_skip = !matches!(action, Action::Choice(_, labels) if Count::has_label(&labels[0]));
-        // Narrowing would never come to the end of a value that goes on for ever.
-        let endless = guess.bound(own, other, limit);
-        [may_skip.then(|| self.skipped(part)), endless, Some(narrowed)].into_iter().flatten().collect()
+        let Some(narrowed) = self.clone().narrowed(own, other, false, limit) else { return Vec::new() };
+        // Narrowing would never come to the end of a value that goes on for ever, or of a count.
+        let endless = guess.clone().bound(own, other, limit);
+        let shortest = match self.machine.shown(other).map(|shape| self.machine.shape(shape)) {
+            // A part cannot finish within the labels that a count is expanded to.
+            Some(Shape::Choice(_, labels)) if Count::has_label(&labels[0]) => guess.narrowed(own, other, true, limit),
+            _ => Some(self.skipped(part)),
+        };
+        [shortest, endless, Some(narrowed)].into_iter().flatten().collect()
     }
 
     fn skipped(mut self, part: usize) -> Self {
@@ -166,13 +187,13 @@ impl Case {
         Self { has_skip: true, ..self }
     }
 
-    /// With the part at `own` starting as `other` does; and that step.
-    fn narrowed(mut self, own: Term, other: Term, limit: u64) -> Option<(Self, Action)> {
-        let (part, Occurrence { is_flipped, .. }) = self.part_at(own)?;
+    /// With the part at `own` starting as `other` does; see [`parts::narrow`].
+    fn narrowed(mut self, own: Term, other: Term, loops: bool, limit: u64) -> Option<Self> {
+        let ((part, Occurrence { is_flipped, .. }), first) = (self.part_at(own)?, self.variables);
         let action = self.machine.observe(other, is_flipped, limit)?.action;
-        self.values.0.insert(part, Value::Step(action.clone(), self.variables));
-        self.variables += parts::narrow(&mut self.machine, part, is_flipped, other, self.variables)?;
-        Some((self, action))
+        self.values.0.insert(part, if loops { Value::Same(first) } else { Value::Step(action, first) });
+        self.variables += parts::narrow(&mut self.machine, part, is_flipped, other, first, loops)?;
+        Some(self)
     }
 
     /// With the variable at `own` standing for the whole of `other`.

@@ -13,6 +13,8 @@ pub(super) enum Value {
     Text(String),
     /// A step, and the variable after its first branch. Those after the others have the next numbers.
     Step(Action, usize),
+    /// That of another variable.
+    Same(usize),
 }
 
 /// By the position of each variable. One that has no value may be anything.
@@ -24,6 +26,7 @@ impl Values {
         let text = match self.0.get(&variable) {
             Some(Value::Text(text)) => Some(text.clone()),
             Some(Value::Step(action, first)) => step(action, &mut |branch| Some(self.text(first + branch))),
+            Some(&Value::Same(other)) => Some(self.text(other)),
             None => None,
         };
         text.unwrap_or_else(|| "end".to_owned())
@@ -41,6 +44,10 @@ fn to_depth(machine: &mut Machine, term: Term, depth: usize, limit: u64) -> Opti
     let branches = &children[usize::from(matches!(action, Action::Message(..)))..];
     match action {
         _ if branches.is_empty() => Some(action.to_string()),
+        // The loop of a count whose value makes no difference.
+        Action::Choice(_, labels) if Count::has_label(&labels[0]) && machine.settle(branches[1], limit)?.0 == term => {
+            to_depth(machine, branches[0], depth, limit)
+        }
         _ if depth == 0 => Some("…".to_owned()),
         Action::Variable(part) => Some(format!("{part}; {}", to_depth(machine, branches[0], depth - 1, limit)?)),
         _ => step(&action, &mut |branch| to_depth(machine, branches[branch], depth - 1, limit)),
@@ -55,10 +62,7 @@ fn step(action: &Action, after: &mut dyn FnMut(usize) -> Option<String>) -> Opti
             next => format!("{action}.{next}"),
         }),
         // The labels that a count is expanded to are not the user's.
-        Action::Choice(_, labels) if Count::has_label(&labels[0]) => match [after(0)?, after(1)?] {
-            [zero, more] if zero == more || more == "…" => Some(zero),
-            _ => Some("…".to_owned()),
-        },
+        Action::Choice(_, labels) if Count::has_label(&labels[0]) => Some("…".to_owned()),
         Action::Choice(view, labels) => choice(*view, labels, after),
         _ => Some(action.to_string()),
     }

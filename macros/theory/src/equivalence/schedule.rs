@@ -49,7 +49,7 @@ const ROUNDS: [(Method, u64); 20] = [
     (Method::MergingNamed(3), 6),
     (Method::Solving, 15),
     (Method::Search, 32),
-    (Method::Leaps, 8),
+    (Method::Leaps, 16),
     (Method::Invariants(Strategy::Nesting), 16),
 ];
 

@@ -1,7 +1,7 @@
 //! The order in which a search for a far difference takes its pairs.
 //!
 //! Breadth first, one branch with counts or a tree in it would take all the fuel. Here the pairs with the same two
-//! heads form a class, and the classes take turns. Within a class, every other turn goes to the smallest indices,
+//! heads form a class, and the classes take turns. Within a class, most turns go to the smallest indices,
 //! since equations differ where an index is nearly empty. The rest go to the oldest pair, so that none waits for ever.
 
 use std::collections::{BTreeSet, VecDeque};
@@ -23,8 +23,9 @@ type Rank = (u64, usize);
 #[derive(Default)]
 pub(super) struct Agenda {
     queues: FxHashMap<Class, Queue>,
-    /// The classes in which something waits.
-    turns: VecDeque<Class>,
+    /// The classes in which something waits: those without a raised counter, and those with one.
+    turns: [VecDeque<Class>; 2],
+    taken: usize,
     ranks: Vec<Rank>,
 }
 
@@ -43,7 +44,7 @@ impl Agenda {
         self.ranks.push(rank);
         let queue = self.queues.entry(class).or_default();
         if queue.by_age.is_empty() {
-            self.turns.push_back(class);
+            self.turns[usize::from(raised_past > 0)].push_back(class);
         }
         queue.by_rank.insert((rank, number));
         queue.by_age.insert(number);
@@ -51,14 +52,17 @@ impl Agenda {
 
     /// The number of the next pair, and how many of its class have been taken with it.
     pub fn pop(&mut self) -> Option<(usize, usize)> {
-        let class = self.turns.pop_front()?;
+        // A path with small counts reads better, and is within the range of their types.
+        self.taken += 1;
+        let is_raised = self.turns[0].is_empty() || (self.taken.is_multiple_of(4) && !self.turns[1].is_empty());
+        let class = self.turns[usize::from(is_raised)].pop_front()?;
         let queue = self.queues.get_mut(&class)?;
-        let number = if queue.taken.is_multiple_of(2) { queue.by_rank.first()?.1 } else { *queue.by_age.first()? };
+        let number = if queue.taken % 4 == 1 { *queue.by_age.first()? } else { queue.by_rank.first()?.1 };
         queue.by_rank.remove(&(self.ranks[number], number));
         queue.by_age.remove(&number);
         queue.taken += 1;
         if !queue.by_age.is_empty() {
-            self.turns.push_back(class);
+            self.turns[usize::from(is_raised)].push_back(class);
         }
         Some((number, queue.taken))
     }

@@ -14,6 +14,8 @@ use crate::machine::{Head, Machine, Pair, ShapeId, Top};
 
 /// A loop with fewer rounds left than this is walked.
 const FEWEST_ROUNDS: u64 = 4;
+/// A loop of up to so many edges is looked for at every pair.
+const SHORT_ROUND: usize = 16;
 /// How many numerals a rising counter is taken past.
 const MOST_NUMERALS: usize = 4;
 
@@ -61,9 +63,10 @@ pub(crate) fn leap(machine: &mut Machine, roots: Pair, steps: Steps, limit: u64)
         let (at, taken) = search.agenda.pop()?;
         let node @ Node { pair, path, .. } = search.nodes[at];
         let Some(steps) = steps(search.machine, pair) else { return Some(Path { word: path, words: search.words }) };
-        let mut leaps = Vec::from_iter(search.fall(at));
-        // Every later round of a loop would rise to the same places.
-        if taken.is_power_of_two() {
+        // Looking back along the whole path each time would be quadratic, and each round would rise to the same places.
+        let looks_far = taken.is_power_of_two();
+        let mut leaps = Vec::from_iter(search.fall(at, if looks_far { usize::MAX } else { SHORT_ROUND }));
+        if looks_far {
             leaps.extend(search.rises(at, &numerals));
         }
         leaps.into_iter().try_for_each(|leap| search.add(leap))?;
@@ -99,14 +102,14 @@ impl Search<'_> {
     }
 
     /// The last round of the latest loop that ends at a node and counts down.
-    fn fall(&mut self, at: usize) -> Option<Node> {
-        let (_, round) = self.latest_loop(at, true)?;
+    fn fall(&mut self, at: usize, longest: usize) -> Option<Node> {
+        let (_, round) = self.latest_loop(at, true, longest)?;
         self.repeated(at, round, u64::MAX)
     }
 
     /// The round after each of `numerals`, of the latest loop that ends at a node and only counts up.
     fn rises(&mut self, at: usize, numerals: &BTreeSet<u64>) -> Vec<Node> {
-        let Some((start, round)) = numerals.first().and_then(|_| self.latest_loop(at, false)) else {
+        let Some((start, round)) = numerals.first().and_then(|_| self.latest_loop(at, false, usize::MAX)) else {
             return Vec::new();
         };
         let pair = self.nodes[at].pair;
@@ -121,10 +124,10 @@ impl Search<'_> {
 
     /// The latest pair before a node that differs from it only in its counters, of which some have fallen or none has;
     /// and the path from there.
-    fn latest_loop(&mut self, at: usize, falls: bool) -> Option<(Pair, Word)> {
+    fn latest_loop(&mut self, at: usize, falls: bool, longest: usize) -> Option<(Pair, Word)> {
         let (pair, mut earlier, mut edges) = (self.nodes[at].pair, at, Vec::new());
         loop {
-            let (parent, edge) = self.nodes[earlier].parent?;
+            let (parent, edge) = self.nodes[earlier].parent.filter(|_| edges.len() < longest)?;
             edges.push(edge);
             earlier = parent;
             self.machine.terms.spend(edges.len() % 2);

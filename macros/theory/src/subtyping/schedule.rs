@@ -37,7 +37,7 @@ const ROUNDS: [(Method, u64); 13] = [
     (Method::Invariants(Strategy::Nesting), 3),
     (Method::Invariants(Strategy::Refine), 32),
     (Method::Exact, 32),
-    (Method::Leaps, 8),
+    (Method::Leaps, 16),
     (Method::Invariants(Strategy::Nesting), 16),
 ];
 

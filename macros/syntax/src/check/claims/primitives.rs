@@ -3,9 +3,10 @@
 //! At first each invocation's `u8` is a type of its own, and the differences that this makes are found one by one. That
 //! fails where payloads grow for ever, or where such a difference is too far away to find.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use session_shades_theory::{Node, Session, Unknown};
+use rustc_hash::FxHashSet;
+use session_shades_theory::{DefId, Node, Session, Unknown};
 
 use super::{Judge, Outcome, RustcCheck};
 use crate::{Assertion, Spellings, marks, program};
@@ -19,19 +20,36 @@ impl Judge<'_> {
     ) -> Option<(Outcome, Vec<RustcCheck>)> {
         // A second try could only make an assumption pass, as it does already.
         let is_wanted = self.spellings == Spellings::AskRustc && (assertion.is_negated || !assertion.is_assumed);
-        let (mut system, mut pairs) = (is_wanted.then(|| self.program.system.clone())?, BTreeSet::new());
-        let mut unmark = |session: &mut Session| {
-            if let Node::Count(count) = &session.node {
-                pairs.extend(marks::primitive(&marks::count(count.width)));
-            }
-            for data in program::rust_types(session) {
-                pairs.extend(marks::primitive(data).inspect(|_| marks::erase_within(data)));
+        let mut system = is_wanted.then(|| self.program.system.clone())?;
+        let reached = FxHashSet::from_iter(self.program.reachable(assertion.mentions()));
+        let definitions = system.definitions.iter_mut().enumerate().filter(|&(id, _)| reached.contains(&DefId(id)));
+        let mut sides = [&assertion.claim.left, &assertion.claim.right].map(Session::clone);
+        let mut types =
+            Vec::from_iter(definitions.flat_map(|(_, definition)| &mut definition.equations).map(|e| &mut e.body));
+        types.extend(&mut sides);
+
+        let (mut spellings, mut pairs) = (BTreeMap::<_, BTreeSet<_>>::new(), BTreeSet::new());
+        let mut note = |session: &mut Session| {
+            let count = if let Node::Count(count) = &session.node {
+                marks::primitive(&marks::count(count.width))
+            } else {
+                None
+            };
+            pairs.extend(count.clone());
+            for (marked, plain) in program::rust_types(session).filter_map(|data| marks::primitive(data)).chain(count) {
+                spellings.entry(plain).or_default().insert(marked);
             }
         };
-        for id in self.program.reachable(assertion.mentions()) {
-            system.definitions[id.0].equations.iter_mut().for_each(|equation| equation.body.walk_mut(&mut unmark));
-        }
-        [&assertion.claim.left, &assertion.claim.right].into_iter().for_each(|side| side.clone().walk_mut(&mut unmark));
+        types.iter_mut().for_each(|root| root.walk_mut(&mut note));
+        // A name that only one invocation has may go on meaning what it will.
+        let mut unmark = |session: &mut Session| {
+            for data in program::rust_types(session) {
+                let pair =
+                    marks::primitive(data).filter(|(marked, plain)| marked != plain && spellings[plain].len() > 1);
+                pairs.extend(pair.inspect(|_| marks::erase_within(data)));
+            }
+        };
+        types.iter_mut().for_each(|root| root.walk_mut(&mut unmark));
         if pairs.is_empty() {
             return None;
         }

@@ -25,6 +25,8 @@ pub enum Step {
     End,
     Message(bool, &'static str),
     Choice(bool, usize),
+    /// A part that has no value, and whether it is flipped.
+    Part(bool),
     Missing,
     /// No step came in a long time.
     Silence,
@@ -32,9 +34,14 @@ pub enum Step {
 
 impl<'a> Run<'a> {
     pub fn new(protocol: &'a Protocol) -> Self {
+        Self::at(protocol, 0)
+    }
+
+    /// With this value for the root's counter.
+    pub fn at(protocol: &'a Protocol, counter: u64) -> Self {
         Self {
             protocol,
-            pending: vec![Closure { ty: &protocol.root, counters: vec![0], part: None, is_flipped: false }],
+            pending: vec![Closure { ty: &protocol.root, counters: vec![counter], part: None, is_flipped: false }],
         }
     }
 
@@ -50,7 +57,7 @@ impl<'a> Run<'a> {
                 Type::Then(first, second) => vec![Closure { ty: second, ..top.clone() }, Closure { ty: first, ..top }],
                 Type::Dual(inner) => vec![Closure { ty: inner, is_flipped: !top.is_flipped, ..top }],
                 Type::Part => {
-                    let part = Closure::clone(&top.part.unwrap());
+                    let Some(part) = top.part.as_deref().cloned() else { return Step::Part(top.is_flipped) };
                     vec![Closure { is_flipped: part.is_flipped != top.is_flipped, ..part }]
                 }
                 Type::Call(id, sum, part) => {

@@ -41,12 +41,14 @@ struct Scope {
     counters: Vec<usize>,
     bound: usize,
     has_part: bool,
+    /// An argument may have the part among other steps. In a recursion it would grow for ever.
+    wraps_part: bool,
 }
 
 impl Protocol {
     pub fn random(random: &mut Rng) -> Self {
         let mut definition = |id: usize| {
-            let scope = |counters| Scope { counters, bound: 1, has_part: id + 1 == DEFINITIONS };
+            let scope = |counters| Scope { counters, bound: 1, has_part: id + 1 == DEFINITIONS, wraps_part: false };
             let zero = match random.u8(..12) {
                 0 => None,
                 1..=4 => Some(if id + 1 == DEFINITIONS { Type::Part } else { Type::End }),
@@ -56,8 +58,32 @@ impl Protocol {
             (zero, guarded(random, &scope(vec![0]), 2))
         };
         let definitions = (0..DEFINITIONS).map(&mut definition).collect();
-        let scope = Scope { counters: vec![1], bound: 2, has_part: false };
+        let scope = Scope { counters: vec![1], bound: 2, has_part: false, wraps_part: false };
         Self { definitions, root: Type::Count(random.bool(), Box::new(call(random, &scope, 2))) }
+    }
+
+    /// One whose root has the counter `N0` and the part `P`.
+    pub fn random_open(random: &mut Rng) -> Self {
+        let scope = Scope { counters: vec![0], bound: 1, has_part: true, wraps_part: true };
+        let mut steps = || {
+            let [first, second] =
+                [(); 2].map(|()| if random.u8(..3) == 0 { Type::Part } else { any(random, &scope, 2) });
+            Type::Then(Box::new(first), Box::new(second))
+        };
+        let branches = vec![steps(), steps()];
+        let root = if random.u8(..4) > 0 { Type::Choice(random.bool(), branches) } else { branches[0].clone() };
+        let mut protocol = Self { root, ..Self::random(random) };
+        // Few claims for every value would be well formed otherwise.
+        let zeros = protocol.definitions.iter_mut().map(|(zero, _)| zero).filter(|_| random.u8(..4) > 0);
+        zeros.for_each(|zero| _ = zero.get_or_insert(Type::Skip));
+        protocol
+    }
+
+    /// With values for the variables of its root.
+    pub fn filled(&self, counter: u64, part: &Type) -> Self {
+        let mut copy = self.clone();
+        copy.root.each(&mut |ty| ty.fill(Some(counter), Some(part)));
+        copy
     }
 
     /// Calls `change` on each type within it.
@@ -68,7 +94,11 @@ impl Protocol {
 
     /// Its definitions are `name` and a number, and its root is `name` alone.
     pub fn text(&self, name: &str) -> String {
-        let mut text = format!("type {name} = {};\n", self.root.text(name, 1));
+        format!("type {name} = {};\n{}", self.root.text(name, 1), self.definitions_text(name))
+    }
+
+    pub fn definitions_text(&self, name: &str) -> String {
+        let mut text = String::new();
         for (id, (zero, more)) in self.definitions.iter().enumerate() {
             let part = if id + 1 == DEFINITIONS { ", P" } else { "" };
             for (pattern, body) in zero.iter().map(|zero| ("0", zero)).chain([("N0 + 1", more)]) {
@@ -115,13 +145,25 @@ fn call(random: &mut Rng, scope: &Scope, depth: usize) -> Type {
     let part = (id + 1 == DEFINITIONS).then(|| match random.u8(..3) {
         0 if scope.has_part => Type::Part,
         1 if scope.has_part => Type::Dual(Box::new(Type::Part)),
-        _ => guarded(random, &Scope { has_part: false, ..scope.clone() }, 0),
+        _ => guarded(random, &Scope { has_part: scope.wraps_part, ..scope.clone() }, 0),
     });
     Type::Call(id, Sum(terms, random.u64(..5).saturating_sub(2)), part.map(Box::new))
 }
 
 impl Type {
-    fn each(&mut self, change: &mut impl FnMut(&mut Self)) {
+    /// Gives values to those variables of a root that stand in this very type, and not within it.
+    pub fn fill(&mut self, counter: Option<u64>, part: Option<&Self>) {
+        match (self, counter, part) {
+            (Self::Call(_, Sum(terms, offset), _), Some(counter), _) => {
+                *offset += counter * terms.iter().filter(|&&term| term == 0).count() as u64;
+                terms.retain(|&term| term != 0);
+            }
+            (own @ Self::Part, _, Some(part)) => *own = part.clone(),
+            _ => {}
+        }
+    }
+
+    pub fn each(&mut self, change: &mut impl FnMut(&mut Self)) {
         match self {
             Self::Count(_, inner) | Self::Dual(inner) | Self::Call(_, _, Some(inner)) => inner.each(change),
             Self::Choice(_, branches) => branches.iter_mut().for_each(|branch| branch.each(change)),
@@ -131,7 +173,7 @@ impl Type {
         change(self);
     }
 
-    fn text(&self, name: &str, bound: usize) -> String {
+    pub fn text(&self, name: &str, bound: usize) -> String {
         let (inner, sign) = (|inner: &Self| inner.text(name, bound), |acts: &bool| if *acts { '!' } else { '?' });
         match self {
             Self::End => "end".to_owned(),
