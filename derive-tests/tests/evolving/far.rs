@@ -37,6 +37,10 @@ session_types! {
     type Up<0> = end;
     type Up<N + 1> = +{ up: Up<N + 2> };
 
+    #[session(wire)]
+    type Ask<0, M> = Times<M, ?u8>; end;
+    type Ask<N + 1, M> = !u8.Ask<N, M + 1>;
+
     type Page<0> = &{ done: skip };
     type Page<N + 1> = &{ item: ?u64.Page<N>, done: skip };
     #[session(wire)]
@@ -85,6 +89,13 @@ fn starts_whose_difference_never_shows_connect() {
 #[test]
 fn a_counter_that_waits_behind_a_part_is_followed_down() {
     assert!(reason(opened!(Forest<Dyn> = 1 << 40, Dual<Forest<Dyn>> = 1 << 41)).contains("starts at"));
+}
+
+#[test]
+fn a_counter_is_followed_down_while_another_rises() {
+    let refusal = opened!(Ask<Dyn, Dyn> = (1 << 40, 0), Dual<Ask<Dyn, Dyn>> = (1 << 41, 0));
+    assert!(reason(refusal).contains("starts at 1099511627776"));
+    assert!(opened!(Ask<Dyn, Dyn> = (1 << 40, 0), Dual<Ask<Dyn, Dyn>> = (1 << 40, 1)).is_err());
 }
 
 #[test]

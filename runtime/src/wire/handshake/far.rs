@@ -27,8 +27,8 @@ type Class = ([NodeId; 2], u32);
 struct Agenda {
     queues: HashMap<Class, Queue>,
     turns: VecDeque<Class>,
-    /// The size of each visit's indices.
-    sizes: Vec<u64>,
+    /// For each visit, the sizes of both sides' nearest indices, and last its count.
+    sizes: Vec<Vec<u64>>,
 }
 
 #[derive(Default)]
@@ -42,16 +42,16 @@ impl Agenda {
     /// Adds the visits that it does not have yet.
     fn extend(&mut self, search: &Search<'_>, past_numeral: u32) {
         for (number, &Visit { states, count, .. }) in search.visits.iter().enumerate().skip(self.sizes.len()) {
-            let sizes = [0, 1].map(|side| search.sides[side].nearest_indices(states[side]));
-            let size = sizes[0].saturating_add(sizes[1]).saturating_add(count.into());
+            let [ours, theirs] = [0, 1].map(|side| search.sides[side].nearest_indices(states[side]));
+            let sizes = [ours, theirs, vec![count.into()]].concat();
             let class = (nodes(search, number), past_numeral);
             let queue = self.queues.entry(class).or_default();
             if queue.by_age.is_empty() {
                 self.turns.push_back(class);
             }
-            queue.by_size.insert((size, number));
+            queue.by_size.insert((total(&sizes), number));
             queue.by_age.insert(number);
-            self.sizes.push(size);
+            self.sizes.push(sizes);
         }
     }
 
@@ -59,7 +59,7 @@ impl Agenda {
         let class = self.turns.pop_front()?;
         let queue = self.queues.get_mut(&class)?;
         let number = if queue.takes_oldest { *queue.by_age.first()? } else { queue.by_size.first()?.1 };
-        queue.by_size.remove(&(self.sizes[number], number));
+        queue.by_size.remove(&(total(&self.sizes[number]), number));
         queue.by_age.remove(&number);
         queue.takes_oldest = !queue.takes_oldest;
         if !queue.by_age.is_empty() {
@@ -87,6 +87,10 @@ pub(super) fn search<'a>(descriptions: [&'a Description<'a>; 2]) -> Result<()> {
     Ok(())
 }
 
+fn total(sizes: &[u64]) -> u64 {
+    sizes.iter().fold(0, |sum, &size| sum.saturating_add(size))
+}
+
 fn nodes(search: &Search<'_>, number: usize) -> [NodeId; 2] {
     [0, 1].map(|side| search.sides[side].node(search.visits[number].states[side]))
 }
@@ -102,10 +106,12 @@ fn large_counts(descriptions: [&Description<'_>; 2]) -> Vec<u32> {
 }
 
 /// If a visit ends a round of a loop that counts down, adds a visit near the last round.
-fn leap(search: &mut Search<'_>, sizes: &[u64], number: usize) -> Option<()> {
+fn leap(search: &mut Search<'_>, sizes: &[Vec<u64>], number: usize) -> Option<()> {
     let (mut start, mut picks) = (number, Vec::new());
-    while start == number || nodes(search, start) != nodes(search, number) || sizes[start] <= sizes[number] {
-        let is_worth_it = sizes[number] >= FEWEST_ROUNDS && picks.len() < LONGEST_ROUND;
+    let (_, now) = sizes[number].split_last().filter(|_| total(&sizes[number]) >= FEWEST_ROUNDS)?;
+    let has_fallen = |start: usize| sizes[start].iter().zip(now).any(|(before, now)| now < before);
+    while nodes(search, start) != nodes(search, number) || !has_fallen(start) {
+        let is_worth_it = picks.len() < LONGEST_ROUND;
         let (before, pick) = search.visits[start].from.filter(|_| is_worth_it && !search.leaps.contains_key(&start))?;
         picks.push(pick);
         start = before as usize;

@@ -14,6 +14,8 @@ const MOST_STEPS: usize = 10_000;
 
 /// So many scopes of a state are looked into for its indices.
 const MOST_SCOPES: usize = 16;
+/// And so many values of each, where that is not counted as work.
+const MOST_INDICES: usize = 16;
 
 /// A state that shows a step. Two that are reached with the same values are the same.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -145,8 +147,8 @@ impl<'a> Unfolder<'a> {
         self.positions.get(state.0).node
     }
 
-    /// The size of a state's own counters and stacks; or, if it has none, of those of what follows it.
-    pub fn nearest_indices(&self, state: State) -> u64 {
+    /// The size of each of a state's own counters and stacks; or, if it has none, of those of what follows it.
+    pub fn nearest_indices(&self, state: State) -> Vec<u64> {
         let Position { mut scope, mut then, .. } = self.positions.get(state.0);
         for _ in 0..MOST_SCOPES {
             let values = &self.scopes.items[scope.0 as usize];
@@ -155,8 +157,9 @@ impl<'a> Unfolder<'a> {
                 Value::Stack(top) => Some(self.height(top)),
                 Value::Session(..) => None,
             };
-            if let Some(size) = values.iter().filter_map(size).reduce(u64::saturating_add) {
-                return size;
+            let sizes = Vec::from_iter(values.iter().take(MOST_INDICES).filter_map(size));
+            if !sizes.is_empty() {
+                return sizes;
             }
             (scope, then) = match (values.last(), then.map(|then| self.positions.get(then))) {
                 (Some(&Value::Session(_, next)), _) if next != Scope::EMPTY => (next, then),
@@ -164,7 +167,7 @@ impl<'a> Unfolder<'a> {
                 _ => break,
             };
         }
-        0
+        Vec::new()
     }
 
     /// The state with each of its nearest counters changed. Two that differ only in those give them in one order.
