@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 
 use session_shades_syntax::Link;
 
+use crate::outline::FileModule;
+
 /// Directories and modules, outermost first: `shop/src/store/mod.rs` ends in `shop`, `store`.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Module {
@@ -46,19 +48,25 @@ impl Module {
     }
 
     /// Whether `path` can lead here from elsewhere: from another crate, or from a file beside this one.
-    fn ends_with(&self, path: &[String]) -> bool {
+    pub fn ends_with(&self, path: &[String]) -> bool {
         let keywords = path.iter().take_while(|name| ["self", "super", "crate"].contains(&name.as_str())).count();
         keywords < path.len() && self.names.ends_with(&path[keywords..])
     }
 }
 
-/// The file of the module that `parent` declares by `mod name;`, within the `mod` blocks that start `path`.
-pub fn file_of(parent: &Path, path: &[String]) -> Option<PathBuf> {
+/// Where on disk a module is that `parent` declares.
+pub fn file_of(parent: &Path, FileModule { modules, file }: &FileModule) -> Option<PathBuf> {
     let is_root = ["mod", "lib", "main"].iter().any(|name| parent.file_stem().is_some_and(|stem| stem == *name));
     // A crate's root may have any name.
     let folders = [(!is_root).then(|| parent.with_extension("")), parent.parent().map(Path::to_owned)];
-    let modules = folders.into_iter().flatten().map(|folder| folder.join(PathBuf::from_iter(path)));
-    modules.flat_map(|module| [module.with_extension("rs"), module.join("mod.rs")]).find(|file| file.is_file())
+    let mut usual = folders.into_iter().flatten().map(|folder| folder.join(PathBuf::from_iter(modules)));
+    match file {
+        Some(file) if modules.len() == 1 => Some(parent.with_file_name(file)).filter(|file| file.is_file()),
+        Some(file) => usual.find_map(|module| Some(module.with_file_name(file)).filter(|file| file.is_file())),
+        None => {
+            usual.flat_map(|module| [module.with_extension("rs"), module.join("mod.rs")]).find(|file| file.is_file())
+        }
+    }
 }
 
 /// The names that modules have for definitions.
@@ -80,6 +88,11 @@ impl Names {
 
     pub fn alias(&mut self, name: Option<String>, module: Module, path: Vec<String>) {
         self.aliases.entry(name).or_default().push((module, path));
+    }
+
+    /// The name of every definition.
+    pub fn all(&self) -> impl Iterator<Item = &String> {
+        self.definitions.keys()
     }
 
     /// The invocations that define `name`, in any module.

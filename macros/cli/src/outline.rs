@@ -2,14 +2,13 @@
 
 use std::rc::Rc;
 
-use proc_macro2::{Delimiter, Ident, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
 
 #[derive(Default)]
 pub struct Outline {
     pub invocations: Vec<Invocation>,
     pub aliases: Vec<Alias>,
-    /// The path of each module that is in a file of its own.
-    pub file_modules: Vec<Vec<String>>,
+    pub file_modules: Vec<FileModule>,
     /// It has an invocation, be that only a template.
     pub has_our_macro: bool,
 }
@@ -32,6 +31,15 @@ pub struct Alias {
     /// `None` for a `*`.
     pub name: Option<String>,
     pub path: Vec<String>,
+    pub is_public: bool,
+}
+
+/// `mod name;`.
+pub struct FileModule {
+    /// The `mod` blocks that it is in, and its name.
+    pub modules: Vec<String>,
+    /// What its `#[path]` says.
+    pub file: Option<String>,
 }
 
 /// What the last tokens were.
@@ -42,7 +50,11 @@ enum Last {
     Fn,
     /// A function's name, and some of its signature.
     Function(String),
-    Use(Vec<TokenTree>),
+    Pub,
+    Use {
+        is_public: bool,
+        trees: Vec<TokenTree>,
+    },
     OurName,
     OurCall,
 }
@@ -56,6 +68,7 @@ impl Outline {
         // For each bracket that is open: its other tokens, what came last, and where it is.
         let (mut outline, mut open) =
             (Self::default(), vec![(tokens.into_iter(), Last::Other, Rc::new(Scope::default()))]);
+        let mut file = None;
         while let Some((trees, last, scope)) = open.last_mut() {
             let Some(tree) = trees.next() else {
                 open.pop();
@@ -63,11 +76,17 @@ impl Outline {
             };
             let before = std::mem::replace(last, Last::Other);
             match (tree, before) {
-                (tree, Last::Use(trees)) if is(&tree, ';') => outline.add_use(scope, trees),
+                (tree, Last::Use { is_public, trees }) if is(&tree, ';') => outline.add_use(scope, is_public, trees),
                 // `use<..>` is a bound.
-                (tree, Last::Use(mut trees)) if !is(&tree, '<') => {
+                (tree, Last::Use { is_public, mut trees }) if !is(&tree, '<') => {
                     trees.push(tree);
-                    *last = Last::Use(trees);
+                    *last = Last::Use { is_public, trees };
+                }
+                (TokenTree::Group(group), Last::Pub) if group.delimiter() == Delimiter::Parenthesis => {
+                    *last = Last::Pub
+                }
+                (TokenTree::Group(group), Last::Other) if path_attribute(&group).is_some() => {
+                    file = path_attribute(&group)
                 }
                 (TokenTree::Group(body), Last::OurCall) => {
                     outline.has_our_macro = true;
@@ -77,7 +96,10 @@ impl Outline {
                 (TokenTree::Group(group), before) => {
                     let mut inner = scope.clone();
                     match before {
-                        Last::Module(name) => Rc::make_mut(&mut inner).modules.push(name),
+                        Last::Module(name) => {
+                            file = None;
+                            Rc::make_mut(&mut inner).modules.push(name);
+                        }
                         Last::Function(name) if group.delimiter() == Delimiter::Brace => {
                             Rc::make_mut(&mut inner).functions.push(name);
                         }
@@ -87,14 +109,18 @@ impl Outline {
                     open.push((group.stream().into_iter(), Last::Other, inner));
                 }
                 (tree, Last::Module(name)) if is(&tree, ';') => {
-                    outline.file_modules.push([&scope.modules[..], &[name]].concat());
+                    let modules = [&scope.modules[..], &[name]].concat();
+                    outline.file_modules.push(FileModule { modules, file: file.take() });
                 }
                 (tree, before @ Last::Function(_)) if !is(&tree, ';') => *last = before,
                 (TokenTree::Ident(name), Last::Mod) => *last = Last::Module(unraw(&name)),
                 (TokenTree::Ident(name), Last::Fn) => *last = Last::Function(unraw(&name)),
                 (TokenTree::Ident(word), _) if word == "mod" => *last = Last::Mod,
                 (TokenTree::Ident(word), _) if word == "fn" => *last = Last::Fn,
-                (TokenTree::Ident(word), _) if word == "use" => *last = Last::Use(Vec::new()),
+                (TokenTree::Ident(word), _) if word == "pub" => *last = Last::Pub,
+                (TokenTree::Ident(word), before) if word == "use" => {
+                    *last = Last::Use { is_public: matches!(before, Last::Pub), trees: Vec::new() };
+                }
                 (TokenTree::Ident(word), _) if word == "session_types" => *last = Last::OurName,
                 (tree, Last::OurName) if is(&tree, '!') => *last = Last::OurCall,
                 _ => {}
@@ -104,7 +130,7 @@ impl Outline {
     }
 
     /// Adds the names of `a::b`, `a::b as c`, `a::*` or `a::{..}`, unless they are only a function's.
-    fn add_use(&mut self, scope: &Scope, trees: Vec<TokenTree>) {
+    fn add_use(&mut self, scope: &Scope, is_public: bool, trees: Vec<TokenTree>) {
         let mut pending = Vec::from_iter(scope.functions.is_empty().then_some((Vec::new(), trees)));
         while let Some((prefix, list)) = pending.pop() {
             for trees in list.split(|tree| is(tree, ',')) {
@@ -123,10 +149,18 @@ impl Outline {
                     Some(last) if is(last, '*') => None,
                     _ => continue,
                 };
-                self.aliases.push(Alias { modules: scope.modules.clone(), name, path });
+                self.aliases.push(Alias { modules: scope.modules.clone(), name, path, is_public });
             }
         }
     }
+}
+
+/// The file in `[path = "file"]`.
+fn path_attribute(group: &Group) -> Option<String> {
+    let trees = Vec::from_iter(group.stream().into_iter().take(4));
+    let [TokenTree::Ident(name), equals, TokenTree::Literal(file)] = &trees[..] else { return None };
+    let is_path = group.delimiter() == Delimiter::Bracket && name == "path" && is(equals, '=');
+    is_path.then(|| file.to_string().trim_matches('"').to_owned())
 }
 
 fn is(tree: &TokenTree, wanted: char) -> bool {

@@ -88,3 +88,55 @@ fn modules_are_followed_into_their_files() {
     let old = [("v1/src/lib.rs", "mod net { pub mod store; }"), ("v1/src/net/store.rs", BOTH)];
     assert_eq!(compared(&[&old[..1], &new, &old[1..]].concat(), &[]), (1, "P:BREAKS".into()));
 }
+
+#[test]
+fn a_module_on_another_path_is_compared_all_the_same() {
+    let renamed = [
+        ("v1/lib.rs", "mod a; pub use a::P;"),
+        ("v2/lib.rs", "mod b; pub use b::P;"),
+        ("v1/a.rs", BOTH),
+        ("v2/b.rs", ONE),
+    ];
+    assert_eq!(compared(&renamed, &[]), (1, "a::P:BREAKS P:BREAKS".into()));
+    let [old, new] = ["one", "two"].map(|file| format!("#[path = \"{file}.rs\"] pub mod store;"));
+    assert_eq!(
+        compared(&[("old.rs", &old), ("new.rs", &new), ("one.rs", BOTH), ("two.rs", ONE)], &[]),
+        (1, "P:BREAKS".into())
+    );
+}
+
+#[test]
+fn a_new_module_is_never_taken_for_the_old_one() {
+    let root = "pub mod store; session_types! { type Q = end; }";
+    let files = [("src/old.rs", root), ("src/lib.rs", root), ("src/store.rs", ONE), ("saved/store.rs", BOTH)];
+    assert_eq!(compared(&files, &["--old-with", "saved/store.rs"]), (1, "Q:unchanged P:BREAKS".into()));
+    let (status, out, err) = run(&files, &["breaking", "src/old.rs", "src/lib.rs"]);
+    assert!((status, &*out) == (0, "Q: unchanged\n") && err.contains("`store` is not compared"), "{out}{err}");
+}
+
+#[test]
+fn a_module_that_cannot_be_read_stops_only_what_it_had() {
+    let (root, broken) = (format!("mod more; {BOTH}"), "session_types! { use dependency::Z; type W = Z; }");
+    for (old, wanted) in [(broken, 0), ("session_types! { type W = end; }", 1)] {
+        let files = [("v1/lib.rs", &*root), ("v2/lib.rs", &root), ("v1/more.rs", old), ("v2/more.rs", broken)];
+        assert_eq!(run(&files, &["breaking", "v1/lib.rs", "v2/lib.rs"]).0, wanted);
+    }
+}
+
+#[test]
+fn a_name_that_was_exported_is_judged_and_one_that_was_only_imported_is_not() {
+    let modules = format!("mod v1 {{ {BOTH} }} mod v2 {{ {ONE} }}");
+    for (item, wanted) in
+        [("pub use V::P;", 1), ("pub(crate) use V::*;", 1), ("use V::P;", 0), ("session_types! { use V::P; }", 0)]
+    {
+        let [old, new] = ["v1", "v2"].map(|version| format!("{modules} {}", item.replace('V', version)));
+        let verdicts = format!("v1::P:unchanged v2::P:unchanged{}", if wanted == 1 { " P:BREAKS" } else { "" });
+        assert_eq!(in_one_file(&old, &new), (wanted, verdicts), "{item}");
+        assert_eq!(in_one_file(&old, &old), (0, "v1::P:unchanged v2::P:unchanged".into()));
+    }
+    assert_eq!(in_one_file(&format!("{modules} pub use v1::P;"), &format!("{modules} {ONE}")).0, 1);
+
+    let [old, new] = ["a", "b"].map(|file| format!("session_types! {{ use {file}::P; pub type R = dual P; }}"));
+    let files = [("old.rs", &*old), ("new.rs", &new), ("a.rs", BOTH), ("b.rs", ONE)];
+    assert_eq!(compared(&files, &["--with", "a.rs", "--with", "b.rs"]), (0, "R:changed".into()));
+}

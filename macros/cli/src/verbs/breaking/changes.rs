@@ -67,12 +67,20 @@ impl Changes {
         }
         (program.system.definitions, program.fuel) = (definitions, old.fuel.max(new.fuel));
 
-        let (mut all, mut imports) = (Vec::new(), HashSet::new());
+        let (mut all, mut imports, mut kept) = (Vec::new(), HashSet::new(), HashSet::new());
         for (old, (entry, successor)) in olds.iter().zip(successors).enumerate() {
-            let is_listed = match (&entry.role, found[old]) {
+            let is_listed = match (entry.role, found[old].map(|new| &news[new])) {
                 (Role::Defined, _) => true,
-                (Role::Imported(home), Some(new)) => {
-                    (same[old].is_none() || news[new].role == Role::Defined) && imports.insert(home)
+                (Role::Exported | Role::Imported, Some(new)) if new.role == Role::Defined => {
+                    entry.role == Role::Exported || is_foreign(entry)
+                }
+                (Role::Exported, _) => same[old].is_none() && successor.is_some(),
+                // Which protocol an invocation imports is its own affair, but not what becomes of that protocol.
+                (Role::Imported, Some(new)) => {
+                    same[old].is_none()
+                        && is_foreign(entry)
+                        && entry.origin == new.origin
+                        && imports.insert(&entry.origin)
                 }
                 _ => false,
             };
@@ -82,10 +90,9 @@ impl Changes {
                 Some(Err(reason)) => Change::Lost(reason),
                 None => Change::Removed,
             };
+            kept.extend(found[old].filter(|_| is_listed));
             all.extend(is_listed.then_some((entry, change)));
         }
-        let kept: HashSet<usize> =
-            found.iter().zip(olds).filter(|(_, old)| old.is_named).filter_map(|(new, _)| *new).collect();
         let added = news.iter().enumerate().filter(|(new, entry)| entry.role == Role::Defined && !kept.contains(new));
         all.extend(added.map(|(_, entry)| (entry, Change::Added)));
         Self { program, all: named(all) }
@@ -103,20 +110,27 @@ fn named(changes: Vec<(&Entry, Change)>) -> Vec<(Name, Change)> {
     changes.into_iter().map(|(entry, change)| (name(entry), change)).collect()
 }
 
-/// A name stays in its scope if it can: as a definition, as an import, or by a `use` item. Otherwise it has moved to
+fn is_foreign(entry: &Entry) -> bool {
+    entry.origin.as_ref().is_some_and(|origin| !origin.is_own)
+}
+
+/// A name stays in its scope if it can: as a definition, by a `use` item, or as an import. Otherwise it has moved to
 /// another scope, where a definition of that name is new.
 fn successors(olds: &[Entry], new: &mut Version) -> Successors {
     let mut successors = vec![None; olds.len()];
-    let is_defined = |entry: &Entry| entry.role == Role::Defined;
+    let is_item = |entry: &Entry| matches!(entry.role, Role::Defined | Role::Exported);
     let in_scope = |entry: &Entry| (entry.scope.clone(), entry.name().to_owned());
-    pair(olds, &new.entries, &mut successors, |entry| is_defined(entry).then(|| in_scope(entry)));
-    pair(olds, &new.entries, &mut successors, |entry| entry.is_named.then(|| in_scope(entry)));
-    for (old, successor) in
-        olds.iter().zip(&mut successors).filter(|(old, successor)| is_defined(old) && successor.is_none())
-    {
-        *successor = old.scope.functions.is_empty().then(|| new.follow(&old.scope, &old.definition.name)).flatten();
+    pair(olds, &new.entries, &mut successors, |entry| is_item(entry).then(|| in_scope(entry)));
+    pair(olds, &new.entries, &mut successors, |entry| entry.origin.clone().filter(|_| !is_item(entry)));
+    for (old, successor) in olds.iter().zip(&mut successors) {
+        if is_item(old) && successor.is_none() && old.scope.functions.is_empty() {
+            *successor = new.follow(&old.scope, &old.definition.name);
+        }
     }
-    pair(olds, &new.entries, &mut successors, |entry| Some((is_defined(entry), entry.name().to_owned())));
+    pair(olds, &new.entries, &mut successors, |entry| (entry.role != Role::Reached).then(|| in_scope(entry)));
+    pair(olds, &new.entries, &mut successors, |entry| {
+        (entry.role != Role::Exported).then(|| (entry.role == Role::Defined, entry.name().to_owned()))
+    });
     successors
 }
 

@@ -9,7 +9,6 @@ use std::io::{self, Write};
 use changes::{Change, Changes};
 use judge::{Finding, Judge, Verdict};
 use serde::Serialize;
-use version::Version;
 
 use crate::arguments::Revisions;
 use crate::failure::{Failure, Outcome, Status};
@@ -44,12 +43,7 @@ pub fn breaking(arguments: &Revisions, out: &mut dyn Write) -> Outcome {
 }
 
 fn compare(arguments: &Revisions) -> Result<Vec<Finding>, Failure> {
-    let Revisions { old, new, with, old_with, .. } = arguments;
-    let old_with = if old_with.is_empty() { with } else { old_with };
-    let before = Version::read(old, old_with, |_| true)?;
-    let had_protocols =
-        |modules: &[String]| before.entries.iter().any(|entry| entry.scope.modules.starts_with(modules));
-    let mut after = Version::read(new, with, had_protocols)?;
+    let (Revisions { old, new, .. }, [before, mut after]) = (arguments, version::read(arguments)?);
     let Changes { mut program, all } = Changes::new(&before, &mut after);
     // An empty file is more likely a failed `git show` than a version, and would pass.
     if let Some((_, path)) = [(&before, old), (&after, new)].into_iter().find(|(version, _)| version.entries.is_empty())

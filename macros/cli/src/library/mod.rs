@@ -1,13 +1,16 @@
 //! The files that the command was given, among which it follows `use`.
 
+mod version;
+
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use proc_macro2::TokenStream;
 use session_shades_syntax::{Code, Diagnostic, Link, Parsed, Program, Spellings, Unit};
 
+pub use self::version::{ModuleFile, Origin};
 use crate::failure::Failure;
-use crate::modules::{self, Module, Names};
+use crate::modules::{Module, Names};
 use crate::outline::Invocation;
 use crate::source::{self, Source};
 use crate::{decode, terminal};
@@ -36,11 +39,15 @@ struct File {
     path: PathBuf,
     /// Or why it cannot be read.
     text: Result<String, String>,
+    /// Its path of modules from the first file, if it is known to be a module of that.
+    modules: Option<Vec<String>>,
 }
 
 struct Entry {
     address: Address,
     module: Module,
+    /// The `mod` blocks that it is in.
+    blocks: Vec<String>,
     /// The path of each `use`.
     uses: Vec<Vec<String>>,
     progress: Progress,
@@ -62,53 +69,20 @@ const CIRCLE: &str = "the invocations import from each other in a circle";
 
 impl Library {
     pub fn read<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) -> Self {
-        Self::new(paths.into_iter().map(|path| File { path: path.clone(), text: decode::read(path) }).collect())
+        Self::new(
+            paths
+                .into_iter()
+                .map(|path| File { path: path.clone(), text: decode::read(path), modules: None })
+                .collect(),
+        )
     }
 
     pub fn of_text(text: String) -> Self {
-        Self::new(vec![File { path: PathBuf::new(), text: Ok(text) }])
+        Self::new(vec![File { path: PathBuf::new(), text: Ok(text), modules: None }])
     }
 
     fn new(files: Vec<File>) -> Self {
         Self { files, entries: None, units: Vec::new(), names: Names::default(), guesses: BTreeSet::new() }
-    }
-
-    /// The first file and those of its modules, each with its path of modules. Those that were not given are added.
-    pub fn module_files(&mut self) -> Vec<(usize, Vec<String>)> {
-        let (mut found, mut next) = (vec![(0, Vec::new())], 0);
-        while let Some((parent, outer)) = found.get(next).cloned() {
-            let outline = self.source(parent).ok().and_then(|source| source.outline().ok()).unwrap_or_default();
-            for inner in outline.file_modules {
-                let Some(path) = modules::file_of(&self.files[parent].path, &inner) else { continue };
-                let given = self.files.iter().position(|file| canonical(&file.path) == canonical(&path));
-                let file = given.unwrap_or(self.files.len());
-                self.files.extend(given.is_none().then(|| File { text: decode::read(&path), path }));
-                if found.iter().all(|(other, _)| *other != file) {
-                    found.push((file, [&outer[..], &inner].concat()));
-                }
-            }
-            next += 1;
-        }
-        found
-    }
-
-    /// The position of the file that a unit is in.
-    pub fn file_of(&self, unit: usize) -> Option<usize> {
-        Some(self.entries.as_ref()?.get(unit)?.address.file)
-    }
-
-    /// If a module within the first file has a name from elsewhere: an invocation that imports it, or why there is none.
-    pub fn import(&mut self, modules: &[String], written: &str) -> Option<Result<Program, String>> {
-        let name = written.trim_start_matches("r#");
-        let mut entries = self.entries.take().unwrap_or_else(|| self.index());
-        let (module, path) = (Module::of_file(&self.files[0].path).within(modules), [name.to_owned()]);
-        let aliased = self.names.aliased(&module, name).map(<[String]>::to_vec);
-        let path = aliased.or_else(|| (!self.names.resolve(&module, &path, None).is_empty()).then(|| path.into()));
-        let link = path.map(|path| self.follow(&mut entries, (&module, None), &path, 1));
-        self.entries = Some(entries);
-        let mut program = self.with_links(source::parse(format!("use {written};").parse().ok()?), vec![link?]);
-        program.check(Spellings::Decide);
-        Some(program.diagnostics.pop().map_or(Ok(program), |diagnostic| Err(diagnostic.message)))
     }
 
     /// Fails if any file cannot be read.
@@ -120,7 +94,7 @@ impl Library {
     }
 
     pub fn source(&self, file: usize) -> Result<Source, Failure> {
-        let File { path, text } = &self.files[file];
+        let File { path, text, .. } = &self.files[file];
         Ok(Source::new(path.display().to_string(), text.clone().map_err(Failure::CannotRun)?))
     }
 
@@ -173,7 +147,8 @@ impl Library {
         let (mut entries, mut seen) = (Vec::new(), BTreeSet::new());
         for file in 0..self.files.len() {
             let Ok(source) = self.source(file) else { continue };
-            let (path, module) = (&self.files[file].path, Module::of_file(&self.files[file].path));
+            let File { path, modules, .. } = &self.files[file];
+            let module = modules.as_ref().map_or_else(|| Module::of_file(path), |modules| self.module(modules));
             let (is_repeat, outline) = (!seen.insert(canonical(path)), source.outline().unwrap_or_default());
             for alias in outline.aliases {
                 self.names.alias(alias.name, module.within(&alias.modules), alias.path);
@@ -185,7 +160,7 @@ impl Library {
                 }
                 let (address, uses) =
                     (Address { file, invocation }, parsed.uses().iter().map(|u| u.segments()).collect());
-                entries.push(Entry { address, module, uses, progress: Progress::Untouched });
+                entries.push(Entry { address, module, blocks: scope.modules, uses, progress: Progress::Untouched });
                 self.units.push(Unit { source: parsed.export(), ..Unit::default() });
             }
         }
