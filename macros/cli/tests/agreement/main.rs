@@ -112,7 +112,7 @@ fn the_macro_and_the_handshake_agree_with_them() {
     }
     let manifest = format!(
         "[package]\nname = 'agreement'\nedition = '2024'\n[workspace]\n[[bin]]\nname = 'agreement'\npath = 'main.rs'\n\
-         [profile.dev]\ndebug = false\n[dependencies]\nsession-shades = {{ path = {:?}, features = ['wire'] }}\n",
+         [profile.dev]\ndebug = false\nincremental = false\n[dependencies]\nsession-shades = {{ path = {:?}, features = ['wire'] }}\n",
         root.join("runtime")
     );
     fs::write(folder.join("Cargo.toml"), manifest).unwrap();
