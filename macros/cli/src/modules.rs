@@ -135,7 +135,9 @@ impl Names {
                 } else if !named.is_empty() {
                     pending.extend(named);
                 } else {
-                    pending.extend(aliases(None).map(|(home, path)| (home, [&path[..], &[name.clone()]].concat())));
+                    pending.extend(
+                        aliases(None).map(|(home, path)| (home, [&path[..], std::slice::from_ref(name)].concat())),
+                    );
                     continue;
                 }
                 break;

@@ -15,6 +15,8 @@ const MOST_STEPS: usize = 10_000;
 const LONGEST_ROUND: usize = 256;
 /// A loop with fewer rounds left than this is walked.
 const FEWEST_ROUNDS: u64 = 16;
+/// A leap costs as much as many steps. So after this many visits of a class, it is tried once in as many.
+const LEAP_INTERVAL: usize = 31;
 /// A count is tried just past so many of the largest numerals.
 const MOST_NUMERALS: usize = 4;
 
@@ -35,7 +37,7 @@ struct Agenda {
 struct Queue {
     by_size: BTreeSet<(u64, usize)>,
     by_age: BTreeSet<usize>,
-    takes_oldest: bool,
+    taken: usize,
 }
 
 impl Agenda {
@@ -55,17 +57,18 @@ impl Agenda {
         }
     }
 
-    fn pop(&mut self) -> Option<(usize, Class)> {
+    /// The next visit, its class, and how many of that class have been taken with it.
+    fn pop(&mut self) -> Option<(usize, Class, usize)> {
         let class = self.turns.pop_front()?;
         let queue = self.queues.get_mut(&class)?;
-        let number = if queue.takes_oldest { *queue.by_age.first()? } else { queue.by_size.first()?.1 };
+        let number = if queue.taken % 2 == 1 { *queue.by_age.first()? } else { queue.by_size.first()?.1 };
         queue.by_size.remove(&(total(&self.sizes[number]), number));
         queue.by_age.remove(&number);
-        queue.takes_oldest = !queue.takes_oldest;
+        queue.taken += 1;
         if !queue.by_age.is_empty() {
             self.turns.push_back(class);
         }
-        Some((number, class))
+        Some((number, class, queue.taken))
     }
 }
 
@@ -74,9 +77,11 @@ pub(super) fn search<'a>(descriptions: [&'a Description<'a>; 2]) -> Result<()> {
     let (mut search, mut agenda, large_counts) =
         (Search::new(descriptions), Agenda::default(), large_counts(descriptions));
     agenda.extend(&search, 0);
-    while let Some((number, (_, past_numeral))) = agenda.pop().filter(|_| search.steps < MOST_STEPS) {
+    while let Some((number, (_, past_numeral), taken)) = agenda.pop().filter(|_| search.steps < MOST_STEPS) {
         search.visit(number)?;
-        leap(&mut search, &agenda.sizes, number);
+        if taken <= LEAP_INTERVAL || taken.is_multiple_of(LEAP_INTERVAL) {
+            leap(&mut search, &agenda.sizes, number);
+        }
         agenda.extend(&search, past_numeral);
         let (visit, largest) = (search.visits[number], search.largest_count(number));
         for &count in large_counts.iter().filter(|&&count| visit.count == 0 && Some(count.into()) <= largest) {
