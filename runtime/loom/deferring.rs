@@ -6,10 +6,10 @@ use std::task::{Poll, Waker};
 use loom::future::block_on;
 use loom::thread;
 
-use crate::link::carrier::Link;
-use crate::link::label::Expected;
-use crate::link::outline::{Node, NodeId, Outline, PayloadType};
-use crate::link::wait::Manner;
+use crate::link::endpoint::Link;
+use crate::protocol::outline::{Outline, State, StateId};
+use crate::protocol::{Expected, PayloadType, ReplyCursor};
+use crate::rt::WaitMode;
 use crate::{Error, Result};
 
 /// These have more steps than the models of a plain link, so they get one pre-emption fewer.
@@ -19,8 +19,8 @@ fn model(test: impl Fn() + Send + Sync + 'static) {
 
 fn defer(link: &mut Link) -> Link {
     let mut outline = Outline::default();
-    let start = outline.add(Node::Payload(PayloadType::of::<u8>(), NodeId::STOP));
-    link.defer(outline, start, Ok(()))
+    let start = outline.add(State::Payload(PayloadType::of::<u8>(), StateId::STOP));
+    link.defer(ReplyCursor::new(outline, start), Ok(()))
 }
 
 fn receive(link: &mut Link) -> Result<u8> {
@@ -29,7 +29,7 @@ fn receive(link: &mut Link) -> Result<u8> {
 }
 
 fn send(link: &mut Link, number: u8) -> Result<()> {
-    block_on(poll_fn(|context| link.poll_room(context)))?;
+    block_on(poll_fn(|context| link.poll_capacity(context)))?;
     link.put_value(number)
 }
 
@@ -55,7 +55,7 @@ fn a_reader_that_is_no_longer_polled_or_is_dropped_stalls_nobody() {
             let (mut link, peer) = Link::pair(None);
             let (first, peer) = (defer(&mut link), answer(peer, 2));
             let quitter = thread::spawn(move || {
-                first.watch(&mut None, Some(Waker::noop()), Manner::Task);
+                first.watch(&mut None, Some(Waker::noop()), WaitMode::Task);
                 (!is_dropped).then_some(first)
             });
             assert_eq!(receive(&mut link), Ok(1));
@@ -85,7 +85,7 @@ fn every_reader_learns_that_the_peer_is_gone() {
         let (first, mut second) = (defer(&mut link), defer(&mut link));
         let (peer, reader) = (answer(peer, 0), thread::spawn(move || receive(&mut second)));
         let mut ticket = None;
-        block_on(poll_fn(|context| match first.watch(&mut ticket, Some(context.waker()), Manner::Task) {
+        block_on(poll_fn(|context| match first.watch(&mut ticket, Some(context.waker()), WaitMode::Task) {
             true => Poll::Ready(()),
             false => Poll::Pending,
         }));

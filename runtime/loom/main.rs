@@ -15,32 +15,26 @@ mod deferring;
 #[path = "../src/error.rs"]
 mod error;
 
+#[path = "../src/protocol/mod.rs"]
+mod protocol;
+#[path = "../src/rt/mod.rs"]
+mod rt;
+
 #[path = "../src/link"]
 mod link {
-    pub mod alarm;
-    pub mod carrier;
-    pub mod discard;
-    pub mod label;
-    pub mod lane;
+    mod carrier;
+    mod driver;
+    pub mod endpoint;
     pub mod local;
-    pub mod mailbox;
-    pub mod message;
-    pub mod outline;
-    pub mod owned;
-    pub mod park;
-    pub mod pipeline;
-    pub mod queue;
-    pub mod scheduler;
-    pub mod seldom;
-    pub mod shared;
-    pub mod signal;
-    pub mod wait;
-    pub mod waiters;
-    pub mod walk;
+    mod pipeline;
+}
 
-    pub mod sync {
-        pub use loom::sync::atomic::AtomicU8;
-        pub use loom::sync::{Arc, Mutex, MutexGuard};
+mod sync {
+    pub use loom::sync::atomic::AtomicU8;
+    pub use loom::sync::{Arc, Mutex, MutexGuard};
+
+    pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+        mutex.lock().unwrap()
     }
 }
 
@@ -49,12 +43,12 @@ use std::task::{Poll, Waker};
 
 use error::{Error, Result};
 use link::local::{self, Gone};
-use link::queue::Message;
 use loom::future::block_on;
 use loom::thread;
+use protocol::Message;
 
 /// With batches so small that a few messages reach the backlog.
-type Local = local::Local<u8, 1>;
+type Local = local::End<u8, 1>;
 
 fn model(test: impl Fn() + Send + Sync + 'static) {
     model_with(3, test);

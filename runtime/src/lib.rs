@@ -50,26 +50,48 @@
 #[doc(hidden)]
 #[path = "private.rs"]
 pub mod __private;
+pub mod bounds;
 mod chan;
 mod error;
 mod link;
+mod protocol;
+mod rt;
+mod sync;
 mod types;
 #[cfg(feature = "wire")]
 pub mod wire;
 
 pub use chan::{
-    Chan, Protocol, Receives, Rest, Sends, Slot, Waitable, channel, channel_at, channel_bounded, connect, connect_at,
+    Protocol, Receives, Rest, Sends, Slot, Waitable, channel, channel_at, channel_bounded, connect, connect_at,
     wait_any, wait_any_timeout,
 };
 pub use error::{Error, Result};
-pub use types::bounds;
 pub use types::defer::{Defers, Reply};
+pub use types::endpoint::Chan;
 pub use types::frame::Ret;
 pub use types::index::{Dyn, S, Z};
 pub use types::opposite::Opposite;
 pub use types::part::{Closed, Part, Then};
 pub use types::stack::{DynStack, Nil};
 pub use types::states::{Dual, End, Input, InputChan, Output, OutputChan};
+
+/// The futures that the methods of [`Chan`] return, for code that must name one.
+///
+/// ```
+/// use session_shades::async_steps::Receiving;
+/// use session_shades::{Chan, End, Input};
+///
+/// struct Call {
+///     answer: Receiving<Input<u8, End>, (u8, Chan<End>)>,
+/// }
+///
+/// fn call(c: Chan<Input<u8, End>>) -> Call {
+///     Call { answer: c.recv_async() }
+/// }
+/// ```
+pub mod async_steps {
+    pub use crate::chan::{Closing, Flushing, Ready, Receiving, Room, Sending};
+}
 
 /// Defines protocols by equations, checks them, and generates their types.
 ///

@@ -8,6 +8,7 @@ pub use session_shades_macros::{Quietly, expand, imported};
 
 pub use crate::__session_shades_if_wire as if_wire;
 pub use crate::link::Link;
+pub use crate::protocol::Table;
 pub use crate::types::choice::{
     Absent, Arm, Branch, Choice, Equations, Hashed, Label, Offer, Pick, Select, arm, endpoint,
 };

@@ -19,6 +19,7 @@ mod imports;
 mod names;
 mod overlap;
 mod replies;
+mod reply_types;
 mod rust_types;
 mod scope;
 mod spellings;
@@ -26,6 +27,7 @@ mod stand_ins;
 mod states;
 mod suspects;
 mod symbols;
+mod table;
 mod widen;
 #[cfg(feature = "wire")]
 mod wire;
@@ -61,6 +63,7 @@ struct Output {
     implementations: TokenStream,
     /// What goes beside the implementations, and has the user's tokens in it.
     linted: TokenStream,
+    table: table::Table,
 }
 
 pub(crate) fn program<'a>(program: &'a Program, invocation: &Invocation, linkage: Linkage<'a>) -> TokenStream {
@@ -95,12 +98,14 @@ pub(crate) fn program<'a>(program: &'a Program, invocation: &Invocation, linkage
     spellings::expand(&context, invocation, &mut output);
     deprecation::expand(&context, &mut output);
     rust_types::expand(&context, &mut output);
-    let (Output { items, implementations, linted }, private) = (output, context.private);
+    let Output { items, implementations, linted, table } = output;
+    let (table, private) = (table.expand(&context), &context.private);
     quote! {
         #items
         const _: () = {
             use #private as __rt;
             #linted
+            #table
             #implementations
         };
     }

@@ -1,6 +1,6 @@
 //! Where each state comes to by receiving alone, which is what `defer` splits off.
 //!
-//! Rustc can follow a reply that has no loop and no index. For the other states, the *knots*, it is worked out here.
+//! Rustc can follow a reply that has no loop and no index. For the other states it is worked out here.
 
 use std::collections::BTreeSet;
 
@@ -21,8 +21,9 @@ pub(crate) type Sided<T> = (T, bool);
 pub(crate) enum Turn {
     Unfolds,
     /// It is this side's, whichever equation applies.
-    Stays,
-    Knotted,
+    Own,
+    /// The reply has a loop or an index, and the runtime follows it by the table.
+    Recursive,
     /// The reply never ends, or ends in different states.
     Varies,
 }
@@ -66,10 +67,10 @@ impl<'a> Replies<'a> {
     pub fn new(plan: &Plan<'a>) -> Self {
         let count = 2 * plan.states.len();
         let (mut summaries, mut edges) = (vec![Summary::default(); count], vec![Vec::new(); count]);
-        let stays: Vec<bool> =
+        let is_own: Vec<bool> =
             (0..count).map(unslot).map(|(id, flipped)| plan.is_own_turn(&plan[id].generic(id), flipped)).collect();
         let mut callers = vec![BTreeSet::new(); count];
-        let mut pending: BTreeSet<usize> = (0..count).filter(|&at| !stays[at]).collect();
+        let mut pending: BTreeSet<usize> = (0..count).filter(|&at| !is_own[at]).collect();
         while let Some(at) = pending.pop_last() {
             let mut flow = Flow { plan, summaries: &summaries, found: Summary::default(), called: Vec::new() };
             flow.state(unslot(at));
@@ -80,14 +81,14 @@ impl<'a> Replies<'a> {
             }
             (summaries[at], edges[at]) = (found, called);
         }
-        let mut turns = vec![Turn::Stays; count];
+        let mut turns = vec![Turn::Own; count];
         for component in components(&edges) {
             let is_loop = component.len() > 1 || edges[component[0]].contains(&component[0]);
-            for at in component.into_iter().filter(|&at| !stays[at]) {
+            for at in component.into_iter().filter(|&at| !is_own[at]) {
                 let (state, summary) = (&plan[unslot(at).0], &summaries[at]);
                 let counts = state.equations.iter().any(|equation| matches!(equation.body, Body::Count { .. }));
                 turns[at] = match summary.ends_alike() {
-                    true if is_loop || counts || state.has_patterns() => Turn::Knotted,
+                    true if is_loop || counts || state.has_patterns() => Turn::Recursive,
                     false if is_loop && !state.has_patterns() && !summary.has_parts => Turn::Varies,
                     _ => Turn::Unfolds,
                 };

@@ -9,7 +9,10 @@ use std::task::{Context, Poll, ready};
 use super::trace::Before;
 use super::{Chan, POLLED_AGAIN};
 use crate::Result;
-use crate::link::{Expected, Labels, Link, cooperate};
+use crate::link::Link;
+use crate::protocol::{Expected, Labels};
+use crate::rt::Wait;
+use crate::rt::scheduler::cooperate;
 use crate::types::choice::{Choice, Pick};
 use crate::types::states::Mention;
 use crate::types::turn::{Allows, Payload, method};
@@ -141,7 +144,8 @@ impl<P> Chan<P> {
     }
 }
 
-/// The future of `send_async` and `select_async`.
+/// The future of [`send_async`](Chan::send_async), [`send_ref_async`](Chan::send_ref_async) and
+/// [`select_async`](Chan::select_async). It sends a `T` in the state `P`, and gives a `Chan<K>`. For a label, `T` is `()`.
 #[must_use = "nothing is sent until this is awaited"]
 pub struct Sending<P, T, K> {
     stage: Stage<P, T, K>,
@@ -162,18 +166,18 @@ impl<P, T, K> Future for Sending<P, T, K> {
     #[inline]
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
         if let Stage::Waiting(endpoint, _) = &mut self.stage {
-            if let Err(error) = ready!(endpoint.link.poll_room(context)) {
+            if let Err(error) = ready!(endpoint.link.poll_capacity(context)) {
                 self.stage = Stage::Done;
                 return Poll::Ready(Err(error));
             }
-            ready!(endpoint.link.poll_fare(context));
+            ready!(endpoint.link.poll_budget(context));
         }
         let mut next = match std::mem::replace(&mut self.stage, Stage::Done) {
             Stage::Waiting(endpoint, value) => (self.put)(endpoint, value)?,
             Stage::Flushing(next) => next,
             Stage::Done => panic!("{POLLED_AGAIN}"),
         };
-        if next.link.poll_settle(context)?.is_ready() {
+        if next.link.poll_sent(&Wait::task(context))?.is_ready() {
             return Poll::Ready(Ok(next));
         }
         self.stage = Stage::Flushing(next);
@@ -181,7 +185,7 @@ impl<P, T, K> Future for Sending<P, T, K> {
     }
 }
 
-/// The future of `recv_async` and `offer_async`.
+/// The future of [`recv_async`](Chan::recv_async) and [`offer_async`](Chan::offer_async) in the state `P`. It gives an `O`.
 #[must_use = "nothing is received until this is awaited"]
 pub struct Receiving<P, O> {
     endpoint: Option<Chan<P>>,
@@ -203,14 +207,14 @@ impl<P, O> Future for Receiving<P, O> {
             return Poll::Ready(Err(error));
         }
         // A task that has to wait yields anyway, and a message that has arrived will still be there.
-        ready!(link.poll_fare(context));
+        ready!(link.poll_budget(context));
         let endpoint = self.endpoint.take().expect(POLLED_AGAIN);
         let taken = (self.take)(endpoint)?;
         Poll::Ready(Ok(taken))
     }
 }
 
-/// The future of `close_async`.
+/// The future of [`close_async`](Chan::close_async).
 #[must_use = "the session is not closed until this is awaited"]
 pub struct Closing(Link);
 
@@ -218,7 +222,7 @@ impl Future for Closing {
     type Output = Result<()>;
 
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Result<()>> {
-        let closed = ready!(cooperate(context, |context| self.0.poll_close(context)));
+        let closed = ready!(cooperate(context, |context| self.0.poll_close(&Wait::task(context))));
         self.0 = Link::ended();
         Poll::Ready(closed)
     }

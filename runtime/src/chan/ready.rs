@@ -7,7 +7,10 @@ use std::task::{Context, Poll};
 use std::time::Duration;
 
 use super::Chan;
-use crate::link::{Link, Manner, Ticket, block_on, cooperate};
+use crate::link::Link;
+use crate::rt::park::{after, block_until};
+use crate::rt::scheduler::cooperate;
+use crate::rt::{Ticket, Wait, WaitMode};
 
 impl<P> Chan<P> {
     /// Whether [`recv`](Chan::recv) or [`offer`](Chan::offer) would return at once, be it with an error.
@@ -22,7 +25,7 @@ impl<P> Chan<P> {
     /// ```
     #[must_use]
     pub fn is_ready(&self) -> bool {
-        self.link.watch(&mut None, None, Manner::Now)
+        self.link.watch(&mut None, None, WaitMode::Now)
     }
 
     /// Waits until the endpoint [is ready](Chan::is_ready), for at most `timeout`, and says whether it is.
@@ -55,7 +58,7 @@ impl<P> Chan<P> {
     }
 }
 
-/// The future of `ready`.
+/// The future of [`ready`](Chan::ready).
 #[must_use = "nothing is waited for until this is awaited"]
 pub struct Ready<'a> {
     link: &'a Link,
@@ -74,13 +77,13 @@ impl Future for Ready<'_> {
     type Output = ();
 
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<()> {
-        cooperate(context, |context| if self.watch(context, Manner::Task) { Poll::Ready(()) } else { Poll::Pending })
+        cooperate(context, |context| if self.watch(&Wait::task(context)) { Poll::Ready(()) } else { Poll::Pending })
     }
 }
 
 impl Ready<'_> {
-    fn watch(&mut self, context: &Context<'_>, manner: Manner) -> bool {
-        self.link.watch(&mut self.ticket, Some(context.waker()), manner)
+    fn watch(&mut self, wait: &Wait<'_>) -> bool {
+        self.link.watch(&mut self.ticket, Some(wait.waker), wait.mode)
     }
 }
 
@@ -149,14 +152,14 @@ fn wait(endpoints: &[&dyn Waitable], timeout: Option<Duration>) -> Option<usize>
     let mut order: Vec<usize> = (0..endpoints.len()).collect();
     for at in 0..order.len() {
         order.swap(at, at + random_below(endpoints.len() - at));
-        if endpoints[order[at]].link().watch(&mut None, None, Manner::Now) {
+        if endpoints[order[at]].link().watch(&mut None, None, WaitMode::Now) {
             return Some(order[at]);
         }
     }
     let mut futures: Vec<Ready<'_>> =
         endpoints.iter().map(|endpoint| Ready { link: endpoint.link(), ticket: None }).collect();
-    block_on(timeout, |context| {
-        order.iter().copied().find(|&at| futures[at].watch(context, Manner::Parked)).map_or(Poll::Pending, Poll::Ready)
+    block_until(after(timeout), |waker| {
+        order.iter().copied().find(|&at| futures[at].watch(&Wait::parked(waker))).map_or(Poll::Pending, Poll::Ready)
     })
 }
 

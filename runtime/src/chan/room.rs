@@ -1,12 +1,15 @@
 //! Waiting to send, without taking a step.
 
 use std::pin::Pin;
-use std::task::{Context, Poll, Waker};
+use std::task::{Context, Poll};
 use std::time::Duration;
 
 use super::Chan;
 use crate::Result;
-use crate::link::{Link, Manner, block_on, cooperate};
+use crate::link::Link;
+use crate::rt::park::{after, block_until};
+use crate::rt::scheduler::cooperate;
+use crate::rt::{Wait, finished};
 
 impl<P> Chan<P> {
     /// Whether the next [`send`](Chan::send) or [`select`](Chan::select) will return at once, be it with an error.
@@ -24,7 +27,7 @@ impl<P> Chan<P> {
     /// ```
     #[must_use]
     pub fn has_room(&mut self) -> bool {
-        self.link.reserve(Waker::noop(), Manner::Now).is_ready()
+        self.link.poll_room(&Wait::NOW).is_ready()
     }
 
     /// Waits until the endpoint [has room](Chan::has_room), for at most `timeout`, and says whether it has.
@@ -38,7 +41,7 @@ impl<P> Chan<P> {
     /// ```
     #[must_use]
     pub fn room_timeout(&mut self, timeout: Duration) -> bool {
-        block_on(Some(timeout), |context| self.link.reserve(context.waker(), Manner::Parked)).is_some()
+        block_until(after(Some(timeout)), |waker| self.link.poll_room(&Wait::parked(waker))).is_some()
     }
 
     /// A future that finishes when the endpoint [has room](Chan::has_room). It only borrows, so it is safe to cancel.
@@ -75,8 +78,8 @@ impl<P> Chan<P> {
     /// }
     /// ```
     pub fn flush(&mut self) -> Result<()> {
-        let flushed = self.link.flush();
-        self.link.forget_flush();
+        let flushed = finished(self.link.poll_flush(&Wait::BLOCKING));
+        self.link.forget_wait();
         flushed
     }
 
@@ -96,7 +99,7 @@ impl<P> Chan<P> {
     }
 }
 
-/// The future of `room`.
+/// The future of [`room`](Chan::room).
 #[must_use = "nothing is waited for until this is awaited"]
 pub struct Room<'a>(&'a mut Link);
 
@@ -104,11 +107,11 @@ impl Future for Room<'_> {
     type Output = ();
 
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<()> {
-        cooperate(context, |context| self.0.reserve(context.waker(), Manner::Task))
+        cooperate(context, |context| self.0.poll_room(&Wait::task(context)))
     }
 }
 
-/// The future of `flush_async`.
+/// The future of [`flush_async`](Chan::flush_async).
 #[must_use = "nothing is flushed until this is awaited"]
 pub struct Flushing<'a>(&'a mut Link);
 
@@ -116,12 +119,12 @@ impl Future for Flushing<'_> {
     type Output = Result<()>;
 
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Result<()>> {
-        cooperate(context, |context| self.0.poll_flush(context))
+        cooperate(context, |context| self.0.poll_flush(&Wait::task(context)))
     }
 }
 
 impl Drop for Flushing<'_> {
     fn drop(&mut self) {
-        self.0.forget_flush();
+        self.0.forget_wait();
     }
 }

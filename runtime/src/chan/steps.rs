@@ -5,7 +5,8 @@ use std::marker::PhantomData;
 use super::Chan;
 use super::trace::Before;
 use crate::Result;
-use crate::link::Labels;
+use crate::protocol::Labels;
+use crate::rt::{Wait, finished};
 use crate::types::choice::{Choice, Pick};
 use crate::types::states::Mention;
 use crate::types::turn::{self, Allows, Payload, method};
@@ -51,8 +52,8 @@ impl<P> Chan<P> {
     }
 
     #[inline(always)]
-    fn settled(mut self) -> Result<Self> {
-        self.link.settle()?;
+    fn sent(mut self) -> Result<Self> {
+        finished(self.link.poll_sent(&Wait::BLOCKING))?;
         Ok(self)
     }
 }
@@ -80,8 +81,8 @@ impl<P> Chan<P> {
         P: Step<H>,
         H: Allows<method::Send, Part: Payload<Value = T>>,
     {
-        self.link.wait_for_room()?;
-        self.put_value(value)?.settled()
+        self.link.wait_for_capacity()?;
+        self.put_value(value)?.sent()
     }
 
     /// [`send`](Chan::send), for a value that you keep. The wire serialises it where it is; a peer in this process gets
@@ -104,8 +105,8 @@ impl<P> Chan<P> {
         P: Step<H>,
         H: Allows<method::Send, Part = Mention<T>>,
     {
-        self.link.wait_for_room()?;
-        self.put_borrowed(value)?.settled()
+        self.link.wait_for_capacity()?;
+        self.put_borrowed(value)?.sent()
     }
 
     /// Waits for a value, at `?T`.
@@ -155,8 +156,8 @@ impl<P> Chan<P> {
         H: Allows<method::Select, Part = PhantomData<W>, Next = C>,
         C: Choice<W> + Pick<L, W>,
     {
-        self.link.wait_for_room()?;
-        self.put_label()?.settled()
+        self.link.wait_for_capacity()?;
+        self.put_label()?.sent()
     }
 
     /// Waits for the peer to pick a label, at `&{ .. }`. It gives the definition's `Choice` enum, to `match` on.
@@ -206,12 +207,12 @@ impl<P> Chan<P> {
     /// # Ok::<(), session_shades::Error>(())
     /// ```
     #[inline]
-    pub fn close<H>(self) -> Result<()>
+    pub fn close<H>(mut self) -> Result<()>
     where
         P: Step<H>,
         H: Allows<method::Close>,
     {
         Before::step_of::<P>(&self.link).taken("close", None);
-        self.link.close()
+        finished(self.link.poll_close(&Wait::BLOCKING))
     }
 }

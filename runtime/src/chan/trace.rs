@@ -1,6 +1,7 @@
 //! An event for each step, with the feature `tracing`. Without it, this is nothing.
 
-use crate::link::{Labels, Link};
+use crate::link::Link;
+use crate::protocol::Labels;
 
 /// The session and its state before a step, if anyone is listening.
 pub(super) struct Before(#[cfg(feature = "tracing")] Option<(Option<u64>, String)>);

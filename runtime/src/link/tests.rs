@@ -1,8 +1,8 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::local::{Gone, Local};
-use super::queue::Message;
+use super::local::{End, Gone};
+use crate::protocol::Message;
 
 /// A message may wait in a queue's own places, in its spill or in the backlog. None of that may show.
 #[test]
@@ -10,7 +10,7 @@ fn any_mixture_of_labels_and_payloads_behaves_as_one_plain_queue() {
     for seed in 0..400 {
         let mut random = fastrand::Rng::with_seed(seed);
         let capacity = random.bool().then(|| random.usize(1..6));
-        let [mut sender, mut receiver] = Local::<String, 3>::pair(capacity);
+        let [mut sender, mut receiver] = End::<String, 3>::pair(capacity);
         let (mut unread, eagerness) = (VecDeque::new(), random.u8(3..8));
         for number in 0..200 {
             let has_room = capacity.is_none_or(|capacity| unread.len() < capacity);
@@ -38,7 +38,7 @@ fn any_mixture_of_labels_and_payloads_behaves_as_one_plain_queue() {
 #[test]
 fn unread_payloads_go_with_the_receiver_wherever_they_wait() {
     for (sent, read) in (0..20).flat_map(|sent| (0..=sent).map(move |read| (sent, read))) {
-        let (payload, [mut sender, mut receiver]) = (Arc::new(()), Local::<_, 3>::pair(None));
+        let (payload, [mut sender, mut receiver]) = (Arc::new(()), End::<_, 3>::pair(None));
         for _ in 0..sent {
             sender.send_value(|| payload.clone()).unwrap();
         }

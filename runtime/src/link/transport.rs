@@ -1,11 +1,11 @@
 //! The trait under an endpoint whose peer is not in this process.
 
-use std::any::{Any, TypeId};
+use std::any::Any;
 use std::task::Poll;
 
-use super::label::{Expected, Label, Labels};
-use super::wait::Wait;
-use crate::{Error, Result};
+use crate::Result;
+use crate::protocol::{Expected, Label, Labels, Place};
+use crate::rt::Wait;
 
 /// Carries one endpoint's labels and payloads, in order. [`Options::transport`](crate::wire::Options::transport) makes
 /// an endpoint of one.
@@ -59,36 +59,4 @@ pub enum Outgoing<'a> {
     Payload(&'a dyn Any),
     /// The endpoint has been dropped, and nothing follows. A transport need not send anything for this.
     Farewell,
-}
-
-/// Where a payload that is received goes.
-#[derive(Debug)]
-pub struct Place<'a> {
-    payload: TypeId,
-    /// An `Option` of that type.
-    pub(crate) option: &'a mut dyn Any,
-}
-
-impl<'a> Place<'a> {
-    #[inline]
-    pub(super) fn new<T: 'static>(option: &'a mut Option<T>) -> Self {
-        Self { payload: TypeId::of::<T>(), option }
-    }
-
-    /// The type that is wanted.
-    #[must_use]
-    #[inline]
-    pub fn payload(&self) -> TypeId {
-        self.payload
-    }
-
-    /// Gives the payload.
-    ///
-    /// # Errors
-    ///
-    /// If it is not of the type that is wanted.
-    pub fn fill<T: 'static>(self, value: T) -> Result<()> {
-        let wrong = Error::Unexpected { expected: "the protocol's payload", found: "one of another type" };
-        self.option.downcast_mut::<Option<T>>().map(|option| *option = Some(value)).ok_or(wrong)
-    }
 }

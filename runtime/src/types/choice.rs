@@ -2,11 +2,12 @@
 
 use std::marker::PhantomData;
 
+use super::endpoint::Chan;
 use super::noted::Index;
 use super::side::{Facing, Same, Side};
 use super::states::Dual;
+use crate::Result;
 use crate::link::Link;
-use crate::{Chan, Result};
 
 /// The step at which the peer picks a label of the generated state `C`, which is seen from side `W`.
 #[derive(Debug)]

@@ -7,7 +7,8 @@ use super::noted::Index;
 use super::side::{Facing, Same};
 use super::states::Mention;
 use super::turn::{Allows, Payload, WhereItReceives, WhereItSends};
-use crate::link::{Expected, Link};
+use crate::link::Link;
+use crate::protocol::Expected;
 use crate::{Error, Result};
 
 /// The step `?(N: T)` of the generated state `C`, which is seen from side `W`.

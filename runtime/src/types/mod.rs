@@ -4,10 +4,12 @@
 //! struct for each definition and says, through the traits here, what one step of it is. Everything else, the dual
 //! side included, is derived from that.
 
-pub mod bounds;
 pub mod choice;
 pub mod count;
 pub mod defer;
+#[cfg(feature = "wire")]
+pub mod described;
+pub mod endpoint;
 pub mod export;
 pub mod fits;
 pub mod frame;

@@ -4,12 +4,14 @@ use std::any::TypeId;
 use std::marker::PhantomData;
 
 use super::choice::{Offer, Select};
+use super::endpoint::Chan;
 use super::frame::Ret;
 use super::noted::{self, Index};
 use super::states::{Dual, End, Input, InputChan, Mention, Output, OutputChan};
 use super::value::Value;
-use crate::link::{Expected, Link};
-use crate::{Chan, Error, Result};
+use crate::link::Link;
+use crate::protocol::Expected;
+use crate::{Error, Result};
 
 /// The methods, as types.
 pub mod method {

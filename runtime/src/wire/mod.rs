@@ -31,12 +31,10 @@
 //! The peer is not trusted: whatever it sends gives a value or an [`Error`](crate::Error). It can still stay silent,
 //! so a server should set [`Options::read_timeout`]. `docs/wire.md` in the repository describes the format.
 
-mod buffers;
+mod codec;
 mod connection;
 pub mod dialect;
-mod frames;
 mod handshake;
-mod lines;
 #[cfg(feature = "messages")]
 pub mod messages;
 mod open;
@@ -49,7 +47,8 @@ mod stream;
 use std::io::{Read, Write};
 use std::net::TcpStream;
 
-pub(crate) use frames::Framed;
+#[cfg(any(feature = "tokio", feature = "messages"))]
+pub use opening::Opening;
 pub use options::Options;
 pub use payload::format;
 use payload::private::Listed;
@@ -60,14 +59,17 @@ use crate::{Chan, Result};
 
 /// The trait under an endpoint, for a carrier that is no stream of bytes or of messages.
 pub mod transport {
-    pub use crate::link::{Expected, Label, Labels, Outgoing, Place, Transport, Wait};
+    pub use crate::link::{Outgoing, Transport};
+    pub use crate::protocol::{Expected, Label, Labels, Place};
+    pub use crate::rt::Wait;
 }
 
 /// What generated code needs.
 #[doc(hidden)]
 pub mod private {
-    pub use super::handshake::generated::*;
     pub use super::payload::private::*;
+    pub use crate::protocol::{Describer, NodeId, Tail};
+    pub use crate::types::described::{Described, describe_stack};
 }
 
 /// A protocol that [`tcp`] and the like can open: one that is marked `#[session(wire)]`, and has no run-time index.
@@ -151,7 +153,7 @@ pub fn over<P: Listed + Start<Seed: NoSeed>>(
 #[cfg(feature = "tokio")]
 pub fn over_async<P: Listed + Start<Seed: NoSeed>>(
     stream: impl tokio::io::AsyncRead + tokio::io::AsyncWrite + Send + 'static,
-) -> opening::Opening<P> {
+) -> Opening<P> {
     Options::new().at(P::Seed::NONE).over_async(stream)
 }
 
@@ -180,6 +182,6 @@ pub fn over_async<P: Listed + Start<Seed: NoSeed>>(
 /// # Ok::<(), session_shades::Error>(())
 /// ```
 #[cfg(feature = "messages")]
-pub fn over_messages<P: Listed + Start<Seed: NoSeed>>(socket: impl messages::Socket) -> opening::Opening<P> {
+pub fn over_messages<P: Listed + Start<Seed: NoSeed>>(socket: impl messages::Socket) -> Opening<P> {
     Options::new().at(P::Seed::NONE).over_messages(socket)
 }

@@ -4,46 +4,41 @@ use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
-use super::connection::Pipe;
-use super::handshake::Heard;
+use super::connection::BufferedStream;
+use super::handshake::{Negotiator, Progress};
 use crate::chan::POLLED_AGAIN;
-use crate::link::{Link, Manner, Owned, Policy, Remote, Route, Timer, Wait, block, cooperate};
+use crate::link::Link;
+use crate::rt::scheduler::cooperate;
+use crate::rt::{Deadline, ExclusiveMutex, Wait, finished};
 use crate::{Chan, Error, Result};
 
 /// Any socket or pipe takes so much without a reader.
 const NEVER_WAITS: usize = 512;
 
-/// Makes the transport, once the peers agree.
-pub(super) type Finish = Box<dyn FnOnce(Pipe) -> Route + Send>;
+/// Makes the link, once the peers agree.
+pub(super) type Finish = Box<dyn FnOnce(BufferedStream) -> Link + Send>;
 
-/// One side of a handshake, in whichever form it travels.
-pub(super) trait Greeter: Send {
-    /// See [`Handshake::hear`](super::handshake::Handshake::hear).
-    fn hear(&mut self, bytes: &[u8], out: &mut Vec<u8>) -> Result<Heard>;
-}
-
-pub(super) struct Greeting {
+pub(super) struct Negotiation {
     /// What this side says first is in it already.
-    pipe: Pipe,
-    greeter: Box<dyn Greeter>,
+    io: BufferedStream,
+    negotiator: Box<dyn Negotiator>,
     finish: Finish,
     verdict: Option<Result<()>>,
     write_failure: Option<Error>,
 }
 
-impl Greeting {
-    pub fn new(pipe: Pipe, greeter: impl Greeter + 'static, finish: Finish) -> Self {
-        Self { pipe, greeter: Box::new(greeter), finish, verdict: None, write_failure: None }
+impl Negotiation {
+    pub fn new(io: BufferedStream, negotiator: Box<dyn Negotiator>, finish: Finish) -> Self {
+        Self { io, negotiator, finish, verdict: None, write_failure: None }
     }
 
     fn poll(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
         loop {
-            self.hear();
-            let must_not_block =
-                matches!(wait.manner, Manner::Blocking(_)) && self.pipe.outbound.unsent() > NEVER_WAITS;
-            let wait = &if must_not_block { Wait { manner: Manner::Parked, ..*wait } } else { *wait };
+            self.receive();
+            let may_fill_stream = self.io.buffers.outbound.unwritten().len() > NEVER_WAITS;
+            let wait = &if may_fill_stream { wait.without_blocking() } else { *wait };
             let is_written = self.write_failure.is_some()
-                || self.pipe.poll_flush(wait).map(|written| self.write_failure = written.err()).is_ready();
+                || self.io.poll_flush(wait).map(|written| self.write_failure = written.err()).is_ready();
             match (&self.verdict, &self.write_failure) {
                 // What the peer said before it hung up tells more than that it did.
                 (None, None | Some(Error::Disconnected)) => {}
@@ -54,24 +49,23 @@ impl Greeting {
                     return Poll::Ready(Err(error.clone()));
                 }
                 // A peer that is refused is left time to learn that too, and may have to finish speaking first.
-                (Some(_), _) => self.pipe.inbound.consume(self.pipe.inbound.bytes().len()),
+                (Some(_), _) => self.io.buffers.inbound.consume(self.io.buffers.inbound.bytes().len()),
             }
             // A read that blocks would not notice that a write on another thread has finished.
-            let is_writing = !is_written && matches!(wait.manner, Manner::Blocking(_));
-            let wait = &if is_writing { Wait { manner: Manner::Parked, ..*wait } } else { *wait };
-            if let Err(error) = ready!(self.pipe.poll_fill(wait)) {
+            let wait = &if is_written { *wait } else { wait.without_blocking() };
+            if let Err(error) = ready!(self.io.poll_fill(wait)) {
                 return Poll::Ready(self.verdict.take().unwrap_or(Err(error)));
             }
         }
     }
 
-    fn hear(&mut self) {
+    fn receive(&mut self) {
         while self.verdict.is_none() {
-            match self.greeter.hear(self.pipe.inbound.bytes(), &mut self.pipe.outbound.bytes) {
-                Ok(Heard::TooLittle) => return,
-                Ok(Heard::Part(length)) => self.pipe.inbound.consume(length),
-                Ok(Heard::All(length)) => {
-                    self.pipe.inbound.consume(length);
+            match self.negotiator.receive(self.io.buffers.inbound.bytes(), &mut self.io.buffers.outbound.bytes) {
+                Ok(Progress::NeedsMore) => return,
+                Ok(Progress::Partial(length)) => self.io.buffers.inbound.consume(length),
+                Ok(Progress::Done(length)) => {
+                    self.io.buffers.inbound.consume(length);
                     self.verdict = Some(Ok(()));
                 }
                 Err(error) => self.verdict = Some(Err(error)),
@@ -83,31 +77,40 @@ impl Greeting {
 /// The future of `over_async` and `over_messages`.
 #[must_use = "nothing is opened until this is awaited"]
 pub struct Opening<P> {
-    parts: Option<(Owned<Greeting>, P)>,
-    policy: Policy,
+    /// Until it is finished.
+    state: Option<P>,
+    link: OpeningLink,
+}
+
+/// All of an opening that does not depend on the protocol's type.
+struct OpeningLink {
+    negotiation: ExclusiveMutex<Option<Negotiation>>,
     timeout: Option<Duration>,
-    timer: Timer,
+    deadline: Deadline,
+}
+
+impl OpeningLink {
+    fn poll(&mut self, wait: &Wait<'_>) -> Poll<Result<Link>> {
+        let negotiation = self.negotiation.get().as_mut().expect(POLLED_AGAIN);
+        let outcome = ready!(self.deadline.wait(wait, self.timeout, &mut |wait| negotiation.poll(wait)));
+        let Negotiation { io, finish, .. } = self.negotiation.get().take().expect(POLLED_AGAIN);
+        Poll::Ready(outcome.map(|()| finish(io)))
+    }
 }
 
 impl<P> Opening<P> {
-    pub(super) fn new(greeting: Greeting, state: P, policy: Policy, timeout: Option<Duration>) -> Self {
-        Self { parts: Some((Owned::new(greeting), state)), policy, timeout, timer: Timer::default() }
+    pub(super) fn new(negotiation: Negotiation, state: P, timeout: Option<Duration>) -> Self {
+        let negotiation = ExclusiveMutex::new(Some(negotiation));
+        Self { state: Some(state), link: OpeningLink { negotiation, timeout, deadline: Deadline::default() } }
     }
 
     /// Opens on this thread.
     pub(super) fn wait(mut self) -> Result<Chan<P>> {
-        let outcome = block(self.timeout, |wait| self.greeting().poll(wait));
-        self.finish(outcome)
+        finished(self.poll_open(&Wait::BLOCKING))
     }
 
-    fn greeting(&mut self) -> &mut Greeting {
-        self.parts.as_mut().expect(POLLED_AGAIN).0.get()
-    }
-
-    fn finish(&mut self, outcome: Result<()>) -> Result<Chan<P>> {
-        let (greeting, state) = self.parts.take().expect(POLLED_AGAIN);
-        let Greeting { pipe, finish, .. } = greeting.into_inner();
-        outcome.map(|()| Chan::new(Link::remote(Remote::new(finish(pipe), self.policy)), state))
+    fn poll_open(&mut self, wait: &Wait<'_>) -> Poll<Result<Chan<P>>> {
+        self.link.poll(wait).map_ok(|link| Chan::new(link, self.state.take().expect(POLLED_AGAIN)))
     }
 }
 
@@ -117,9 +120,6 @@ impl<P> Future for Opening<P> {
     type Output = Result<Chan<P>>;
 
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Self::Output> {
-        cooperate(context, |context| {
-            let (polled, timeout) = (self.greeting().poll(&Wait::task(context)), self.timeout);
-            self.timer.limit(polled, timeout, context).map(|outcome| self.finish(outcome))
-        })
+        cooperate(context, |context| self.poll_open(&Wait::task(context)))
     }
 }

@@ -4,11 +4,12 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::time::Duration;
 
-use super::buffers::BATCH;
-use super::format::{Format, Postcard};
+use super::codec::BATCH;
+use super::connection::BufferedStream;
 use super::payload::Bounds;
+use super::payload::format::{Format, Postcard};
+use crate::Chan;
 use crate::link::Policy;
-use crate::{Chan, Error, Result};
 
 /// Limits for a session, the format of its payloads, and the run-time indices that it starts at.
 ///
@@ -51,14 +52,6 @@ pub(super) struct Settings {
     pub bounds: Bounds,
     pub policy: Policy,
     pub open_timeout: Option<Duration>,
-}
-
-impl Bounds {
-    /// Refuses a message of this length if it is over `max_frame`.
-    #[inline]
-    pub(super) fn admit(&self, length: usize) -> Result<()> {
-        if length <= self.frame { Ok(()) } else { Err(Error::FrameTooLarge { length, limit: self.frame }) }
-    }
 }
 
 impl Default for Options {
@@ -173,10 +166,9 @@ impl<P> Chan<P> {
     /// ```
     pub fn set_options<Indices, F>(&mut self, options: Options<Indices, F>) {
         let Settings { bounds, policy, .. } = options.settings;
-        self.link.with_remote(&mut |remote| {
-            remote.policy = policy;
-            if let Some(pipe) = remote.transport().and_then(super::open::pipe_of) {
-                pipe.bounds = bounds;
+        self.link.configure(policy, &mut |transport| {
+            if let Some(io) = BufferedStream::of(transport) {
+                io.buffers.bounds = bounds;
             }
         });
     }

@@ -4,8 +4,8 @@ use std::any::{Any, type_name};
 use std::io::{self, ErrorKind};
 use std::net::TcpStream;
 
-use super::open::pipe_of;
-use super::stream::{Blocking, Stream, Taken};
+use super::connection::BufferedStream;
+use super::stream::{StdStream, Stream, Taken};
 use crate::link::Link;
 use crate::types::side::Same;
 use crate::types::unfold::Unfold;
@@ -36,8 +36,8 @@ impl<P> Chan<P> {
     where
         P: Ended,
     {
-        self.link.flush()?;
-        reclaim(self.link, |stream| stream.downcast::<Blocking>().ok()?.into_socket())
+        self.flush()?;
+        reclaim(self.link, |stream| stream.downcast::<StdStream>().ok()?.into_socket())
     }
 
     /// As [`into_tcp`](Chan::into_tcp), for the reader and the writer that [`over`](super::over) was given.
@@ -49,8 +49,8 @@ impl<P> Chan<P> {
     where
         P: Ended,
     {
-        self.link.flush()?;
-        reclaim(self.link, |stream| stream.downcast::<Blocking>().ok()?.into_halves())
+        self.flush()?;
+        reclaim(self.link, |stream| stream.downcast::<StdStream>().ok()?.into_halves())
     }
 
     /// As [`into_tcp`](Chan::into_tcp), for the stream that [`over_async`](super::over_async) was given.
@@ -64,7 +64,7 @@ impl<P> Chan<P> {
         P: Ended,
     {
         self.flush_async().await?;
-        reclaim(self.link, |stream| stream.downcast::<super::stream::OnTokio>().ok()?.into_inner())
+        reclaim(self.link, |stream| stream.downcast::<super::stream::TokioStream>().ok()?.into_inner())
     }
 }
 
@@ -78,12 +78,15 @@ pub trait Ended {}
 #[diagnostic::do_not_recommend]
 impl<P: Unfold<Same, Head = End>> Ended for P {}
 
-fn reclaim<S>(mut link: Link, unwrap: impl FnOnce(Box<dyn Any>) -> Option<S>) -> Result<(S, Vec<u8>)> {
-    let reclaimed = link.take_transport().and_then(|mut transport| {
-        let pipe = pipe_of(&mut *transport)?;
-        let read_ahead = [pipe.inbound.bytes(), &pipe.stream.take_read_ahead()].concat();
-        Some((unwrap(std::mem::replace::<Box<dyn Stream>>(&mut pipe.stream, Box::new(Taken)))?, read_ahead))
+fn reclaim<S>(link: Link, unwrap: impl FnOnce(Box<dyn Any>) -> Option<S>) -> Result<(S, Vec<u8>)> {
+    let mut taken = None;
+    link.take_apart(&mut |transport| {
+        taken = BufferedStream::of(transport).map(|io| {
+            let read_ahead = [io.buffers.inbound.bytes(), &io.stream.take_read_ahead()].concat();
+            (std::mem::replace::<Box<dyn Stream>>(&mut io.stream, Box::new(Taken)), read_ahead)
+        });
     });
+    let reclaimed = taken.and_then(|(stream, read_ahead)| Some((unwrap(stream)?, read_ahead)));
     let reason = || format!("the session has no `{}` to give back, or is still reading it", type_name::<S>());
     reclaimed.ok_or_else(|| io::Error::new(ErrorKind::InvalidInput, reason()).into())
 }

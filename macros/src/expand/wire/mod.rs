@@ -1,8 +1,8 @@
-//! What a `#[session(wire)]` definition needs: its payload types, and a table of its equations for the handshake.
+//! What a `#[session(wire)]` definition needs: its payload types, and its place in the table for the handshake.
 //! One that is marked `dialect` needs only the types.
 
+mod described;
 mod payloads;
-mod table;
 
 use std::collections::BTreeMap;
 
@@ -24,7 +24,8 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
     if listed.is_empty() {
         return;
     }
-    let table = (!wired.is_empty()).then(|| table::expand(context, wired.keys().copied().collect()));
+    let described: TokenStream =
+        wired.keys().map(|&id| described::expand(context, id, output.table.position(id))).collect();
     let implementations = listed.into_iter().map(|(id, span)| {
         let scope = Scope::generic(context, &plan[id].parameters);
         let Some(payloads) = payloads(context, &scope, id) else {
@@ -34,7 +35,7 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
         let without = for_dialects(&plan[id], id, &scope, &payloads);
         quote!(#with_serde #without)
     });
-    output.implementations.extend(quote!(__rt::if_wire! { #table #(#implementations)* }));
+    output.implementations.extend(quote!(__rt::if_wire! { #described #(#implementations)* }));
 }
 
 /// The states that an option is for, with its place. An alias has no implementations of its own, so the states that it

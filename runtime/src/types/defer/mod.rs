@@ -1,18 +1,19 @@
 //! Splitting a reply off a protocol.
 //!
-//! `peel` finds whose turn it is. `sketch` finds the state after the reply, and outlines the reply for the link.
+//! `turn` finds whose turn it is. `outline` finds the state after the reply, and outlines the reply for the link.
 //! `reply` is the state of the endpoint that reads it.
 
-mod peel;
+mod outline;
 mod reply;
-mod sketch;
+mod turn;
 
+pub use outline::Defers;
 pub use reply::Reply;
-pub use sketch::Defers;
 
 /// What generated code needs.
 pub mod generated {
-    pub use super::peel::{Knotted, Stays, Unfolds, Varies};
-    pub use super::sketch::{Knot, Onward, Payload, Stay, Through, Unsendable, stack};
-    pub use crate::link::outline::{Argument, Expr, Pattern, Row};
+    pub use super::outline::{Onward, Payload, RecursiveReply, Stop, Through, Unsendable, stack};
+    pub use super::turn::{OwnTurn, Recursive, Unfolds, Varies};
+    pub use crate::protocol::outline::{Argument, Equations};
+    pub use crate::protocol::{PayloadType, PayloadTypes};
 }

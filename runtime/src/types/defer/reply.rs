@@ -2,8 +2,8 @@
 
 use std::marker::PhantomData;
 
-use super::peel::{Peel, Stays, Tied, own_turns};
-use super::sketch::{IsExit, Sketched};
+use super::outline::{IsExit, Outlined};
+use super::turn::{InTable, OwnTurn, UnfoldToTurn, own_turns};
 use crate::Result;
 use crate::link::Link;
 use crate::types::choice::{Equations, Offer, Select};
@@ -54,11 +54,11 @@ impl<P: Facing<W, How>, W, How> Facing<Replying<W>, How> for P {
 }
 
 #[diagnostic::do_not_recommend]
-impl<P: Peel<W, Peeled: InReply>, W> Unfold<W> for Reply<P> {
-    type Head = <P::Peeled as InReply>::Head;
+impl<P: UnfoldToTurn<W, Unfolded: InReply>, W> Unfold<W> for Reply<P> {
+    type Head = <P::Unfolded as InReply>::Head;
 
     fn head(self) -> Self::Head {
-        self.0.peel().in_reply()
+        self.0.unfold_to_turn().in_reply()
     }
 }
 
@@ -92,7 +92,7 @@ in_reply! {
     [P, K] InputChan<P, K> => InputChan<P, Reply<K>> = |InputChan(payload, next)| InputChan(payload, Reply(next));
     [C, W] Offer<C, W> => Offer<C, Replying<W>> = |step| Offer(step.0, PhantomData);
     [T, C, W] InputCount<T, C, W> => InputCount<T, C, Replying<W>> = |step| InputCount(step.0, PhantomData);
-    [D: Unfold<W, Head: InReply>, W, S] Tied<D, W, S> => <D::Head as InReply>::Head = |tied| tied.0.head().in_reply();
+    [D: Unfold<W, Head: InReply>, W, S] InTable<D, W, S> => <D::Head as InReply>::Head = |state| state.0.head().in_reply();
 }
 
 impl<P: Equations<Replying<W>>, W> Equations<W> for Reply<P> {
@@ -120,7 +120,7 @@ impl<P: Widen> Widen for Reply<P> {
 impl<P: Enter<W>, W> Enter<W> for Reply<P>
 where
     PartOfReply<P::Part>: Frame,
-    <P::Side as Side>::Of<<P::Part as Frame>::Inner<'static>>: Sketched<Next: IsExit<0>>,
+    <P::Side as Side>::Of<<P::Part as Frame>::Inner<'static>>: Outlined<Next: IsExit<0>>,
 {
     type Part = PartOfReply<P::Part>;
     type Side = P::Side;

@@ -1,7 +1,6 @@
 //! The 72 bytes that each side sends first. The first release sends and reads nothing more.
 
-use super::description::{Description, EMPTY_HASH, Turn, hashed};
-use super::unfold::{Step, Unfolder};
+use crate::protocol::{Description, EMPTY_HASH, Explorer, Step, Turn, hashed};
 use crate::{Error, Result};
 
 const MAGIC: [u8; 6] = *b"SHADES";
@@ -47,8 +46,8 @@ fn version(bytes: &[u8]) -> Option<u16> {
 impl Levels {
     /// Those of a protocol or of its dual, as far as about `most_nodes` nodes reach.
     pub fn of(description: &Description<'_>, is_flipped: bool, most_nodes: usize) -> Self {
-        let mut unfolder = Unfolder::new(description);
-        let (mut hashes, mut level, mut nodes) = ([0; LEVELS], vec![unfolder.root()], 0);
+        let mut explorer = Explorer::new(description);
+        let (mut hashes, mut level, mut nodes) = ([0; LEVELS], vec![explorer.root()], 0);
         for (depth, slot) in hashes.iter_mut().enumerate() {
             let Some(states) = level.drain(..).collect::<Option<Vec<_>>>() else { break };
             let (mut hash, mut edges) = (EMPTY_HASH, Vec::new());
@@ -57,7 +56,7 @@ impl Levels {
                     Turn::Ours => ours,
                     Turn::Theirs => theirs,
                 };
-                let (kind, branches, children) = match unfolder.step(state) {
+                let (kind, branches, children) = match explorer.step(state) {
                     Step::End => (b'.', &[][..], 0),
                     Step::Message(turn, _) => (kind(turn, *b"!?"), &[][..], 1),
                     Step::Choice(turn, branches) => (kind(turn, *b"+&"), branches, branches.len()),
@@ -70,7 +69,7 @@ impl Levels {
             if depth + 1 == LEVELS || (nodes > most_nodes && depth + 1 >= FEWEST_LEVELS) {
                 break;
             }
-            level.extend(edges.into_iter().map(|(state, pick)| unfolder.after(state, pick)));
+            level.extend(edges.into_iter().map(|(state, pick)| explorer.after(state, pick)));
         }
         Self(hashes)
     }

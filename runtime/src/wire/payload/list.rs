@@ -2,8 +2,8 @@
 
 use super::codecs::{Codecs, Serialisable};
 use super::format::Format;
+use crate::types::described::Described;
 use crate::types::side::Side;
-use crate::wire::handshake::Described;
 use crate::{Closed, Dual, End, Input, Output};
 
 /// A state whose payloads serde can carry, and whose steps are known to the handshake.

@@ -12,8 +12,10 @@ mod list;
 mod postcard;
 mod read_back;
 
+pub(super) use codecs::CodecCache;
 pub use codecs::Codecs;
-pub(super) use codecs::Recent;
+
+use crate::{Error, Result};
 
 /// What generated code needs.
 pub mod private {
@@ -41,6 +43,12 @@ impl Default for Bounds {
 }
 
 impl Bounds {
+    /// Refuses a message of this length if it is over `max_frame`.
+    #[inline]
+    pub(super) fn admit(&self, length: usize) -> Result<()> {
+        if length <= self.frame { Ok(()) } else { Err(Error::FrameTooLarge { length, limit: self.frame }) }
+    }
+
     /// The heap for a payload of `length` bytes.
     #[inline]
     fn memory_for(&self, length: usize) -> usize {

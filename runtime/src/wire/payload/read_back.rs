@@ -2,13 +2,13 @@
 
 use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::thread;
 
 use serde::Serialize;
 
 use super::digest::{Digest, Place};
 use super::fault::Fault;
 use super::guard::{Budget, Excess, MOST_COPIES};
+use crate::rt::threads;
 
 /// What reading back may take of the caller's stack.
 const STACK_IN_PLACE: usize = 256 << 10;
@@ -26,29 +26,28 @@ pub enum Read<R> {
 
 /// Runs `read`, which decodes a `T` from `frame` bytes and drops it. If that needs much stack, it gets a thread.
 pub fn run<T, R: Send>(frame: usize, read: impl Fn(&Budget) -> Option<R> + Sync) -> Result<Read<R>, Fault> {
-    let within = |stack: usize| {
+    let mut gave = None;
+    let has_returned = run_with_stack(frame, size_of::<T>(), &mut |budget| gave = read(budget))?;
+    Ok(if has_returned { gave.map_or(Read::Failed, Read::Gave) } else { Read::Panicked })
+}
+
+/// Says whether `read` returned, and did not panic. It is not generic, as each payload type would pay to compile it.
+fn run_with_stack(frame: usize, size: usize, read: &mut (dyn FnMut(&Budget) + Send)) -> Result<bool, Fault> {
+    let mut within = |stack: usize| {
         let budget = Budget::own(frame, stack);
-        let outcome = catch_unwind(AssertUnwindSafe(|| read(&budget)));
-        let outcome = outcome.map_or(Read::Panicked, |gave| gave.map_or(Read::Failed, Read::Gave));
-        (budget.exceeded() != Some(Excess::Stack)).then_some(outcome)
+        let has_returned = catch_unwind(AssertUnwindSafe(|| read(&budget))).is_ok();
+        (budget.exceeded() != Some(Excess::Stack)).then_some(has_returned)
     };
     // The first frames are on the stack before the budget is asked.
-    let least = size_of::<T>().saturating_mul(MOST_COPIES);
-    if let Some(outcome) = (least <= STACK_IN_PLACE).then(|| within(STACK_IN_PLACE)).flatten() {
-        return Ok(outcome);
-    }
+    let least = size.saturating_mul(MOST_COPIES);
+    let mut outcome = (least <= STACK_IN_PLACE).then(|| within(STACK_IN_PLACE)).flatten();
     let mut stack = FIRST_THREAD.max(least.saturating_mul(4));
-    while stack <= LAST_THREAD {
-        let joined = thread::scope(|scope| {
-            let thread = thread::Builder::new().stack_size(stack).spawn_scoped(scope, || within(stack / 2));
-            thread.map(|thread| thread.join().unwrap_or(Some(Read::Panicked)))
-        });
-        match joined.map_err(|error| Fault::new(format_args!("no thread could be started to check it: {error}")))? {
-            Some(outcome) => return Ok(outcome),
-            None => stack = stack.saturating_mul(4),
-        }
+    while outcome.is_none() && stack <= LAST_THREAD {
+        threads::with_stack(stack, &mut || outcome = within(stack / 2))
+            .map_err(|error| Fault::new(format_args!("no thread could be started to check it: {error}")))?;
+        stack = stack.saturating_mul(4);
     }
-    Err(Fault::new("it is nested too deeply for any stack"))
+    outcome.ok_or_else(|| Fault::new("it is nested too deeply for any stack"))
 }
 
 /// What a peer with the same type would get.

@@ -6,18 +6,20 @@ use std::task::{Context, Poll, Waker, ready};
 
 use super::Stream;
 #[cfg(feature = "tokio")]
-use super::tokio::polled;
-use crate::link::{Manner, Wait};
-use crate::wire::buffers::BATCH;
+use super::tokio::poll_on_runtime;
+use crate::rt::Wait;
 use crate::wire::messages::{Content, Failure, Item, Message, Socket};
 use crate::{Error, Result};
 
+/// The most bytes that are sent in one binary message.
+const LONGEST_MESSAGE: usize = 64 << 10;
+
 #[cfg(not(feature = "tokio"))]
-fn polled<T>(wait: &Wait<'_>, mut poll: impl FnMut(&mut Context<'_>) -> Poll<T>) -> Poll<T> {
+fn poll_on_runtime<T>(wait: &Wait<'_>, mut poll: impl FnMut(&mut Context<'_>) -> Poll<T>) -> Poll<T> {
     poll(&mut wait.context())
 }
 
-pub(in crate::wire) struct OnMessages<S: Socket> {
+pub(in crate::wire) struct MessageStream<S: Socket> {
     socket: Pin<Box<S>>,
     /// Each line is one message of text. Otherwise it means nothing where a message ends.
     is_text: bool,
@@ -28,7 +30,7 @@ pub(in crate::wire) struct OnMessages<S: Socket> {
     is_shut: bool,
 }
 
-impl<S: Socket> OnMessages<S> {
+impl<S: Socket> MessageStream<S> {
     pub fn new(socket: S, is_text: bool) -> Self {
         Self { socket: Box::pin(socket), is_text, current: None, has_ended: false, is_shut: false }
     }
@@ -39,7 +41,8 @@ impl<S: Socket> OnMessages<S> {
         for _ in 0..64 {
             let item = if self.has_ended { None } else { ready!(self.socket.as_mut().poll_next(context)) };
             let message = item.map(Item::into_result).transpose().map_err(|failure| {
-                known(&failure).unwrap_or_else(|| Error::Io { kind: ErrorKind::Other, message: failure.to_string() })
+                session_error(&failure)
+                    .unwrap_or_else(|| Error::Io { kind: ErrorKind::Other, message: failure.to_string() })
             });
             match message.as_ref().map(|message| message.as_ref().map(Message::content)) {
                 Ok(Some(Content::Control | Content::Data([]))) => continue,
@@ -62,10 +65,10 @@ impl<S: Socket> OnMessages<S> {
         if self.is_shut {
             return Poll::Ready(Err(Error::Disconnected));
         }
-        polled(wait, |context| {
+        poll_on_runtime(wait, |context| {
             poll(self.socket.as_mut(), context).map_err(|error| {
                 self.is_shut = true;
-                known(&error.into()).unwrap_or(Error::Disconnected)
+                session_error(&error.into()).unwrap_or(Error::Disconnected)
             })
         })
     }
@@ -79,10 +82,11 @@ impl<S: Socket> OnMessages<S> {
     }
 }
 
-impl<S: Socket> Stream for OnMessages<S> {
+impl<S: Socket> Stream for MessageStream<S> {
     fn poll_read(&mut self, wait: &Wait<'_>, buffer: &mut [u8]) -> Poll<Result<usize>> {
         if self.current.is_none() {
-            self.current = ready!(polled(wait, |context| self.poll_data(context)))?.map(|message| (message, 0));
+            self.current =
+                ready!(poll_on_runtime(wait, |context| self.poll_data(context)))?.map(|message| (message, 0));
         }
         let Some((message, read)) = &mut self.current else { return Poll::Ready(Ok(0)) };
         let rest = if let Content::Data(data) = message.content() { &data[*read..] } else { &[] };
@@ -108,7 +112,7 @@ impl<S: Socket> Stream for OnMessages<S> {
             let line = bytes.split(|&byte| byte == b'\n').next().unwrap_or_default();
             (Some(S::Message::text(String::from_utf8_lossy(line).into_owned())), line.len() + 1)
         } else {
-            let piece = &bytes[..bytes.len().min(BATCH)];
+            let piece = &bytes[..bytes.len().min(LONGEST_MESSAGE)];
             let only_text = || Error::Encode("these messages hold only text, so their format must be JSON".to_owned());
             (Some(S::Message::binary(piece.to_vec()).ok_or_else(only_text)?), piece.len())
         };
@@ -123,11 +127,11 @@ impl<S: Socket> Stream for OnMessages<S> {
     }
 
     fn poll_shutdown(&mut self, wait: &Wait<'_>) -> Poll<()> {
-        polled(wait, |context| self.poll_close(context).map(Ok::<_, Error>)).map(drop)
+        poll_on_runtime(wait, |context| self.poll_close(context).map(Ok::<_, Error>)).map(drop)
     }
 
     fn peek(&mut self, buffer: &mut [u8]) -> usize {
-        if let Poll::Ready(Ok(count)) = self.poll_read(&Wait::unwoken(Manner::Now), buffer) { count } else { 0 }
+        if let Poll::Ready(Ok(count)) = self.poll_read(&Wait::NOW, buffer) { count } else { 0 }
     }
 
     fn leave(&mut self, _: bool) {
@@ -136,7 +140,7 @@ impl<S: Socket> Stream for OnMessages<S> {
 }
 
 /// What a failure means to a session, if it or one of its causes is of a type that says.
-fn known(failure: &Failure) -> Option<Error> {
+fn session_error(failure: &Failure) -> Option<Error> {
     let first: &(dyn std::error::Error + 'static) = &**failure;
     std::iter::successors(Some(first), |error| error.source()).find_map(|error| {
         #[cfg(feature = "websocket")]

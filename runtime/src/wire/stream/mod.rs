@@ -1,32 +1,28 @@
 //! Byte streams of every kind, behind one trait.
 
-mod blocking;
 #[cfg(unix)]
 mod descriptor;
 #[cfg(unix)]
-mod direct;
-mod helped;
-#[cfg(unix)]
-mod known;
+mod fd_stream;
 #[cfg(feature = "messages")]
 mod messages;
-#[cfg(unix)]
-mod reactor;
+mod standard;
+mod threaded;
 #[cfg(feature = "tokio")]
 mod tokio;
 
 use std::any::Any;
 use std::task::Poll;
 
-pub(super) use self::blocking::Blocking;
 #[cfg(feature = "messages")]
-pub(super) use self::messages::OnMessages;
+pub(super) use self::messages::MessageStream;
+pub(super) use self::standard::StdStream;
 #[cfg(feature = "tokio")]
-pub(super) use self::tokio::OnTokio;
+pub(super) use self::tokio::TokioStream;
 use crate::Result;
-use crate::link::Wait;
+use crate::rt::Wait;
 
-/// It is never polled in the manner `Held`.
+/// It is never polled in the mode `Buffered`.
 pub(super) trait Stream: Any + Send {
     /// As `Read::read`.
     fn poll_read(&mut self, wait: &Wait<'_>, buffer: &mut [u8]) -> Poll<Result<usize>>;

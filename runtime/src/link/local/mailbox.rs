@@ -1,0 +1,106 @@
+//! What has been sent to one end of a local session, and not yet taken.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::task::Waker;
+
+use crossbeam_channel::{Receiver, Sender};
+
+use super::cold_drop::ColdDrop;
+use super::queue::Queue;
+use super::waiters::Waiters;
+use crate::sync::{AtomicU8, Mutex};
+
+/// The layout keeps together all that a message writes, and the other direction away from it.
+#[repr(C)]
+pub(super) struct Inbox<V> {
+    news: AtomicU8,
+    pub mailbox: Mutex<Mailbox<V>>,
+}
+
+/// What a mailbox holds. It changes under the lock, and before anyone is woken, so a receiver that spins or is
+/// registered need not take the lock.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum News {
+    /// It is empty and open.
+    Nothing,
+    /// The newest message is a label, so its payload may be about to follow.
+    Label,
+    /// Any other message, or the disconnection.
+    Other,
+}
+
+#[repr(C)]
+pub(super) struct Mailbox<V> {
+    /// The newest messages. All in the backlog are older, and while it has any, so does this.
+    pub filling: Queue<V>,
+    pub backlog: ColdDrop<Option<Box<Backlog<V>>>>,
+    pub receivers: Waiters,
+    /// A sender that waits for room.
+    pub sender: Option<Waker>,
+    /// The sender has finished, or the receiver is gone.
+    pub is_closed: bool,
+    /// How many more messages seem to be taken though the receiver is gone, as they are replies that it skips.
+    pub ignorable: u32,
+}
+
+pub(super) struct Backlog<V> {
+    sender: Sender<Queue<V>>,
+    /// Until the receiver next looks.
+    pub receiver: Option<Receiver<Queue<V>>>,
+}
+
+/// Those of both ends.
+pub(super) struct Inboxes<V>(pub [Inbox<V>; 2]);
+
+impl<V> Default for Inboxes<V> {
+    /// An array's own would build it on the stack, and copy it.
+    #[inline(always)]
+    fn default() -> Self {
+        Self([Inbox::default(), Inbox::default()])
+    }
+}
+
+impl<V> Default for Inbox<V> {
+    #[inline(always)]
+    fn default() -> Self {
+        let (filling, backlog, receivers) = (Queue::default(), ColdDrop::default(), Waiters::default());
+        let mailbox = Mutex::new(Mailbox { filling, backlog, receivers, sender: None, is_closed: false, ignorable: 0 });
+        Self { mailbox, news: AtomicU8::new(News::Nothing as u8) }
+    }
+}
+
+impl<V> Inbox<V> {
+    #[inline]
+    pub fn news(&self) -> News {
+        match self.news.load(Relaxed) {
+            news if news == News::Nothing as u8 => News::Nothing,
+            news if news == News::Label as u8 => News::Label,
+            _ => News::Other,
+        }
+    }
+
+    /// Call it with the mailbox locked.
+    #[inline]
+    pub fn announce(&self, news: News) {
+        self.news.store(news as u8, Relaxed);
+    }
+}
+
+impl<V> Mailbox<V> {
+    #[cold]
+    pub fn ignore_one(&mut self) -> bool {
+        self.ignorable.checked_sub(1).map(|left| self.ignorable = left).is_some()
+    }
+
+    /// Moves the batch that is being filled to the backlog.
+    #[cold]
+    pub fn move_to_backlog(&mut self) {
+        let backlog = self.backlog.get_or_insert_with(|| {
+            let (sender, receiver) = crossbeam_channel::unbounded();
+            Box::new(Backlog { sender, receiver: Some(receiver) })
+        });
+        let next = Queue::warmed(self.filling.spilt());
+        // The receiver is dropped only after the mailbox is closed, so this cannot fail.
+        _ = backlog.sender.send(std::mem::replace(&mut self.filling, next));
+    }
+}

@@ -1,0 +1,25 @@
+//! Waiting, and all work in the background. Nothing here knows of sessions.
+//!
+//! All above this module is written as polls that take a [`Wait`]. A [`Deadline`] turns such a poll into a blocking or
+//! an async wait. One `reactor` thread serves the timers and descriptors of all async waits, and runs the `background`
+//! work that outlives a drop.
+
+pub mod background;
+mod deadline;
+mod exclusive;
+pub mod park;
+#[cfg_attr(not(all(unix, feature = "wire")), path = "poller_without_descriptors.rs")]
+mod poller;
+mod reactor;
+pub mod scheduler;
+mod signal;
+pub mod threads;
+mod wait;
+
+pub(crate) use deadline::Deadline;
+pub(crate) use exclusive::ExclusiveMutex;
+pub(crate) use signal::{Signal, Ticket};
+pub use wait::Wait;
+pub(crate) use wait::{WaitMode, finished};
+#[cfg(all(unix, feature = "wire"))]
+pub(crate) use {poller::Interest, reactor::Watch};
