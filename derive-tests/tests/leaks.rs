@@ -3,13 +3,13 @@
 #![cfg(target_os = "linux")]
 
 #[allow(dead_code)]
-#[path = "wire/kinds.rs"]
-mod kinds;
+#[path = "carriers/carriers.rs"]
+mod carriers;
 
 use std::time::Duration;
 
-use kinds::{Kind, pair};
-use session_shades::{Dual, Result, session_types, wire};
+use carriers::{Carrier, RUNTIME, open};
+use session_shades::{Result, session_types, wire};
 
 session_types! {
     #[session(wire)]
@@ -22,28 +22,36 @@ fn threads_and_descriptors() -> [usize; 2] {
     ["task", "fd"].map(|what| std::fs::read_dir(format!("/proc/self/{what}")).unwrap().count())
 }
 
-#[tokio::test]
-async fn a_cancelled_session_leaves_no_thread_and_no_descriptor() -> Result<()> {
-    let (soon, options) = (Duration::from_millis(10), wire::Options::new().read_timeout(Duration::from_secs(600)));
+const SOON: Duration = Duration::from_millis(10);
+
+fn is_cancelled(step: impl Future) -> bool {
+    RUNTIME.block_on(async { tokio::time::timeout(SOON, step).await }).is_err()
+}
+
+#[test]
+fn a_cancelled_session_leaves_nothing_and_dropped_ones_share_one_thread() -> Result<()> {
+    let options = wire::Options::new().read_timeout(Duration::from_secs(600));
+    // The runtime has its threads from here on.
+    assert!(is_cancelled(std::future::pending::<()>()));
     let (before, mut peers, mut peers_descriptors) = (threads_and_descriptors(), Vec::new(), 0);
     let mut silent = Vec::new();
-    for (kind, descriptors) in [(Kind::Tcp, 1), (Kind::BufferedTcp, 2), (Kind::Pipes, 2)] {
-        let (c, peer) = pair::<Push, Dual<Push>>(kind, [options; 2])?;
-        assert!(tokio::time::timeout(soon, c.send_async("x".repeat(15 << 20))).await.is_err());
-        let (c, other) = pair::<Push, Dual<Push>>(kind, [options; 2])?;
-        assert!(tokio::time::timeout(soon, c.send(String::new())?.recv_async()).await.is_err());
+    for (carrier, descriptors) in [(Carrier::Tcp, 1), (Carrier::TcpInBuffers, 2), (Carrier::Pipes, 2)] {
+        let (c, peer) = open::<Push>(carrier, [options; 2])?;
+        assert!(is_cancelled(c.send_async("x".repeat(1 << 20))));
+        let (c, other) = open::<Push>(carrier, [options; 2])?;
+        assert!(is_cancelled(c.send(String::new())?.recv_async()));
         peers.extend([peer, other]);
         peers_descriptors += 2 * descriptors;
         for has_replied in [false, true] {
-            let (c, peer) = pair::<Later, Dual<Later>>(kind, [options; 2])?;
+            let (c, peer) = open::<Later>(carrier, [options; 2])?;
             let (reply, c) = c.defer();
             if has_replied {
                 peers.push(peer.send(1)?);
-                reply.recv_async().await?.1.close()?;
+                RUNTIME.block_on(reply.recv_async())?.1.close()?;
             } else {
                 silent.push(peer);
             }
-            assert!(tokio::time::timeout(soon, c.send_async("x".repeat(15 << 20))).await.is_err());
+            assert!(is_cancelled(c.send_async("x".repeat(1 << 20))));
             peers_descriptors += descriptors;
         }
     }
@@ -52,8 +60,20 @@ async fn a_cancelled_session_leaves_no_thread_and_no_descriptor() -> Result<()> 
         if threads_and_descriptors() == expected {
             break;
         }
-        tokio::time::sleep(soon).await;
+        std::thread::sleep(SOON);
     }
     assert_eq!(threads_and_descriptors(), expected);
+
+    // Each of these is dropped with frames that its peer has no room for, and so has work left to do.
+    for _ in 0..20 {
+        let (mut c, peer) = open::<Push>(Carrier::Pipes, [options; 2])?;
+        assert!(c.has_room());
+        drop(RUNTIME.block_on(c.send_async("x".repeat(1 << 20)))?);
+        peers.push(peer);
+    }
+    assert_eq!(threads_and_descriptors()[0], before[0] + 1);
+    for peer in peers.split_off(peers.len() - 20) {
+        assert_eq!(peer.recv()?.0.len(), 1 << 20);
+    }
     Ok(())
 }

@@ -2,7 +2,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
-use session_shades::{Chan, Error, Result, channel, channel_bounded, session_types};
+use session_shades::{Error, Result, channel, channel_bounded, session_types};
 
 /// Counts its drops.
 #[derive(Debug)]
@@ -15,46 +15,9 @@ impl Drop for Token {
 }
 
 session_types! {
-    type Steps = !u8.?u8.+{ go: &{ go: Steps } };
     type Small = !Token.Small;
     type Large = !(Token, [u64; 16]).Large;
     type Outer = !(dual Small).end;
-}
-
-/// Takes `count` steps, and then leaves.
-fn peer(mut c: Chan<session_shades::Dual<Steps>>, mut count: usize, panics: bool) -> Result<()> {
-    macro_rules! step {
-        ($step:expr) => {{
-            if count == 0 {
-                return if panics { std::panic::resume_unwind(Box::new(())) } else { Ok(()) };
-            }
-            count -= 1;
-            $step
-        }};
-    }
-    loop {
-        let sending = step!(c.recv()?.1);
-        let offering = step!(sending.send(0)?);
-        let StepsChoice::Go(selecting) = step!(offering.offer()?);
-        c = step!(selecting.select(StepsChoice::Go)?);
-    }
-}
-
-#[test]
-fn a_peer_that_drops_or_panics_at_any_step_is_an_error() {
-    for (count, panics) in (0..13).flat_map(|count| [(count, false), (count, true)]) {
-        let (c, other) = channel::<Steps>();
-        let (other, mut received) = (thread::spawn(move || peer(other, count, panics)), 0);
-        let error = (0..).try_fold(c, |c, _| {
-            let c = c.send(0)?.recv()?.1;
-            received += 1;
-            let StepsChoice::Go(c) = c.select(StepsChoice::Go)?.offer()?;
-            received += 1;
-            Ok::<_, Error>(c)
-        });
-        assert_eq!((error.unwrap_err(), received), (Error::Disconnected, count / 2), "all that was sent arrives");
-        assert_eq!(other.join().is_err(), panics);
-    }
 }
 
 #[test]

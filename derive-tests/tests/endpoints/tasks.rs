@@ -1,6 +1,3 @@
-use std::sync::Arc;
-use std::time::Duration;
-
 use futures_executor::block_on;
 use session_shades::{Chan, Dual, Error, Result, Z, channel, channel_bounded, session_types};
 
@@ -82,20 +79,6 @@ async fn cancelling_ready_loses_nothing() {
         }
     });
     assert_eq!((consumer.await.unwrap(), producer.join().unwrap()), ((Some(Error::Disconnected), 20_000), Ok(())));
-}
-
-#[tokio::test]
-async fn every_task_that_waits_on_one_endpoint_is_woken() -> Result<()> {
-    let (c, peer) = channel::<Numbers>();
-    let c = Arc::new(c);
-    let waiters: Vec<_> =
-        std::iter::repeat_n(c.clone(), 5).map(|c| tokio::spawn(async move { c.ready().await })).collect();
-    assert!(tokio::time::timeout(Duration::from_millis(5), c.ready()).await.is_err());
-    let _peer = peer.send(1)?;
-    for waiter in waiters {
-        waiter.await.unwrap();
-    }
-    Ok(())
 }
 
 #[tokio::test]

@@ -1,9 +1,8 @@
 //! Sessions over byte streams.
 
-mod classes;
 mod handshake;
 mod hostile;
-mod kinds;
+mod indices;
 mod runtimes;
 mod streams;
 mod tasks;

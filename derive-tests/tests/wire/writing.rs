@@ -1,13 +1,12 @@
-//! When frames are written, and how long that may take.
+//! Writing, as a peer that is only a socket sees it.
 
 use std::io::{self, Cursor, Read, Write};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use futures_executor::block_on;
-use session_shades::{Chan, Dual, End, Error, Output, Result, session_types, wait_any, wire};
+use session_shades::{Dual, End, Error, Output, Result, session_types, wire};
 
-use crate::kinds::{KINDS, Kind, pair};
 use crate::{open, sockets};
 
 session_types! {
@@ -25,19 +24,6 @@ fn plain() -> wire::Options {
 
 fn released_greeting() -> Vec<u8> {
     [&b"SHADES\0\x01"[..], &[0; 64]].concat()
-}
-
-#[test]
-fn a_write_has_a_deadline() -> Result<()> {
-    for (kind, is_async) in KINDS.into_iter().flat_map(|kind| [(kind, false), (kind, true)]) {
-        let (c, _peer) =
-            pair::<Blobs, Dual<Blobs>>(kind, [plain().write_timeout(SOON).open_timeout(Duration::MAX), plain()])?;
-        let send = |c: Chan<Blobs>, _| {
-            if is_async { block_on(c.send_async(vec![0; 1 << 20])) } else { c.send(vec![0; 1 << 20]) }
-        };
-        assert_eq!((0..1000).try_fold(c, send).err(), Some(Error::TimedOut), "{kind:?}");
-    }
-    Ok(())
 }
 
 #[test]
@@ -73,59 +59,6 @@ fn opening_has_a_deadline_though_it_is_the_write_that_waits() {
         let opened = options.over::<Blobs>(Cursor::new(released_greeting()), Stuck(stuck));
         assert_eq!(opened.err(), Some(Error::TimedOut));
     }
-}
-
-#[test]
-fn a_send_that_has_room_does_not_wait_and_loses_nothing() -> Result<()> {
-    for kind in KINDS {
-        let (mut c, mut peer) = pair::<Blobs, Dual<Blobs>>(kind, [plain(), plain()])?;
-        let mut sent = 0;
-        while c.room_timeout(SOON) {
-            c = c.send(vec![sent; 1 << 19])?;
-            sent += 1;
-        }
-        assert!(!c.has_room(), "{kind:?}");
-        let reader = std::thread::spawn(move || {
-            for expected in 0..sent {
-                let blob;
-                (blob, peer) = peer.recv()?;
-                assert_eq!(blob, vec![expected; 1 << 19]);
-            }
-            Ok(())
-        });
-        block_on(c.room());
-        assert_eq!(reader.join().unwrap(), Result::<()>::Ok(()));
-    }
-    Ok(())
-}
-
-#[test]
-fn held_frames_go_out_when_this_side_waits_flushes_closes_drops_or_is_full() -> Result<()> {
-    for kind in KINDS {
-        let buffered = || pair::<Ask, Dual<Ask>>(kind, [plain().buffered(), plain()]);
-        let (c, peer) = buffered()?;
-        let mut c = c.select(AskChoice::Ask)?;
-        assert!(!peer.ready_timeout(Duration::from_millis(10)));
-        c.flush()?;
-        let AskChoice::Ask(peer) = peer.offer()? else { panic!("another label") };
-        let c = c.send(7)?;
-        assert!(!peer.ready_timeout(Duration::from_millis(10)) && !c.is_ready());
-        let (number, peer) = peer.recv()?;
-        let peer = peer.send(number)?;
-        c.recv()?.1.select(AskChoice::Quit)?.close()?;
-        assert!(matches!(peer.offer()?, AskChoice::Quit(_)));
-
-        let (c, peer) = buffered()?;
-        drop(c.select(AskChoice::Ask)?.send(9)?);
-        let AskChoice::Ask(peer) = peer.offer()? else { panic!("another label") };
-        assert_eq!(peer.recv()?.0, 9);
-
-        let (c, peer) = pair::<Blobs, Dual<Blobs>>(kind, [plain().buffered(), plain()])?;
-        let reader = std::thread::spawn(|| peer.recv().map(|(blob, _)| blob.len()));
-        let _c = c.send_ref(&vec![1; 100_000])?;
-        assert_eq!(reader.join().unwrap(), Ok(100_000));
-    }
-    Ok(())
 }
 
 #[test]
@@ -179,56 +112,4 @@ fn frames_that_are_unread_at_close_are_an_error() -> Result<()> {
         }
     }
     Ok(())
-}
-
-#[test]
-fn limits_can_change_during_a_session() -> Result<()> {
-    let (c, peer) = pair::<Blobs, Dual<Blobs>>(Kind::Tcp, [plain(), plain().max_frame(10)])?;
-    let _c = c.send(vec![1])?.send(vec![2; 100])?.send(vec![3; 100])?;
-    let mut peer = peer.recv()?.1;
-    assert!(peer.ready_timeout(Duration::MAX));
-    peer.set_options(plain());
-    let (blob, mut peer) = peer.recv()?;
-    peer.set_options(plain().max_frame(10));
-    assert!(blob == [2; 100] && matches!(peer.recv(), Err(Error::FrameTooLarge { limit: 10, .. })));
-    Ok(())
-}
-
-#[test]
-fn wait_any_sees_a_stream_beside_a_busy_local_endpoint() -> Result<()> {
-    for kind in KINDS {
-        let ((c, remote), (local, _)) =
-            (pair::<Blobs, Dual<Blobs>>(kind, [plain(); 2])?, session_shades::channel::<Dual<Blobs>>());
-        let _c = c.send(vec![1])?;
-        assert!((0..1_000_000).any(|_| wait_any(&[&local, &remote]) == 1), "{kind:?}");
-    }
-    Ok(())
-}
-
-#[test]
-fn a_payload_whose_serialize_panics_leaves_no_part_of_itself() -> Result<()> {
-    #[derive(Debug, serde::Deserialize)]
-    struct Fuse;
-
-    impl serde::Serialize for Fuse {
-        fn serialize<S: serde::Serializer>(&self, _: S) -> Result<S::Ok, S::Error> {
-            // Unlike `panic!`, this prints nothing.
-            std::panic::resume_unwind(Box::new(()))
-        }
-    }
-
-    type Both = Output<u8, Output<(u8, Fuse), End>>;
-
-    fn check(c: Chan<Both>, peer: Chan<Dual<Both>>) -> Result<()> {
-        assert!(std::thread::spawn(|| c.send(1)?.send((2, Fuse))).join().is_err());
-        let (first, peer) = peer.recv()?;
-        assert_eq!((first, peer.recv().unwrap_err()), (1, Error::Disconnected));
-        Ok(())
-    }
-    for kind in KINDS {
-        pair(kind, [plain(); 2]).and_then(|(c, peer)| check(c, peer))?;
-    }
-    let json = plain().format(wire::format::Json);
-    let (c, peer) = open(|socket| json.tcp(socket), |socket| json.tcp(socket));
-    check(c?, peer?)
 }

@@ -21,17 +21,6 @@ async fn a_payload_may_be_larger_than_the_brokers_limit_and_the_window() -> Resu
     soon(c.select_async(EchoChoice::Quit).await?.close_async()).await
 }
 
-#[tokio::test(flavor = "multi_thread")]
-#[ignore = "needs nats-server"]
-async fn blocking_steps_work_from_a_thread() -> Result<()> {
-    let broker = Broker::start();
-    tokio::spawn(serve(broker.nats().await.listen("echo", "all").await?));
-    let c = open(&broker.nats().await).await?;
-    let ask = move || c.select(EchoChoice::Echo)?.send(vec![7; 1 << 20])?.recv().map(|(bytes, _)| bytes.len());
-    assert_eq!(soon(tokio::task::spawn_blocking(ask)).await.unwrap(), Ok(1 << 20));
-    Ok(())
-}
-
 #[tokio::test]
 #[ignore = "needs nats-server"]
 async fn a_writer_waits_for_its_reader_and_an_idle_stream_lives() -> Result<()> {

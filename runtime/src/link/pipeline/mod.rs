@@ -188,8 +188,14 @@ impl Carrier for Lane {
     }
 
     fn hang_up(&mut self, _: &Wait<'_>, ending: Ending) -> bool {
-        if self.is_session() {
-            self.role = Role::Closing(self.leave(ending));
+        let Role::Session(medium) = self.role else { return false };
+        let is_dropped = matches!(ending, Ending::Dropped { .. });
+        self.role = Role::Closing(self.leave(ending));
+        if is_dropped && medium == Medium::Remote && self.poll_flush(&Wait::NOW).is_pending() {
+            // The replies keep the connection open, and their readers may not wait until the peer has had its farewell.
+            let lane = Self { shared: self.shared.clone(), ticket: None, role: Role::Closing(None) };
+            let policy = self.shared.with(|pipeline| pipeline.policy);
+            Driver::new(Box::new(lane), policy).finish_in_background(Driver::poll_flush);
         }
         false
     }

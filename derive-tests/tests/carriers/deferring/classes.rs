@@ -2,15 +2,15 @@
 
 use session_shades::{Chan, Dual, Error, Reply, Result, Ret, channel, session_types};
 
-use crate::everywhere;
+use crate::setup::{Steps, converse};
 
 /// Sends a number twice, and checks what `$read` makes of the replies that `$answer` gives.
 macro_rules! twice {
     ($protocol:ty, |$reply:ident| $read:expr, |$c:ident, $n:ident| $answer:expr) => {
         for drops_first in [false, true] {
             let client = |c: Chan<$protocol>| {
-                let (first, c) = c.send(3)?.defer();
-                let (second, c): (_, Chan<$protocol>) = c.send(5)?.defer();
+                let (first, c) = c.sends(3)?.defer();
+                let (second, c): (_, Chan<$protocol>) = c.sends(5)?.defer();
                 let first = (!drops_first).then_some(first);
                 for ($reply, expected) in [(Some(second), 5), (first, 3)].into_iter().filter_map(|(r, n)| Some((r?, n)))
                 {
@@ -20,12 +20,12 @@ macro_rules! twice {
                 Ok(())
             };
             let server = |mut server: Chan<<$protocol as session_shades::Protocol>::Peer>| loop {
-                match server.recv() {
+                match server.receives() {
                     Ok(($n, $c)) => server = $answer,
                     Err(error) => return if error == Error::Disconnected { Ok(()) } else { Err(error) },
                 }
             };
-            everywhere::<$protocol>(client, server);
+            converse::<$protocol>(client, server);
         }
     };
 }
@@ -35,14 +35,14 @@ fn a_choice() {
     session_types! { #[session(wire)] type Get = !u32.&{ small: Get, large: ?u32.?String.Get }; }
     twice!(
         Get,
-        |reply| match reply.offer()? {
-            GetChoice::Small(done) => done.close().map(|()| 3)?,
-            GetChoice::Large(large) => large.recv().and_then(|(n, rest)| rest.recv().map(|_| n))?,
+        |reply| match reply.offers()? {
+            GetChoice::Small(done) => done.closes().map(|()| 3)?,
+            GetChoice::Large(large) => large.receives().and_then(|(n, rest)| rest.receives().map(|_| n))?,
         },
         |c, n| if n == 3 {
-            c.select(GetChoice::Small)?
+            c.selects(GetChoice::Small)?
         } else {
-            c.select(GetChoice::Large)?.send(n)?.send(String::new())?
+            c.selects(GetChoice::Large)?.sends(n)?.sends(String::new())?
         }
     );
 }
@@ -58,12 +58,12 @@ fn a_loop_with_generic_payloads_from_the_other_side() {
         Dual<Query<u8>>,
         |reply| {
             let (mut rows, mut count) = (reply, 0);
-            while let RowsChoice::Row(row) = rows.offer()? {
-                (rows, count) = (row.recv()?.1, count + 1);
+            while let RowsChoice::Row(row) = rows.offers()? {
+                (rows, count) = (row.receives()?.1, count + 1);
             }
             count
         },
-        |c, n| (0..n).try_fold(c, |c, _| c.select(RowsChoice::Row)?.send(vec![1]))?.select(RowsChoice::Done)?
+        |c, n| (0..n).try_fold(c, |c, _| c.selects(RowsChoice::Row)?.sends(vec![1]))?.selects(RowsChoice::Done)?
     );
 }
 
@@ -78,17 +78,17 @@ fn a_count_and_then_as_many() {
     twice!(
         Fetch,
         |reply| {
-            let ((_, mut items), mut count) = (reply.recv()?, 0);
+            let ((_, mut items), mut count) = (reply.receives()?, 0);
             while let ItemsCase::Succ(item) = items.case()? {
-                (items, count) = (item.recv()?.1, count + 1);
+                (items, count) = (item.receives()?.1, count + 1);
             }
             count
         },
         |c, n| {
-            let mut items = c.send(n)?;
+            let mut items = c.sends(n)?;
             loop {
                 match items.case()? {
-                    ItemsCase::Succ(item) => items = item.send(0)?,
+                    ItemsCase::Succ(item) => items = item.sends(0)?,
                     ItemsCase::Zero(next) => break next,
                 }
             }
@@ -103,11 +103,11 @@ session_types! {
 }
 
 fn nodes<'k>(c: Chan<Tree<Ret<'k>>>) -> Result<(u32, Chan<Ret<'k>>)> {
-    match c.offer()? {
+    match c.offers()? {
         TreeChoice::Leaf(c) => Ok((0, c)),
         TreeChoice::Node(c) => {
             let (left, c) = c.call(nodes)?;
-            let (right, c) = nodes(c.recv()?.1)?;
+            let (right, c) = nodes(c.receives()?.1)?;
             Ok((left + 1 + right, c))
         }
     }
@@ -117,34 +117,36 @@ fn nodes<'k>(c: Chan<Tree<Ret<'k>>>) -> Result<(u32, Chan<Ret<'k>>)> {
 fn lean(c: Chan<Dual<Tree<Grow>>>, depth: u32) -> Result<Chan<Dual<Grow>>> {
     let ((mut c, outermost), mut open) = (c.enter(), Vec::new());
     for _ in 0..depth {
-        let (inner, rest) = c.select(TreeChoice::Node)?.enter();
+        let (inner, rest) = c.selects(TreeChoice::Node)?.enter();
         open.push(rest);
         c = inner;
     }
-    let mut done = c.select(TreeChoice::Leaf)?;
+    let mut done = c.selects(TreeChoice::Leaf)?;
     while let Some(rest) = open.pop() {
-        done = rest.resume(done)?.send(0)?.select(TreeChoice::Leaf)?;
+        done = rest.resume(done)?.sends(0)?.selects(TreeChoice::Leaf)?;
     }
     outermost.resume(done)
 }
 
 #[test]
 fn a_tree_is_read_by_the_function_that_reads_one_at_once() {
-    twice!(Grow, |reply| reply.call(nodes).and_then(|(count, done)| done.close().map(|()| count))?, |c, n| lean(c, n)?);
+    twice!(Grow, |reply| reply.call(nodes).and_then(|(count, done)| done.closes().map(|()| count))?, |c, n| lean(
+        c, n
+    )?);
 }
 
 #[test]
 fn a_skipped_reply_may_be_nested_deeper_than_the_stack() -> Result<()> {
     let (c, peer) = channel::<Grow>();
-    let (_, c) = c.send(0)?.defer();
-    let (reply, _c): (Chan<Reply<Tree<Grow>>>, _) = c.send(0)?.defer();
-    let (mut peer, _rest) = lean(peer.recv()?.1, 100_000)?.recv()?.1.enter();
+    let (_, c) = c.sends(0)?.defer();
+    let (reply, _c): (Chan<Reply<Tree<Grow>>>, _) = c.sends(0)?.defer();
+    let (mut peer, _rest) = lean(peer.receives()?.1, 100_000)?.receives()?.1.enter();
     for _ in 0..100_000 {
-        peer = peer.select(TreeChoice::Node)?.enter().0;
+        peer = peer.selects(TreeChoice::Node)?.enter().0;
     }
     drop(peer);
     let (mut reply, mut depth) = (reply.enter().0, 0);
-    while let Ok(TreeChoice::Node(node)) = reply.offer() {
+    while let Ok(TreeChoice::Node(node)) = reply.offers() {
         (reply, depth) = (node.enter().0, depth + 1);
     }
     assert_eq!(depth, 100_000);
@@ -165,11 +167,11 @@ fn a_stack() {
             let (mut reply, mut count) = (reply.widen(), 0);
             loop {
                 (reply, count) = match reply.case()? {
-                    OpenCase::Empty(c) => match c.offer()? {
+                    OpenCase::Empty(c) => match c.offers()? {
                         OpenChoice::Open(c) => (c.widen(), count + 1),
-                        OpenChoice::Stop(done) => break done.close().map(|()| count)?,
+                        OpenChoice::Stop(done) => break done.closes().map(|()| count)?,
                     },
-                    OpenCase::A(c) => match c.offer()? {
+                    OpenCase::A(c) => match c.offers()? {
                         OpenChoice::Open(c) => (c.widen(), count + 1),
                         OpenChoice::Close(c) => (c.widen(), count),
                     },
@@ -177,10 +179,10 @@ fn a_stack() {
             }
         },
         |c, n| {
-            let c = c.select(OpenChoice::Open)?.select(OpenChoice::Open)?.select(OpenChoice::Close)?;
+            let c = c.selects(OpenChoice::Open)?.selects(OpenChoice::Open)?.selects(OpenChoice::Close)?;
             let once =
-                |c: Chan<Dual<Open<session_shades::Nil>>>, _| c.select(OpenChoice::Open)?.select(OpenChoice::Close);
-            (2..n).try_fold(c.select(OpenChoice::Close)?, once)?.select(OpenChoice::Stop)?
+                |c: Chan<Dual<Open<session_shades::Nil>>>, _| c.selects(OpenChoice::Open)?.selects(OpenChoice::Close);
+            (2..n).try_fold(c.selects(OpenChoice::Close)?, once)?.selects(OpenChoice::Stop)?
         }
     );
 }
@@ -204,12 +206,14 @@ fn an_imported_list_of_parts() {
         Pairs,
         |reply| {
             let (mut list, mut count) = (reply, 0);
-            while let ListChoice::Cons(pair) = list.offer()? {
-                (list, count) = (pair.recv()?.1.recv()?.1, count + 1);
+            while let ListChoice::Cons(pair) = list.offers()? {
+                (list, count) = (pair.receives()?.1.receives()?.1, count + 1);
             }
             count
         },
-        |c, n| (0..n).try_fold(c, |c, _| c.select(ListChoice::Cons)?.send(1)?.send(true))?.select(ListChoice::Nil)?
+        |c, n| (0..n)
+            .try_fold(c, |c, _| c.selects(ListChoice::Cons)?.sends(1)?.sends(true))?
+            .selects(ListChoice::Nil)?
     );
 }
 
@@ -220,12 +224,12 @@ fn a_counter_goes_on_past_the_reply_and_a_reply_may_be_an_endpoint() -> Result<(
         type Lend<N + 1> = !u8.?(!u8.end).Lend<N>;
     }
     let (c, peer) = channel::<Lend<session_shades::S<session_shades::Z>>>();
-    let (reply, c) = c.send(1)?.defer();
-    c.close()?;
+    let (reply, c) = c.sends(1)?.defer();
+    c.closes()?;
     let (lent, lender) = channel();
-    peer.recv()?.1.send(lent)?.close()?;
-    reply.recv()?.0.send(9)?.close()?;
-    assert_eq!(lender.recv()?.0, 9);
+    peer.receives()?.1.sends(lent)?.closes()?;
+    reply.receives()?.0.sends(9)?.closes()?;
+    assert_eq!(lender.receives()?.0, 9);
     Ok(())
 }
 
@@ -234,9 +238,9 @@ fn both_sides_may_defer() -> Result<()> {
     session_types! { type Swap = !u8.?u8.end; }
     let (c, peer) = channel::<Swap>();
     let (question, peer) = peer.defer();
-    peer.send(2)?.close()?;
-    let (answer, c) = c.send(1)?.defer();
-    c.close()?;
-    assert_eq!((question.recv()?.0, answer.recv()?.0), (1, 2));
+    peer.sends(2)?.closes()?;
+    let (answer, c) = c.sends(1)?.defer();
+    c.closes()?;
+    assert_eq!((question.receives()?.0, answer.receives()?.0), (1, 2));
     Ok(())
 }

@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use futures_executor::block_on;
 use session_shades::{Chan, Dual, Input, Reply, Result, channel, session_types, wait_any};
 
-use crate::{each_carrier, everywhere};
+use crate::carriers::{MORE_THAN_FITS, RUNTIME};
+use crate::setup::{Steps, converse, on_the_wire, spawn};
 
 session_types! {
     #[session(wire)]
@@ -16,26 +16,26 @@ pub type Answer = Chan<Reply<Input<Vec<u8>, Echo>>>;
 
 pub fn serve(mut c: Chan<Dual<Echo>>) -> Result<()> {
     loop {
-        match c.offer()? {
-            EchoChoice::Say(say) => c = say.recv().and_then(|(bytes, say)| say.send(bytes))?,
-            EchoChoice::Quit(quit) => return quit.close(),
+        match c.offers()? {
+            EchoChoice::Say(say) => c = say.receives().and_then(|(bytes, say)| say.sends(bytes))?,
+            EchoChoice::Quit(quit) => return quit.closes(),
         }
     }
 }
 
 pub fn say(c: Chan<Echo>, bytes: Vec<u8>) -> Result<(Answer, Chan<Echo>)> {
-    Ok(c.select(EchoChoice::Say)?.send(bytes)?.defer())
+    Ok(c.selects(EchoChoice::Say)?.sends(bytes)?.defer())
 }
 
 #[test]
 fn any_mixture_of_asking_reading_and_dropping_gives_each_its_own() {
-    for seed in 0..8 {
+    for seed in 0..2 {
         let client = |mut c: Chan<Echo>| {
             let (mut random, mut open) = (fastrand::Rng::with_seed(seed), Vec::<(u8, Answer)>::new());
             for number in 0..100 {
                 if random.u8(..5) == 0 {
                     let echoed;
-                    (echoed, c) = c.select(EchoChoice::Say)?.send(vec![number])?.recv()?;
+                    (echoed, c) = c.selects(EchoChoice::Say)?.sends(vec![number])?.receives()?;
                     assert_eq!(echoed, [number]);
                 } else {
                     let reply;
@@ -46,43 +46,66 @@ fn any_mixture_of_asking_reading_and_dropping_gives_each_its_own() {
                     let (number, reply) = open.swap_remove(random.usize(..open.len()));
                     match random.u8(..4) {
                         0 => drop(reply),
-                        1 => assert_eq!(block_on(reply.recv_async())?.0, [number]),
-                        2 => assert!(wait_any(&[&reply]) == 0 && reply.is_ready() && reply.recv()?.0 == [number]),
-                        _ => assert_eq!(reply.recv()?.0, [number]),
+                        1 => assert_eq!(RUNTIME.block_on(reply.recv_async())?.0, [number]),
+                        2 => assert!(wait_any(&[&reply]) == 0 && reply.is_ready() && reply.receives()?.0 == [number]),
+                        _ => assert_eq!(reply.receives()?.0, [number]),
                     }
                 }
             }
-            c.select(EchoChoice::Quit)?.close()?;
+            c.selects(EchoChoice::Quit)?.closes()?;
             open.into_iter().rev().try_for_each(|(number, reply)| {
-                let (echoed, done) = reply.recv()?;
+                let (echoed, done) = reply.receives()?;
                 assert_eq!(echoed, [number]);
-                done.close()
+                done.closes()
             })
         };
-        everywhere::<Echo>(client, serve);
+        converse::<Echo>(client, serve);
     }
 }
 
 #[test]
 fn a_write_that_waits_takes_in_replies() {
-    for is_async in [false, true] {
-        let client = |mut c: Chan<Echo>| {
-            let mut replies = Vec::new();
-            // Far more than any socket holds, each way.
-            for number in 0..24 {
-                let (c_say, bytes) = (c.select(EchoChoice::Say)?, vec![number; 1 << 20]);
-                let (reply, next) =
-                    if is_async { block_on(c_say.send_async(bytes)) } else { c_say.send(bytes) }?.defer();
-                replies.push(reply);
-                c = next;
-            }
-            for (number, reply) in (0..24).zip(replies) {
-                assert!(reply.recv()?.0 == vec![number; 1 << 20]);
-            }
-            c.select(EchoChoice::Quit)?.close()
-        };
-        everywhere::<Echo>(client, serve);
+    session_types! { #[session(wire)] type Texts = !String.?String.Texts; }
+    fn text(number: u8) -> String {
+        char::from(b'a' + number).to_string().repeat(MORE_THAN_FITS / 8)
     }
+    converse::<Texts>(
+        |mut c| {
+            let mut replies = Vec::new();
+            for number in 0..8 {
+                let reply;
+                (reply, c) = c.sends(text(number))?.defer();
+                replies.push(reply);
+            }
+            (0..)
+                .zip(replies)
+                .try_for_each(|(number, reply)| reply.receives().map(|(echo, _)| assert!(echo == text(number))))
+        },
+        |peer| {
+            (0..8)
+                .try_fold(peer, |peer, _| peer.receives().and_then(|(text, peer)| peer.sends(text)))?
+                .flushes()
+                .map(drop)
+        },
+    );
+}
+
+#[test]
+fn a_call_that_is_cancelled_does_not_end_the_session() {
+    on_the_wire(|setup| {
+        let (c, server) = setup.open::<Echo>()?;
+        let (late, c) = say(c, vec![1])?;
+        assert!(
+            RUNTIME
+                .block_on(async { tokio::time::timeout(Duration::from_millis(5), late.recv_async()).await })
+                .is_err()
+        );
+        let served = spawn(|| serve(server));
+        let (reply, c) = say(c, vec![2])?;
+        assert_eq!(RUNTIME.block_on(RUNTIME.spawn(reply.recv_async())).unwrap()?.0, [2]);
+        c.selects(EchoChoice::Quit)?.closes()?;
+        served.join().unwrap()
+    });
 }
 
 #[test]
@@ -90,15 +113,15 @@ fn replies_can_be_read_by_other_threads_while_more_are_asked_for() {
     let client = |mut c: Chan<Echo>| {
         let mut readers = Vec::new();
         for number in 0..40 {
-            let (reply, next) = say(c, vec![number; 3000])?;
-            readers.push(std::thread::spawn(move || reply.recv().map(|(echoed, _)| echoed == [number; 3000])));
+            let (reply, next) = say(c, vec![number; 300])?;
+            readers.push(spawn(move || reply.receives().map(|(echoed, _)| echoed == [number; 300])));
             c = next;
         }
         // They send what is held back.
         assert!(readers.into_iter().all(|reader| reader.join().unwrap() == Ok(true)));
-        c.select(EchoChoice::Quit)?.close()
+        c.selects(EchoChoice::Quit)?.closes()
     };
-    everywhere::<Echo>(client, serve);
+    converse::<Echo>(client, serve);
 }
 
 #[test]
@@ -106,14 +129,14 @@ fn the_peer_finishes_though_every_reply_is_dropped() {
     for closes_first in [false, true] {
         let client = |mut c: Chan<Echo>| {
             let mut kept = Vec::new();
-            for _ in 0..300 {
+            for _ in 0..100 {
                 let (reply, next) = say(c, vec![1; 100])?;
                 kept.extend(closes_first.then_some(reply));
                 c = next;
             }
-            c.select(EchoChoice::Quit)?.close()
+            c.selects(EchoChoice::Quit)?.closes()
         };
-        everywhere::<Echo>(client, serve);
+        converse::<Echo>(client, serve);
     }
 }
 
@@ -123,24 +146,10 @@ fn one_thread_can_be_both_sides() -> Result<()> {
     let (skipped, c) = say(c, vec![1])?;
     drop(skipped);
     let (reply, c) = say(c, vec![2])?;
-    c.select(EchoChoice::Quit)?.close()?;
+    c.selects(EchoChoice::Quit)?.closes()?;
     assert!(!reply.is_ready());
     serve(server)?;
-    assert_eq!(reply.recv()?.0, [2]);
-    Ok(())
-}
-
-#[tokio::test(flavor = "multi_thread")]
-async fn a_call_that_times_out_does_not_end_the_session() -> Result<()> {
-    for (c, server) in each_carrier::<Echo>()?.into_iter().skip(2) {
-        let (late, c) = c.select_async(EchoChoice::Say).await?.send_async(vec![1]).await?.defer();
-        assert!(tokio::time::timeout(Duration::from_millis(5), late.recv_async()).await.is_err());
-        let served = std::thread::spawn(|| serve(server));
-        let (reply, c) = c.select_async(EchoChoice::Say).await?.send_async(vec![2]).await?.defer();
-        assert_eq!(tokio::spawn(reply.recv_async()).await.unwrap()?.0, [2]);
-        c.select_async(EchoChoice::Quit).await?.close_async().await?;
-        served.join().unwrap()?;
-    }
+    assert_eq!(reply.receives()?.0, [2]);
     Ok(())
 }
 

@@ -1,0 +1,11 @@
+//! What a session does, on every carrier: blocking and async, buffered or not, and with or without a pipeline.
+//!
+//! A new carrier is a line in `carriers.rs`. NATS is among them if `NATS_URL` names a broker, as it does in CI.
+
+mod carriers;
+mod classes;
+mod deferring;
+mod endings;
+mod setup;
+mod waiting;
+mod writing;
