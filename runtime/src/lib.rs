@@ -52,6 +52,8 @@
 pub mod __private;
 pub mod bounds;
 mod chan;
+#[cfg(feature = "wire")]
+mod codec;
 mod error;
 mod link;
 mod protocol;

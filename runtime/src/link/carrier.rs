@@ -59,6 +59,13 @@ pub(super) trait Carrier: Any + Send {
     /// Lets a peer in this process finish so many replies after this carrier is dropped.
     fn ignore_replies(&mut self, _count: usize) {}
 
+    /// See [`Transport::frames`](super::Transport::frames). If they are to be written to, the next flush must not be
+    /// skipped.
+    #[cfg(feature = "wire")]
+    fn frames(&mut self, _to_write: bool) -> Option<crate::codec::FrameBuffers<'_>> {
+        None
+    }
+
     /// Calls `visit` with the transport underneath, if there is one.
     #[cfg(feature = "wire")]
     fn with_transport(&mut self, _visit: &mut dyn FnMut(&mut dyn Any)) {}

@@ -3,11 +3,11 @@
 //! Each operation is written once. Given [`Wait::BLOCKING`] it blocks, and given a task's `Wait` it is a future's poll.
 
 use std::sync::{Arc, OnceLock};
-use std::task::{Poll, Waker, ready};
+use std::task::{Context, Poll, Waker, ready};
 use std::time::Duration;
 
 use super::carrier::{Carrier, DONE, Ending, Medium, Payload};
-use crate::protocol::{self, Expected, Label, Labels, Place};
+use crate::protocol::{self, Expected, Labels, Place};
 use crate::rt::scheduler::has_budget;
 use crate::rt::{Deadline, ExclusiveMutex, Signal, Ticket, Wait, WaitMode, background, finished};
 use crate::{Error, Result};
@@ -135,29 +135,40 @@ impl Driver {
     }
 
     #[inline]
-    pub fn put_label(&mut self, label: Label) -> Result<()> {
-        self.unflushed = self.carrier()?.put_label(label)?;
-        Ok(())
+    pub fn put_label(&mut self, hash: u32, among: Labels) -> Result<()> {
+        #[cfg(feature = "wire")]
+        if let Some(frames) = self.carrier()?.frames(true) {
+            self.unflushed = frames.put_label(hash);
+            return Ok(());
+        }
+        self.carrier()?.put_label(among.hashed(hash)?).map(|unflushed| self.unflushed = unflushed)
     }
 
     /// It is not inlined, so that a local send need not give its value an address.
     #[inline(never)]
     pub fn put_value<T: Send + 'static>(&mut self, value: T) -> Result<()> {
         match self.medium {
-            Medium::Remote => self.put(Payload::Borrowed(&value)),
+            Medium::Remote => self.serialise(&value),
             _ => self.put(Payload::Owned(&mut Some(protocol::value(value)))),
         }
     }
 
-    #[inline]
+    #[inline(never)]
     pub fn put_borrowed<T: Clone + Send + 'static>(&mut self, value: &T) -> Result<()> {
-        if self.medium == Medium::Remote { self.put(Payload::Borrowed(value)) } else { self.put_value(value.clone()) }
+        if self.medium == Medium::Remote { self.serialise(value) } else { self.put_value(value.clone()) }
     }
 
-    #[inline]
+    #[inline(always)]
+    fn serialise<T: 'static>(&mut self, value: &T) -> Result<()> {
+        #[cfg(feature = "wire")]
+        if let Some(put) = self.carrier()?.frames(true).and_then(|frames| frames.put_payload(value)) {
+            return put.map(|unflushed| self.unflushed = unflushed);
+        }
+        self.put(Payload::Borrowed(value))
+    }
+
     fn put(&mut self, payload: Payload<'_>) -> Result<()> {
-        self.unflushed = self.carrier()?.put_payload(payload)?;
-        Ok(())
+        self.carrier()?.put_payload(payload).map(|unflushed| self.unflushed = unflushed)
     }
 
     /// The end of a send: flushes, unless what has been put may be held back.
@@ -192,6 +203,14 @@ impl Driver {
 impl Driver {
     #[inline]
     pub fn take_label(&mut self, offered: Labels) -> Result<u32> {
+        #[cfg(feature = "wire")]
+        if let Some(hash) = self.carrier()?.frames(false).and_then(|frames| frames.take_label()) {
+            return Ok(hash);
+        }
+        self.wait_for_label(offered)
+    }
+
+    fn wait_for_label(&mut self, offered: Labels) -> Result<u32> {
         loop {
             if let Poll::Ready(label) = self.carrier()?.poll_label(&Wait::BUFFERED, offered) {
                 return label;
@@ -203,20 +222,39 @@ impl Driver {
     #[inline(never)]
     pub fn take_value<T: 'static>(&mut self) -> Result<T> {
         let mut value = None;
-        while self.carrier()?.poll_payload(&Wait::BUFFERED, Place::new(&mut value))?.is_pending() {
-            finished(self.wait_for_arrival(&Wait::BLOCKING, Expected::Payload(std::any::TypeId::of::<T>())))?;
+        #[cfg(feature = "wire")]
+        if let Some(frames) = self.carrier()?.frames(false) {
+            frames.take_payload(&mut value)?;
+        }
+        if value.is_none() {
+            self.wait_for_payload(Place::new(&mut value))?;
         }
         if let Some(value) = value { Ok(value) } else { Err(Error::LABEL_FOR_PAYLOAD) }
     }
 
+    fn wait_for_payload(&mut self, mut place: Place<'_>) -> Result<()> {
+        while self.carrier()?.poll_payload(&Wait::BUFFERED, place.reborrow())?.is_pending() {
+            finished(self.wait_for_arrival(&Wait::BLOCKING, Expected::Payload(place.payload())))?;
+        }
+        Ok(())
+    }
+
     /// Ready when taking would not wait, or with the reason that it never can be.
     #[inline]
-    pub fn poll_arrival(&mut self, wait: &Wait<'_>, expected: Expected) -> Poll<Result<()>> {
+    pub fn poll_arrival(&mut self, context: &Context<'_>, expected: fn() -> Expected) -> Poll<Result<()>> {
+        #[cfg(feature = "wire")]
+        if !self.deadline.is_running() && self.carrier()?.frames(false).is_some_and(|frames| frames.has_frame()) {
+            return DONE;
+        }
+        self.poll_unbuffered(context, expected())
+    }
+
+    fn poll_unbuffered(&mut self, context: &Context<'_>, expected: Expected) -> Poll<Result<()>> {
         let is_waiting = self.deadline.is_running() || self.interrupted.is_some();
         if !is_waiting && self.carrier()?.poll_arrival(&Wait::BUFFERED, expected)?.is_ready() {
             return DONE;
         }
-        self.wait_for_arrival(wait, expected)
+        self.wait_for_arrival(&Wait::task(context), expected)
     }
 
     fn wait_for_arrival(&mut self, wait: &Wait<'_>, expected: Expected) -> Poll<Result<()>> {

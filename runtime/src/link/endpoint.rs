@@ -147,7 +147,7 @@ impl Link {
     pub(crate) fn put_label(&mut self, hash: u32, among: Labels) -> Result<()> {
         match self.route() {
             Some(Route::Local(local)) => Ok(local.0.send_label(hash)?),
-            Some(Route::Driven(driver)) => driver.put_label(among.hashed(hash)?),
+            Some(Route::Driven(driver)) => driver.put_label(hash, among),
             None => Err(Error::Disconnected),
         }
     }
@@ -212,7 +212,7 @@ impl Link {
     pub(crate) fn poll_arrival(&mut self, context: &Context<'_>, expected: fn() -> Expected) -> Poll<Result<()>> {
         match self.route() {
             Some(Route::Local(local)) => local.0.poll_arrival(Some(context.waker())).map(Ok),
-            Some(Route::Driven(driver)) => driver.poll_arrival(&Wait::task(context), expected()),
+            Some(Route::Driven(driver)) => driver.poll_arrival(context, expected),
             None => DONE,
         }
     }

@@ -19,4 +19,4 @@ mod transport;
 pub(crate) use driver::Policy;
 pub use endpoint::Link;
 #[cfg(feature = "wire")]
-pub use transport::{Outgoing, Transport};
+pub use transport::Transport;

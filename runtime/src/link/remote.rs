@@ -4,15 +4,15 @@ use std::any::Any;
 use std::task::{Poll, ready};
 
 use super::carrier::{Carrier, DONE, Ending, Medium, Payload};
-use super::transport::{Outgoing, Transport};
-use crate::protocol::{Expected, Label, Labels, Place};
+use super::transport::Transport;
+use crate::codec::FrameBuffers;
+use crate::protocol::{Expected, Label, Labels, Outgoing, Place};
 use crate::rt::Wait;
 use crate::{Error, Result};
 
-/// It is generic, so that a step makes one indirect call and not two.
 pub(super) struct Remote<T> {
     transport: T,
-    /// The bytes that have been put since the last flush was finished.
+    /// The bytes that have been put since the last flush was finished. The driver counts what it writes to the frames.
     unflushed: usize,
     /// Why nothing more can be written.
     failure: Option<Error>,
@@ -25,7 +25,6 @@ impl<T: Transport> Remote<T> {
         Self { transport, unflushed: 0, failure: None, has_ended: false }
     }
 
-    #[inline(always)]
     fn put(&mut self, message: Outgoing<'_>) -> Result<usize> {
         if let Some(failure) = &self.failure {
             return Err(failure.clone());
@@ -92,6 +91,14 @@ impl<T: Transport> Carrier for Remote<T> {
             && (std::mem::replace(&mut self.has_ended, true) || self.put(Outgoing::Farewell).is_ok())
             && self.poll_flush(wait).is_pending()
             && has_messages
+    }
+
+    fn frames(&mut self, to_write: bool) -> Option<FrameBuffers<'_>> {
+        let frames = self.transport.frames().filter(|_| self.failure.is_none())?;
+        if to_write {
+            self.unflushed |= 1;
+        }
+        Some(frames)
     }
 
     fn with_transport(&mut self, visit: &mut dyn FnMut(&mut dyn Any)) {

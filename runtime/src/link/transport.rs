@@ -4,7 +4,8 @@ use std::any::Any;
 use std::task::Poll;
 
 use crate::Result;
-use crate::protocol::{Expected, Label, Labels, Place};
+use crate::codec::FrameBuffers;
+use crate::protocol::{Expected, Label, Labels, Outgoing, Place};
 use crate::rt::Wait;
 
 /// Carries one endpoint's labels and payloads, in order. [`Options::transport`](crate::wire::Options::transport) makes
@@ -47,16 +48,11 @@ pub trait Transport: Any + Send {
     fn poll_close(&mut self, _wait: &Wait<'_>) -> Poll<Result<()>> {
         Poll::Ready(Ok(()))
     }
-}
 
-/// What an endpoint sends.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub enum Outgoing<'a> {
-    /// `select`.
-    Label(Label),
-    /// `send`.
-    Payload(&'a dyn Any),
-    /// The endpoint has been dropped, and nothing follows. A transport need not send anything for this.
-    Farewell,
+    /// A stream of small messages would spend most of its time in calls to the methods above. So where a transport
+    /// speaks our own frames, a step that needs only their buffers uses those directly.
+    #[doc(hidden)]
+    fn frames(&mut self) -> Option<FrameBuffers<'_>> {
+        None
+    }
 }

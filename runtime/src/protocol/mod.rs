@@ -30,6 +30,7 @@ pub use table::{PayloadTypes, Table};
 pub use {
     describe::{Describer, Tail},
     description::NodeId,
+    payload::Outgoing,
 };
 #[cfg(feature = "wire")]
 pub(crate) use {

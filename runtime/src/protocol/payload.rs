@@ -37,6 +37,19 @@ impl Message {
     }
 }
 
+/// What an endpoint sends.
+#[cfg(feature = "wire")]
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Outgoing<'a> {
+    /// `select`.
+    Label(super::Label),
+    /// `send`.
+    Payload(&'a dyn Any),
+    /// The endpoint has been dropped, and nothing follows. A transport need not send anything for this.
+    Farewell,
+}
+
 /// What is to be received next.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]

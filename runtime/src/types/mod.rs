@@ -14,6 +14,8 @@ pub mod export;
 pub mod fits;
 pub mod frame;
 pub mod index;
+#[cfg(feature = "wire")]
+pub mod listed;
 pub mod noted;
 pub mod opposite;
 pub mod part;

@@ -3,11 +3,11 @@
 use std::any::Any;
 use std::task::{Poll, ready};
 
-use super::codec::{Buffers, Codec, Frames};
-use super::payload::Bounds;
 use super::stream::Stream;
-use crate::link::{Outgoing, Transport};
-use crate::protocol::{Expected, Label, Labels, Place};
+use crate::codec::payload::Bounds;
+use crate::codec::{Buffers, Codec, FrameBuffers, Frames};
+use crate::link::Transport;
+use crate::protocol::{Expected, Label, Labels, Outgoing, Place};
 use crate::rt::Wait;
 use crate::{Error, Result};
 
@@ -77,7 +77,6 @@ impl<C: Codec + ?Sized> Connection<C> {
         Self { io, codec, is_answering: false, is_closing: false }
     }
 
-    #[inline(always)]
     fn has_arrived(&mut self, expected: Expected) -> Result<bool> {
         let before = self.io.buffers.outbound.bytes.len();
         let has_arrived = self.codec.has_arrived(&mut self.io.buffers, expected);
@@ -86,7 +85,6 @@ impl<C: Codec + ?Sized> Connection<C> {
     }
 
     /// Reads until a message has arrived. Answers go out before it is given, as the session may never write again.
-    #[inline(never)]
     fn poll_more(&mut self, wait: &Wait<'_>, expected: Expected, mut has_arrived: bool) -> Poll<Result<()>> {
         // Each round is one read, so a peer that never pauses cannot keep this from its deadline or its executor.
         for _ in 0..64 {
@@ -108,20 +106,15 @@ impl<C: Codec + ?Sized> Connection<C> {
 }
 
 impl<C: Codec + ?Sized> Transport for Connection<C> {
-    #[inline(always)]
     fn put(&mut self, message: Outgoing<'_>) -> Result<usize> {
         let Buffers { outbound, bounds, .. } = &mut self.io.buffers;
-        outbound.put(
-            #[inline(always)]
-            |out| self.codec.put(message, bounds, out),
-        )
+        outbound.put(|out| self.codec.put(message, bounds, out))
     }
 
     fn poll_flush(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
         self.io.poll_flush(wait).map_ok(|()| self.is_answering = false)
     }
 
-    #[inline(always)]
     fn poll_arrival(&mut self, wait: &Wait<'_>, expected: Expected) -> Poll<Result<()>> {
         match self.has_arrived(expected)? {
             true if !self.is_answering => Poll::Ready(Ok(())),
@@ -130,14 +123,17 @@ impl<C: Codec + ?Sized> Transport for Connection<C> {
         }
     }
 
-    #[inline(always)]
     fn take_label(&mut self, offered: Labels) -> Result<Label> {
         self.codec.take_label(&mut self.io.buffers, offered)
     }
 
-    #[inline(always)]
     fn take_payload(&mut self, place: Place<'_>) -> Result<usize> {
         self.codec.take_payload(&mut self.io.buffers, place)
+    }
+
+    #[inline]
+    fn frames(&mut self) -> Option<FrameBuffers<'_>> {
+        Some(FrameBuffers(self.codec.as_frames()?, &mut self.io.buffers))
     }
 
     fn poll_close(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {

@@ -31,7 +31,6 @@
 //! The peer is not trusted: whatever it sends gives a value or an [`Error`](crate::Error). It can still stay silent,
 //! so a server should set [`Options::read_timeout`]. `docs/wire.md` in the repository describes the format.
 
-mod codec;
 mod connection;
 pub mod dialect;
 mod handshake;
@@ -40,7 +39,6 @@ pub mod messages;
 mod open;
 mod opening;
 mod options;
-mod payload;
 mod reclaim;
 mod stream;
 
@@ -50,26 +48,29 @@ use std::net::TcpStream;
 #[cfg(any(feature = "tokio", feature = "messages"))]
 pub use opening::Opening;
 pub use options::Options;
-pub use payload::format;
-use payload::private::Listed;
 pub use reclaim::Ended;
 
+pub use crate::codec::payload::format;
+use crate::types::listed::Listed;
 use crate::types::start::{NoSeed, Start};
 use crate::{Chan, Result};
 
 /// The trait under an endpoint, for a carrier that is no stream of bytes or of messages.
 pub mod transport {
-    pub use crate::link::{Outgoing, Transport};
-    pub use crate::protocol::{Expected, Label, Labels, Place};
+    pub use crate::link::Transport;
+    pub use crate::protocol::{Expected, Label, Labels, Outgoing, Place};
     pub use crate::rt::Wait;
 }
 
 /// What generated code needs.
 #[doc(hidden)]
 pub mod private {
-    pub use super::payload::private::*;
+    pub use crate::codec::payload::format::Format;
+    pub use crate::codec::payload::{Codecs, Serialisable};
     pub use crate::protocol::{Describer, NodeId, Tail};
     pub use crate::types::described::{Described, describe_stack};
+    pub use crate::types::listed::{Entry, Listed, ListedIn, Lists};
+    pub use crate::types::side::Side;
 }
 
 /// A protocol that [`tcp`] and the like can open: one that is marked `#[session(wire)]`, and has no run-time index.

@@ -1,18 +1,19 @@
 //! Putting a stream, a codec and a handshake together.
 
+use std::any::TypeId;
 use std::io::{Read, Write};
 use std::net::TcpStream;
 
-use super::codec::{Codec, Frames};
 use super::connection::{BufferedStream, Connection};
 use super::handshake::InFrames;
 use super::opening::{Finish, Negotiation, Opening};
 use super::options::{Options, Settings};
-use super::payload::Codecs;
-use super::payload::format::Format;
-use super::payload::private::Listed;
 use super::stream::{StdStream, Stream};
+use crate::codec::payload::Codecs;
+use crate::codec::payload::format::Format;
+use crate::codec::{Codec, Frames};
 use crate::link::{Link, Policy, Transport};
+use crate::types::listed::Listed;
 use crate::types::start::Start;
 use crate::{Chan, Result};
 
@@ -66,7 +67,8 @@ impl<Indices, F: Format> Options<Indices, F> {
 
     fn opening<P: Listed + Start<Seed = Indices>>(self, stream: Box<dyn Stream>) -> Opening<P> {
         let (state, Settings { bounds, policy, open_timeout }) = (P::start(self.indices), self.settings);
-        let (mut io, codecs) = (BufferedStream::new(stream, bounds), Codecs::in_format::<P, F>());
+        let (mut io, codecs) =
+            (BufferedStream::new(stream, bounds), Codecs::cached(TypeId::of::<(P, F)>(), P::payloads::<F>));
         let (out, timeout) =
             (&mut io.buffers.outbound.bytes, open_timeout.or(policy.read_timeout).or(policy.write_timeout));
         #[cfg(feature = "json")]
@@ -86,7 +88,7 @@ fn in_frames(codecs: &'static Codecs, policy: Policy) -> Finish {
 
 #[cfg(feature = "json")]
 fn in_lines(codecs: &'static Codecs, policy: Policy) -> Finish {
-    Box::new(move |io| with_codec(io, Box::new(super::codec::lines::Lines::new(codecs)), policy))
+    Box::new(move |io| with_codec(io, Box::new(crate::codec::lines::Lines::new(codecs)), policy))
 }
 
 pub(super) fn with_codec(io: BufferedStream, codec: Box<dyn Codec>, policy: Policy) -> Link {
@@ -97,7 +99,7 @@ pub(super) fn with_codec(io: BufferedStream, codec: Box<dyn Codec>, policy: Poli
 #[cfg(any(feature = "json", feature = "messages"))]
 fn is_json<F: Format>() -> bool {
     #[cfg(feature = "json")]
-    return std::any::TypeId::of::<F>() == std::any::TypeId::of::<super::payload::format::Json>();
+    return TypeId::of::<F>() == TypeId::of::<crate::codec::payload::format::Json>();
     #[cfg(not(feature = "json"))]
     false
 }

@@ -4,11 +4,11 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::time::Duration;
 
-use super::codec::BATCH;
 use super::connection::BufferedStream;
-use super::payload::Bounds;
-use super::payload::format::{Format, Postcard};
 use crate::Chan;
+use crate::codec::BATCH;
+use crate::codec::payload::Bounds;
+use crate::codec::payload::format::{Format, Postcard};
 use crate::link::Policy;
 
 /// Limits for a session, the format of its payloads, and the run-time indices that it starts at.

@@ -1,8 +1,8 @@
 //! The handshake before binary frames. It knows a greeting in JSON when it sees one, with or without that feature.
 
 use super::exchange::{Handshake, Negotiator, Progress};
+use crate::codec::starts_with_key;
 use crate::types::described::Described;
-use crate::wire::codec::starts_with_key;
 use crate::{Error, Result};
 
 pub(in crate::wire) struct InFrames {

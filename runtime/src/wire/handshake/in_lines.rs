@@ -3,9 +3,9 @@
 use serde_json::{Map, Value};
 
 use super::exchange::{Handshake, Negotiator, Progress};
+use crate::codec::lines::is_blank;
+use crate::codec::payload::format::{Format, Json};
 use crate::types::described::Described;
-use crate::wire::codec::lines::is_blank;
-use crate::wire::payload::format::{Format, Json};
 use crate::{Error, Result};
 
 const VERSION: u16 = 1;

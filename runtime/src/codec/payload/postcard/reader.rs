@@ -1,11 +1,12 @@
-//! Reads postcard, with errors that keep their reasons. Numbers and text are left to the `postcard` crate.
+//! Reads postcard, with errors that keep their reasons.
 
 use std::fmt::Display;
 
-use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, Expected, IntoDeserializer, Visitor};
+use serde::de::{self, DeserializeSeed, Deserializer, Expected, IntoDeserializer, Visitor};
 
 use super::marks::{Asked, Kind, Mark};
-use crate::wire::payload::fault::Fault;
+use super::primitives::{Malformed, Primitive};
+use crate::codec::payload::fault::Fault;
 
 pub struct Reader<'de> {
     rest: &'de [u8],
@@ -24,7 +25,7 @@ fn misfit(what: impl Display) -> Fault {
 }
 
 #[cold]
-fn malformed(error: &::postcard::Error, kind: Kind) -> Fault {
+fn malformed(error: Malformed, kind: Kind) -> Fault {
     let wanted = match kind {
         Kind::Text => "a string".to_owned(),
         Kind::Bytes => "a list of bytes".to_owned(),
@@ -34,8 +35,8 @@ fn malformed(error: &::postcard::Error, kind: Kind) -> Fault {
         primitive => format!("a value of type `{primitive:?}`").to_lowercase(),
     };
     match error {
-        ::postcard::Error::DeserializeUnexpectedEnd => misfit(format_args!("its bytes end before {wanted} does")),
-        _ => misfit(format_args!("it has bytes that are not {wanted}")),
+        Malformed::TooShort => misfit(format_args!("its bytes end before {wanted} does")),
+        Malformed::Invalid => misfit(format_args!("it has bytes that are not {wanted}")),
     }
 }
 
@@ -81,11 +82,9 @@ impl<'de> Reader<'de> {
     }
 
     #[inline(always)]
-    fn take<T: Deserialize<'de>>(&mut self, kind: Kind) -> Result<T, Fault> {
+    fn take<T: Primitive<'de>>(&mut self, kind: Kind) -> Result<T, Fault> {
         self.note(Asked::Value(kind));
-        let (value, rest) = ::postcard::take_from_bytes(self.rest).map_err(|error| malformed(&error, kind))?;
-        self.rest = rest;
-        Ok(value)
+        T::read(&mut self.rest).map_err(|error| malformed(error, kind))
     }
 
     #[inline]

@@ -5,8 +5,8 @@ use std::any::{Any, TypeId};
 use super::incoming::{Incoming, Parsed};
 use super::traits::{Dialect, Reads, Writes};
 use crate::protocol::Place;
+use crate::types::listed::{ListedIn, Lists};
 use crate::types::side::{Flipped, Same};
-use crate::wire::payload::private::{ListedIn, Lists};
 use crate::{Dual, Error, Result};
 
 /// A protocol that is marked `#[session(dialect)]`, where the dialect `D` [`Reads`] each payload that it receives and

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display};
 
-use crate::wire::payload::Bounds;
+use crate::codec::payload::Bounds;
 use crate::{Error, Result};
 
 /// What a dialect has read, or why it has stopped.

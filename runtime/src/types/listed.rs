@@ -1,7 +1,7 @@
 //! The payload types that a protocol can come to. The macro lists those of a definition.
 
-use super::codecs::{Codecs, Serialisable};
-use super::format::Format;
+use crate::codec::payload::format::Format;
+use crate::codec::payload::{Codecs, Serialisable};
 use crate::types::described::Described;
 use crate::types::side::Side;
 use crate::{Closed, Dual, End, Input, Output};

@@ -1,15 +1,15 @@
 //! The bytes of a connection that have been read and not taken, or put and not written.
 
-use crate::wire::payload::Bounds;
+use crate::codec::payload::Bounds;
 use crate::{Error, Result};
 
 const SMALLEST: usize = 256;
 /// A buffer grows to this to move many frames at once.
-pub(in crate::wire) const BATCH: usize = 64 << 10;
+pub(crate) const BATCH: usize = 64 << 10;
 /// A buffer that a long frame took past [`BATCH`] is given back after so many uses that did not need it.
 const IDLE_USES: u8 = 8;
 
-pub(in crate::wire) struct Buffers {
+pub(crate) struct Buffers {
     pub inbound: Inbound,
     pub outbound: Outbound,
     pub bounds: Bounds,
@@ -35,7 +35,7 @@ impl ShrinkPolicy {
 
 /// The buffer grows only as bytes come, whatever length a frame claims.
 #[derive(Default)]
-pub(in crate::wire) struct Inbound {
+pub(crate) struct Inbound {
     buffer: Vec<u8>,
     start: usize,
     end: usize,
@@ -114,7 +114,7 @@ impl Inbound {
 }
 
 #[derive(Default)]
-pub(in crate::wire) struct Outbound {
+pub(crate) struct Outbound {
     /// Only append to it.
     pub bytes: Vec<u8>,
     written: usize,

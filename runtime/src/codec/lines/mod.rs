@@ -4,20 +4,18 @@ mod member;
 
 use serde::de::IgnoredAny;
 
-pub(in crate::wire) use self::member::is_blank;
+pub(crate) use self::member::is_blank;
 use self::member::{has_several, member, string};
 use super::{Buffers, Codec, starts_with_key};
-use crate::link::Outgoing;
-use crate::protocol::{Expected, Label, Labels, Place};
-use crate::wire::payload::{Bounds, CodecCache, Codecs};
+use crate::codec::payload::{Bounds, Codecs};
+use crate::protocol::{Expected, Label, Labels, Outgoing, Place};
 use crate::{Error, Result};
 
 /// What a line may take beside its payload.
 const WRAPPING: usize = 1024;
 
-pub(in crate::wire) struct Lines {
-    sent: CodecCache,
-    received: CodecCache,
+pub(crate) struct Lines {
+    codecs: &'static Codecs,
     /// So many of the bytes that have been read are known to belong to the next line.
     scanned: usize,
 }
@@ -32,7 +30,7 @@ enum Line<'a> {
 
 impl Lines {
     pub fn new(codecs: &'static Codecs) -> Self {
-        Self { sent: CodecCache::new(codecs), received: CodecCache::new(codecs), scanned: 0 }
+        Self { codecs, scanned: 0 }
     }
 }
 
@@ -65,7 +63,7 @@ impl Codec for Lines {
             Outgoing::Payload(value) => {
                 out.extend_from_slice(br#"{"value":"#);
                 let start = out.len();
-                self.sent.encode(value, out)?;
+                self.codecs.encode(value, out)?;
                 bounds.admit(out.len() - start)?;
             }
             Outgoing::Farewell => out.extend_from_slice(br#"{"farewell":true"#),
@@ -103,7 +101,7 @@ impl Codec for Lines {
         let read = |line: Line<'_>, bounds: &Bounds| {
             let Line::Value(text) = line else { return Err(Error::LABEL_FOR_PAYLOAD) };
             bounds.admit(text.len())?;
-            self.received.decode(text, bounds, place)
+            self.codecs.decode(text, bounds, place)
         };
         take_line(buffers, &mut self.scanned, read).map(|((), length)| length)
     }

@@ -1,19 +1,19 @@
-//! How messages look as bytes: our own `frames`, JSON `lines`, or a `dialect`. A codec sees only buffers.
+//! Messages as bytes: in our own `frames`, or in JSON `lines`, with a `payload` in some format. A codec sees only buffers.
 
 mod buffers;
-pub(super) mod dialect;
 mod frames;
 #[cfg(feature = "json")]
-pub(super) mod lines;
+pub mod lines;
+pub mod payload;
 
-pub(super) use self::buffers::{BATCH, Buffers};
-pub(super) use self::frames::Frames;
-use super::payload::Bounds;
+pub(crate) use self::buffers::{BATCH, Buffers};
+pub use self::frames::FrameBuffers;
+pub(crate) use self::frames::Frames;
+use self::payload::Bounds;
 use crate::Result;
-use crate::link::Outgoing;
-use crate::protocol::{Expected, Label, Labels, Place};
+use crate::protocol::{Expected, Label, Labels, Outgoing, Place};
 
-pub(super) trait Codec: Send + 'static {
+pub(crate) trait Codec: Send + 'static {
     /// Appends the message's bytes.
     fn put(&mut self, message: Outgoing<'_>, bounds: &Bounds, out: &mut Vec<u8>) -> Result<()>;
 
@@ -28,10 +28,15 @@ pub(super) trait Codec: Send + 'static {
 
     /// Whether `bytes`, which follow the session's last message, are the start of another.
     fn starts_message(&self, bytes: &[u8]) -> bool;
+
+    /// This codec, if it is that of our own frames.
+    fn as_frames(&mut self) -> Option<&mut Frames> {
+        None
+    }
 }
 
 /// Whether `bytes` start a JSON object with this key, or `None` if they are too few to tell.
-pub(super) fn starts_with_key(bytes: &[u8], key: &str) -> Option<bool> {
+pub(crate) fn starts_with_key(bytes: &[u8], key: &str) -> Option<bool> {
     let mut found = bytes.iter().copied().filter(|byte| !byte.is_ascii_whitespace());
     for wanted in "{\"".bytes().chain(key.bytes()).chain([b'"']) {
         if found.next()? != wanted {

@@ -1,14 +1,14 @@
-//! Writes postcard, and notes each step that is not yet proven. Numbers and text are left to the `postcard` crate.
+//! Writes postcard, and notes each step that is not yet proven.
 
 use std::any::type_name;
 
-use ::postcard::ser_flavors::Flavor;
 use castaway::cast;
 use serde::ser::{self, Serialize, Serializer};
 
 use super::marks::{Key, Kind, Mark, Path, Slots, Unproven, Wrote};
-use crate::wire::payload::digest::Place;
-use crate::wire::payload::fault::Fault;
+use super::primitives::Primitive;
+use crate::codec::payload::digest::Place;
+use crate::codec::payload::fault::Fault;
 
 /// Is given a value, its bytes, and those of its steps that are not among the proven ones.
 pub type OnUnproven<'a, T> = &'a dyn Fn(&T, &[u8], &Unproven, &Slots) -> Result<(), Fault>;
@@ -48,9 +48,10 @@ impl Sink<'_> {
     }
 
     #[inline(always)]
-    fn put<T: Serialize + ?Sized>(&mut self, path: Path, wrote: Wrote, value: &T) -> Result<(), Fault> {
+    fn put<'v>(&mut self, path: Path, wrote: Wrote, value: impl Primitive<'v>) -> Result<(), Fault> {
         self.note(path, wrote);
-        ::postcard::serialize_with_flavor(value, Append(self.out)).map_err(Fault::new)
+        value.write(self.out);
+        Ok(())
     }
 
     #[inline]
@@ -62,35 +63,6 @@ impl Sink<'_> {
             Ok(bytes) => writer.serialize_bytes(bytes),
             Err(_) => value.serialize(writer),
         }
-    }
-}
-
-struct Append<'a>(&'a mut Vec<u8>);
-
-impl Flavor for Append<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn try_push(&mut self, byte: u8) -> ::postcard::Result<()> {
-        self.0.push(byte);
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn try_extend(&mut self, bytes: &[u8]) -> ::postcard::Result<()> {
-        // Most numbers are short, and not worth a call to `memcpy`.
-        match *bytes {
-            [a] => self.0.push(a),
-            [a, b] => self.0.extend([a, b]),
-            [a, b, c] => self.0.extend([a, b, c]),
-            _ => self.0.extend_from_slice(bytes),
-        }
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn finalize(self) -> ::postcard::Result<()> {
-        Ok(())
     }
 }
 
@@ -107,7 +79,7 @@ impl<'a, 'b> Writer<'a, 'b> {
     #[inline]
     fn variant(mut self, owner: Name, index: u32, name: Name) -> Result<Self, Fault> {
         self.path = self.path.down(name, index as usize);
-        self.sink.put(self.path, Wrote::Variant(Place { owner, name }), &index).map(|()| self)
+        self.sink.put(self.path, Wrote::Variant(Place { owner, name }), index).map(|()| self)
     }
 
     #[inline]
@@ -119,7 +91,7 @@ impl<'a, 'b> Writer<'a, 'b> {
     fn collection(self, kind: Kind, len: Option<usize>, otherwise: &str) -> Result<Parts<'a, 'b>, Fault> {
         let len =
             len.ok_or_else(|| Fault::new(format_args!("{otherwise}, which postcard cannot carry{}", super::CURE)))?;
-        self.sink.put(self.path, Wrote::Value(kind), &len)?;
+        self.sink.put(self.path, Wrote::Value(kind), len)?;
         self.open("", len)
     }
 }
@@ -128,7 +100,7 @@ macro_rules! values {
     ($($method:ident($type:ty) $kind:ident)*) => {$(
         #[inline]
         fn $method(self, value: $type) -> Result<(), Fault> {
-            self.sink.put(self.path, Wrote::Value(Kind::$kind), &value)
+            self.sink.put(self.path, Wrote::Value(Kind::$kind), value)
         }
     )*};
 }
@@ -154,19 +126,17 @@ impl<'a, 'b> Serializer for Writer<'a, 'b> {
 
     #[inline]
     fn serialize_bytes(self, bytes: &[u8]) -> Result<(), Fault> {
-        self.sink.put(self.path, Wrote::Value(Kind::Bytes), &bytes.len())?;
-        self.sink.out.extend_from_slice(bytes);
-        Ok(())
+        self.sink.put(self.path, Wrote::Value(Kind::Bytes), bytes)
     }
 
     #[inline]
     fn serialize_none(self) -> Result<(), Fault> {
-        self.sink.put(self.path, Wrote::Value(Kind::Option), &false)
+        self.sink.put(self.path, Wrote::Value(Kind::Option), false)
     }
 
     #[inline]
     fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Result<(), Fault> {
-        self.sink.put(self.path, Wrote::Value(Kind::Option), &true)?;
+        self.sink.put(self.path, Wrote::Value(Kind::Option), true)?;
         self.sink.part(self.path, 0, value)
     }
 
@@ -209,9 +179,9 @@ impl<'a, 'b> Serializer for Writer<'a, 'b> {
         let mut items = items.into_iter();
         let len = Some(items.size_hint()).and_then(|(least, most)| most.filter(|&most| most == least));
         if let Some(len) = len.filter(|_| type_name::<I::IntoIter>() == type_name::<std::slice::Iter<'_, u8>>()) {
-            self.sink.put(self.path, Wrote::Value(Kind::Bytes), &len)?;
+            self.sink.put(self.path, Wrote::Value(Kind::Bytes), len)?;
             // The type cannot be cast, as it borrows. This loop is optimised into a copy.
-            self.sink.out.extend(items.map(|byte| ::postcard::to_slice(&byte, &mut [0]).map_or(0, |bytes| bytes[0])));
+            self.sink.out.extend(items.map(super::byte::value_of));
             return Ok(());
         }
         let mut list = self.serialize_seq(len)?;

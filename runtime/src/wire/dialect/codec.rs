@@ -1,20 +1,13 @@
 //! Driving a dialect. A message is read as it arrives, and kept until its step takes it.
 
-mod incoming;
-mod table;
-mod traits;
-
 use std::any::Any;
 
-use self::incoming::Want;
-pub use self::incoming::{Incoming, Parsed, Stop};
-pub use self::table::CarriedBy;
-use self::table::Table;
-pub use self::traits::{Dialect, Reads, Writes};
-use super::{Buffers, Codec};
-use crate::link::Outgoing;
-use crate::protocol::{Expected, Label, Labels, Place};
-use crate::wire::payload::Bounds;
+use super::incoming::{Incoming, Parsed, Stop, Want};
+use super::table::{CarriedBy, Table};
+use super::traits::Dialect;
+use crate::codec::payload::Bounds;
+use crate::codec::{Buffers, Codec};
+use crate::protocol::{Expected, Label, Labels, Outgoing, Place};
 use crate::{Error, Result};
 
 pub(in crate::wire) struct DialectCodec<D> {

@@ -52,11 +52,18 @@
 //! # Ok::<(), session_shades::Error>(())
 //! ```
 
+mod codec;
+mod incoming;
+mod table;
+mod traits;
+
 use std::io::{Read, Write};
 use std::net::TcpStream;
 
-use super::codec::dialect::DialectCodec;
-pub use super::codec::dialect::{CarriedBy, Dialect, Incoming, Parsed, Reads, Stop, Writes};
+use self::codec::DialectCodec;
+pub use self::incoming::{Incoming, Parsed, Stop};
+pub use self::table::CarriedBy;
+pub use self::traits::{Dialect, Reads, Writes};
 use super::connection::BufferedStream;
 use super::open::with_codec;
 use super::options::{Options, Settings};

@@ -6,7 +6,7 @@ use std::{fmt, iter};
 
 use serde::de;
 
-use crate::wire::payload::Bounds;
+use crate::codec::payload::Bounds;
 
 /// The bound that a payload went past.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

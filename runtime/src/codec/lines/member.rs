@@ -32,7 +32,7 @@ pub(super) fn string(text: &[u8]) -> Option<(Cow<'_, str>, &[u8])> {
 }
 
 /// JSON's white space, which is less than ASCII's.
-pub(in crate::wire) fn is_blank(byte: &u8) -> bool {
+pub(crate) fn is_blank(byte: &u8) -> bool {
     matches!(byte, b' ' | b'\t' | b'\r' | b'\n')
 }
 

@@ -5,7 +5,9 @@
 //! reader asks for just those steps, they are proven. If it does not, the bytes may still be right, as when a field is
 //! only renamed, so the copy is compared with the value, each time.
 
+mod byte;
 mod marks;
+mod primitives;
 mod reader;
 mod writer;
 
@@ -35,7 +37,7 @@ pub fn decode<T: DeserializeOwned>(bytes: &[u8], budget: &Budget, slot: &mut Opt
     read(&mut Reader::new(bytes, &[]), budget, slot)
 }
 
-#[inline]
+#[inline(always)]
 fn read<T: DeserializeOwned>(reader: &mut Reader<'_>, budget: &Budget, slot: &mut Option<T>) -> Result<(), Fault> {
     *slot = Some(guard::read::<T, _, true>(&mut *reader, budget)?);
     reader.finish()

@@ -11,7 +11,6 @@ use super::Bounds;
 use super::fault::Fault;
 use super::format::Format;
 use super::guard::{self, Budget};
-use super::list::Listed;
 use super::postcard::{self, Proven};
 use super::read_back::{self, Arrival};
 use crate::protocol::Place;
@@ -39,59 +38,85 @@ impl<T: Serialize + DeserializeOwned + 'static> Serialisable for T {
 /// The writer and the reader of one type.
 pub struct Codec {
     id: TypeId,
-    name: &'static str,
-    encode: Encode,
-    decode: Decode,
+    typed: Box<dyn Erased>,
+}
+
+/// A [`Codec`], for a caller who knows its type.
+pub(crate) struct Typed<T> {
+    encode: fn(&T, &mut Vec<u8>, &Proven) -> Result<(), Fault>,
+    decode: Decode<T>,
     proven: Proven,
 }
 
-/// It gives `None` for a value of another type.
-type Encode = fn(&dyn Any, &mut Vec<u8>, &Proven) -> Option<Result<(), Fault>>;
-/// It fills an `Option` of the type.
-type Decode = fn(&[u8], &Bounds, &mut dyn Any) -> Result<(), Fault>;
+type Decode<T> = fn(&[u8], &Bounds, &mut Option<T>) -> Result<(), Fault>;
 
-impl Codec {
-    pub(super) fn in_postcard<T: Serialize + DeserializeOwned + 'static>() -> Self {
-        Self {
-            id: TypeId::of::<T>(),
-            name: type_name::<T>(),
-            encode: |value, out, proven| Some(postcard::encode::<T>(value.downcast_ref()?, out, proven)),
-            decode: |bytes, bounds, slot| {
-                within(bytes, bounds, |budget| postcard::decode::<T>(bytes, budget, typed(slot)))
-            },
-            proven: Proven::new(),
-        }
+impl<T> Typed<T> {
+    /// Appends the value's bytes. After an error it may have appended some.
+    #[inline]
+    pub fn encode(&self, value: &T, out: &mut Vec<u8>) -> Result<()> {
+        (self.encode)(value, out, &self.proven).map_err(|fault| Error::Encode(explain(type_name::<T>(), fault)))
     }
 
-    pub(super) fn in_format<T: Serialize + DeserializeOwned + 'static, F: Format>() -> Self {
-        Self {
-            id: TypeId::of::<T>(),
-            name: type_name::<T>(),
-            encode: |value, out, _| Some(encode_checked::<T, F>(value.downcast_ref()?, out)),
-            decode: |bytes, bounds, slot| {
-                within(bytes, bounds, |budget| {
-                    guard::read_in::<F, T>(bytes, budget).map(|value| *typed(slot) = Some(value)).map_err(Fault::new)
-                })
-            },
-            proven: Proven::new(),
-        }
-    }
-
-    #[cold]
-    fn explain(&self, fault: Fault) -> String {
-        format!("`{}`: {fault}", self.name)
+    /// Fills `slot`. After an error it may hold a value that must not be used.
+    #[inline]
+    pub fn decode(&self, bytes: &[u8], bounds: &Bounds, slot: &mut Option<T>) -> Result<()> {
+        (self.decode)(bytes, bounds, slot).map_err(|fault| Error::Decode(explain(type_name::<T>(), fault)))
     }
 }
 
-#[inline]
-fn typed<T: 'static>(slot: &mut dyn Any) -> &mut Option<T> {
-    slot.downcast_mut().expect("a codec is found by its place's type")
+/// A [`Typed`], for a caller who has only a `dyn Any`.
+trait Erased: Any + Send + Sync {
+    fn encode_any(&self, value: &dyn Any, out: &mut Vec<u8>) -> Result<()>;
+
+    /// `slot` is an `Option` of the type.
+    fn decode_any(&self, bytes: &[u8], bounds: &Bounds, slot: &mut dyn Any) -> Result<()>;
+}
+
+impl<T: 'static> Erased for Typed<T> {
+    fn encode_any(&self, value: &dyn Any, out: &mut Vec<u8>) -> Result<()> {
+        self.encode(value.downcast_ref().ok_or_else(|| unlisted(Error::Encode))?, out)
+    }
+
+    fn decode_any(&self, bytes: &[u8], bounds: &Bounds, slot: &mut dyn Any) -> Result<()> {
+        self.decode(bytes, bounds, slot.downcast_mut().ok_or_else(|| unlisted(Error::Decode))?)
+    }
 }
 
 /// Only a false `assume` leads to this.
 #[cold]
 fn unlisted(error: fn(String) -> Error) -> Error {
     error("its type is no payload of the protocol that was opened".to_owned())
+}
+
+#[cold]
+fn explain(name: &str, fault: Fault) -> String {
+    format!("`{name}`: {fault}")
+}
+
+impl Codec {
+    fn new<T: 'static>(typed: Typed<T>) -> Self {
+        Self { id: TypeId::of::<T>(), typed: Box::new(typed) }
+    }
+
+    pub(super) fn in_postcard<T: Serialize + DeserializeOwned + 'static>() -> Self {
+        Self::new(Typed {
+            encode: postcard::encode::<T>,
+            decode: |bytes, bounds, slot| within(bytes, bounds, |budget| postcard::decode(bytes, budget, slot)),
+            proven: Proven::new(),
+        })
+    }
+
+    pub(super) fn in_format<T: Serialize + DeserializeOwned + 'static, F: Format>() -> Self {
+        Self::new(Typed {
+            encode: |value, out, _| encode_checked::<T, F>(value, out),
+            decode: |bytes, bounds, slot| {
+                within(bytes, bounds, |budget| {
+                    guard::read_in::<F, T>(bytes, budget).map(|value| *slot = Some(value)).map_err(Fault::new)
+                })
+            },
+            proven: Proven::new(),
+        })
+    }
 }
 
 /// Runs `read` with the budget for these bytes. To go past that is the error, whatever `read` has made of it.
@@ -126,11 +151,8 @@ fn encode_checked<T: Serialize + DeserializeOwned, F: Format>(value: &T, out: &m
 pub struct Codecs(Vec<Codec>);
 
 impl Codecs {
-    pub(in crate::wire) fn in_format<P: Listed, F: Format>() -> &'static Codecs {
-        Self::cached(TypeId::of::<(P, F)>(), P::payloads::<F>)
-    }
-
-    fn cached(key: TypeId, list: fn(&mut Self)) -> &'static Codecs {
+    /// Those that `list` adds, which is called once for each key.
+    pub(crate) fn cached(key: TypeId, list: fn(&mut Self)) -> &'static Codecs {
         static KNOWN: Mutex<BTreeMap<TypeId, &Codecs>> = Mutex::new(BTreeMap::new());
         lock(&KNOWN).entry(key).or_insert_with(|| {
             let mut codecs = Codecs::default();
@@ -150,51 +172,43 @@ impl Codecs {
         }
     }
 
-    fn find(&self, id: TypeId) -> Option<&Codec> {
+    fn find(&self, id: TypeId) -> Option<&dyn Erased> {
         const QUICKER_TO_SCAN: usize = 8;
-        match self.0.len() {
+        let found = match self.0.len() {
             ..=QUICKER_TO_SCAN => self.0.iter().find(|codec| codec.id == id),
             _ => self.0.binary_search_by_key(&id, |codec| codec.id).ok().map(|at| &self.0[at]),
-        }
-    }
-}
-
-/// The codecs for one direction of a session. It keeps the last that was used, so it is quickest for a run of one type.
-pub(in crate::wire) struct CodecCache {
-    all: &'static Codecs,
-    last: Option<&'static Codec>,
-}
-
-impl CodecCache {
-    pub fn new(all: &'static Codecs) -> Self {
-        Self { all, last: None }
+        };
+        found.map(|codec| &*codec.typed)
     }
 
     /// Appends the value's bytes. After an error it may have appended some.
-    #[inline(always)]
-    pub fn encode(&mut self, value: &dyn Any, out: &mut Vec<u8>) -> Result<()> {
-        loop {
-            if let Some(codec) = self.last
-                && let Some(encoded) = (codec.encode)(value, out, &codec.proven)
-            {
-                return encoded.map_err(|fault| Error::Encode(codec.explain(fault)));
-            }
-            self.look_up(value.type_id(), Error::Encode)?;
-        }
+    pub(crate) fn encode(&self, value: &dyn Any, out: &mut Vec<u8>) -> Result<()> {
+        self.find(value.type_id()).ok_or_else(|| unlisted(Error::Encode))?.encode_any(value, out)
     }
 
     /// Fills `place`. After an error it may hold a value that must not be used.
-    #[inline(always)]
-    pub fn decode(&mut self, bytes: &[u8], bounds: &Bounds, place: Place<'_>) -> Result<()> {
-        let codec = match self.last {
-            Some(codec) if codec.id == place.payload() => codec,
-            _ => self.look_up(place.payload(), Error::Decode)?,
-        };
-        (codec.decode)(bytes, bounds, place.into_option()).map_err(|fault| Error::Decode(codec.explain(fault)))
+    pub(crate) fn decode(&self, bytes: &[u8], bounds: &Bounds, place: Place<'_>) -> Result<()> {
+        self.find(place.payload()).ok_or_else(|| unlisted(Error::Decode))?.decode_any(
+            bytes,
+            bounds,
+            place.into_option(),
+        )
+    }
+}
+
+/// Finds the codecs of one direction, and is quickest for a run of one type.
+pub(crate) struct LastCodec(&'static (dyn Any + Send + Sync));
+
+impl LastCodec {
+    pub const NONE: Self = Self(&());
+
+    #[inline]
+    pub fn find<T: 'static>(&mut self, codecs: &'static Codecs) -> Option<&'static Typed<T>> {
+        self.0.downcast_ref().or_else(|| self.replace(codecs, TypeId::of::<T>()).downcast_ref())
     }
 
-    fn look_up(&mut self, id: TypeId, error: fn(String) -> Error) -> Result<&'static Codec> {
-        self.last = self.all.find(id);
-        self.last.ok_or_else(|| unlisted(error))
+    fn replace(&mut self, codecs: &'static Codecs, id: TypeId) -> &'static (dyn Any + Send + Sync) {
+        self.0 = codecs.find(id).map_or(&(), |codec| codec as _);
+        self.0
     }
 }

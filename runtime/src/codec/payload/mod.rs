@@ -1,6 +1,6 @@
 //! Payloads as bytes.
 //!
-//! `list` finds a protocol's payload types, and `codecs` keeps a writer and a reader for each, in some `format`.
+//! `codecs` keeps a writer and a reader for each payload type of a protocol, in some `format`.
 //! Readers work under a `guard`, and writers check their bytes by a `read_back`.
 
 mod codecs;
@@ -8,22 +8,13 @@ mod digest;
 mod fault;
 pub mod format;
 mod guard;
-mod list;
 mod postcard;
 mod read_back;
 
-pub(super) use codecs::CodecCache;
-pub use codecs::Codecs;
+pub(crate) use codecs::LastCodec;
+pub use codecs::{Codecs, Serialisable};
 
 use crate::{Error, Result};
-
-/// What generated code needs.
-pub mod private {
-    pub use super::codecs::{Codecs, Serialisable};
-    pub use super::format::Format;
-    pub use super::list::{Entry, Listed, ListedIn, Lists};
-    pub use crate::types::side::Side;
-}
 
 /// What one payload from the peer may take.
 #[derive(Clone, Copy, Debug)]
@@ -45,7 +36,7 @@ impl Default for Bounds {
 impl Bounds {
     /// Refuses a message of this length if it is over `max_frame`.
     #[inline]
-    pub(super) fn admit(&self, length: usize) -> Result<()> {
+    pub(crate) fn admit(&self, length: usize) -> Result<()> {
         if length <= self.frame { Ok(()) } else { Err(Error::FrameTooLarge { length, limit: self.frame }) }
     }
 
