@@ -1,10 +1,11 @@
 //! The enum of each definition's equations, and the trait behind `case`.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{format_ident, quote};
 use session_shades_syntax::naming;
+use session_shades_theory::ordering::ordered_set;
 use session_shades_theory::{Kind, Pattern, Var};
 
 use super::choices::enumeration;
@@ -163,7 +164,7 @@ fn settler(context: &Context<'_>, landing: StateId, members: &[StateId], settle:
             .collect::<Vec<_>>()
     };
     let (mut variants, mut arms) = (TokenStream::new(), TokenStream::new());
-    let (mut pending, mut seen) = (members.to_vec(), BTreeSet::from_iter(members.iter().copied()));
+    let (mut pending, mut seen) = (members.to_vec(), ordered_set(members.iter().copied()));
     while let Some(id) = pending.pop() {
         let (state, mut tests) = (&plan[id], TokenStream::new());
         let (mut scope, own, types, indices) =

@@ -1,10 +1,12 @@
 //! The enum of each definition's labels, and the traits behind `offer` and `select`.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
+use rustc_hash::FxHashMap;
 use session_shades_syntax::naming;
+use session_shades_theory::ordering::{Sort, ordered_set};
 use session_shades_theory::{DefId, Label};
 
 use super::deprecation::as_generated;
@@ -25,7 +27,7 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
             }
         }
     }
-    let labels = BTreeSet::from_iter(texts.iter().flat_map(BTreeMap::keys));
+    let labels = ordered_set(texts.iter().flat_map(BTreeMap::keys));
     let names: Vec<&Ident> = labels.iter().map(|label| context.names.label(label)).collect();
     let hashes = labels.iter().map(|label| naming::label_hash(label));
     output.implementations.extend(quote! {
@@ -107,10 +109,10 @@ fn choice(
         tokens.extend(suspects::gathered(context, [next], code));
     }
 
-    let present: BTreeMap<&Label, Literal> =
+    let present: FxHashMap<&Label, Literal> =
         branches.iter().map(|branch| (&branch.label, hash(&branch.label))).collect();
     let mut all: Vec<&Label> = context.plan.program.declarations[state.owner.0].labels.keys().collect();
-    all.sort_by_key(|label| naming::variant(label));
+    all.sort_items_by(|label| naming::variant(label));
     let each = |held: fn(&Ident) -> TokenStream| -> Vec<TokenStream> {
         all.iter()
             .map(|l| if present.contains_key(l) { held(context.names.label(l)) } else { quote!(__rt::Absent) })

@@ -3,6 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 use session_shades_syntax::{Declaration, Program};
+use session_shades_theory::ordering::Sort;
 use session_shades_theory::{DefId, Equation, Label};
 
 use super::attributes;
@@ -30,7 +31,7 @@ pub(super) fn claims_by_definition(program: &Program) -> Vec<Vec<String>> {
         let verb = if assertion.is_assumed { "is assumed to be" } else { "is" };
         let every = if names.is_empty() { String::new() } else { format!(", for every `{}`", names.join("`, `")) };
         let mut named = assertion.mentions();
-        named.sort();
+        named.sort_items();
         named.dedup();
         named.into_iter().for_each(|id| lines[id.0].push(format!("- `{left}` {verb} {relation} to `{right}`{every}.")));
     }
@@ -58,7 +59,7 @@ pub(super) fn definition(program: &Program, state: &State<'_>, claims: &[String]
 /// `nexts` is what was written after the label, in each choice that has it.
 pub(super) fn label(label: &Label, nexts: &[&str]) -> String {
     let mut nexts: Vec<String> = nexts.iter().take(MOST_LINES).map(clipped).collect();
-    nexts.sort();
+    nexts.sort_items();
     nexts.dedup();
     format!("\n After `{label}` comes `{}`.", nexts.join("` or `"))
 }

@@ -3,6 +3,7 @@
 use proc_macro2::{Delimiter, Group, Ident, TokenStream};
 use quote::{quote, quote_spanned};
 use session_shades_syntax::{Code, Diagnostic, Place};
+use session_shades_theory::ordering::Sort;
 
 use super::stand_ins::stand_ins;
 use super::{Context, Output};
@@ -12,7 +13,7 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
     let (partings, mut others): (Vec<&Diagnostic>, Vec<_>) = program.diagnostics.iter().partition(|diagnostic| {
         matches!(diagnostic.code, Code::NotDual | Code::NotEquivalent | Code::NotSubtype | Code::NotCompatible)
     });
-    others.sort_by_key(|diagnostic| diagnostic.place.first.unwrap().line());
+    others.sort_items_by(|diagnostic| diagnostic.place.first.unwrap().line());
     let mut errors = others.into_iter().map(compile_error);
     if program.own().any(|id| program.declarations[id.0].is_refused) {
         output.items.extend(stand_ins(context, errors.next()));

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, quote};
+use session_shades_theory::ordering::ordered_set;
 use session_shades_theory::{DefId, Var};
 
 use super::deprecation::as_generated;
@@ -120,7 +121,7 @@ fn types(context: &Context<'_>, output: &mut Output) {
             output.implementations.extend(suspects::gathered(context, [&whole], code));
         }
     }
-    for id in BTreeSet::from_iter(plan.iter().flat_map(|(id, _)| meant(plan, id))) {
+    for id in ordered_set(plan.iter().flat_map(|(id, _)| meant(plan, id))) {
         let generics: Vec<Ident> = (0..plan[id].parameters.len()).map(Var).map(generic).collect();
         let ty = Scope::generic(context, &plan[id].parameters).ty(&plan[id].generic(id));
         let key = context.state_key(id);

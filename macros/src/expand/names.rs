@@ -1,9 +1,8 @@
 //! The identifiers of generated items.
 
-use std::collections::BTreeMap;
-
 use proc_macro2::{Ident, Span};
 use quote::format_ident;
+use rustc_hash::FxHashMap;
 use rustc_hash::FxHashSet;
 use session_shades_syntax::naming;
 use session_shades_theory::{DefId, Label, Symbol, Var};
@@ -13,8 +12,8 @@ use crate::plan::{Plan, State, StateId};
 pub(super) struct Names {
     states: Vec<Ident>,
     definitions: FxHashSet<String>,
-    symbols: BTreeMap<Symbol, Ident>,
-    labels: BTreeMap<Label, Ident>,
+    symbols: FxHashMap<Symbol, Ident>,
+    labels: FxHashMap<Label, Ident>,
 }
 
 impl Names {
@@ -82,8 +81,8 @@ impl Names {
 }
 
 /// Each is named as its variant. Two labels of different definitions may have the same one.
-fn labels(plan: &Plan<'_>) -> BTreeMap<Label, Ident> {
-    let (mut names, mut taken) = (BTreeMap::new(), FxHashSet::default());
+fn labels(plan: &Plan<'_>) -> FxHashMap<Label, Ident> {
+    let (mut names, mut taken) = (FxHashMap::default(), FxHashSet::default());
     for label in plan.program.own().flat_map(|id| plan.program.declarations[id.0].labels.keys()) {
         names.entry(label.clone()).or_insert_with(|| {
             let mut name = naming::variant(label);

@@ -1,9 +1,10 @@
 //! A state as a Rust type, as an expression, and as statements that take one apart.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
+use session_shades_theory::ordering::ordered_set;
 use session_shades_theory::{Direction, Kind, Symbol, Var};
 
 use super::names::{generic, local};
@@ -319,5 +320,5 @@ pub(super) fn spellings(top_first: &[Symbol]) -> TokenStream {
 
 /// The type parameters for the variables in some types, each once.
 pub(super) fn generics(types: &[&Ty<'_>]) -> Vec<Ident> {
-    BTreeSet::from_iter(types.iter().flat_map(|ty| ty.variables())).into_iter().map(generic).collect::<Vec<_>>()
+    ordered_set(types.iter().flat_map(|ty| ty.variables())).into_iter().map(generic).collect::<Vec<_>>()
 }

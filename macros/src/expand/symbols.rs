@@ -1,9 +1,10 @@
 //! An alias for each stack symbol.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use proc_macro2::TokenStream;
 use quote::quote;
+use rustc_hash::FxHashSet;
 use session_shades_syntax::Declaration;
 use session_shades_theory::Symbol;
 
@@ -14,7 +15,7 @@ use crate::plan::{StateId, Ty};
 pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
     let Context { plan, names, private, .. } = context;
     let mut visibilities: BTreeMap<Symbol, &syn::Visibility> = BTreeMap::new();
-    let mut imported = BTreeSet::new();
+    let mut imported = FxHashSet::default();
     for (id, state) in plan.states.iter().enumerate().filter(|_| !plan.program.symbols.is_empty()) {
         let id = StateId(id);
         let patterns: Vec<Ty<'_>> =

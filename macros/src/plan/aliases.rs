@@ -1,8 +1,7 @@
 //! Which definitions are Rust type aliases.
 
-use std::collections::BTreeSet;
-
 use session_shades_syntax::{Declaration, Program};
+use session_shades_theory::ordering::{Sort, ordered_set};
 use session_shades_theory::{DefId, Definition, Node, Session};
 
 use super::lower::LARGEST_TYPE;
@@ -21,7 +20,7 @@ pub(super) fn can_be(program: &Program, states: &[State<'_>], id: DefId, ty: &Ty
     let all = ty.all();
     all.len() <= LARGEST_TYPE
         && !all.iter().any(|part| part.is_big() || matches!(part, Ty::Then(_)) || is_out_of_reach(part))
-        && BTreeSet::from_iter(ty.variables()).len() == states[id.0].parameters.len()
+        && ordered_set(ty.variables()).len() == states[id.0].parameters.len()
 }
 
 /// Every definition, and whether it may be an alias. Those that may come first, each after the others that it
@@ -37,7 +36,7 @@ pub(super) fn first(program: &Program, units: &[Unit]) -> Vec<(DefId, bool)> {
     };
     let is_candidate: Vec<bool> = definitions.iter().zip(&program.declarations).map(is_candidate).collect();
     let mut by_name: Vec<usize> = (0..definitions.len()).filter(|&id| is_candidate[id]).collect();
-    by_name.sort_by_key(|&id| &definitions[id].name);
+    by_name.sort_items_by(|&id| &definitions[id].name);
     let (mut may_be, mut is_open, mut is_seen) =
         (is_candidate.clone(), vec![false; definitions.len()], vec![false; definitions.len()]);
     let (mut order, mut path) = (Vec::new(), Vec::new());

@@ -1,9 +1,8 @@
 //! From equations to states.
 
-use std::collections::BTreeSet;
-
 use proc_macro2::TokenStream;
 use session_shades_syntax::{Program, RustType};
+use session_shades_theory::ordering::ordered_set;
 use session_shades_theory::{Argument, Data, DefId, Kind, Label, Node, Pattern, Payload, Piece, Returns, Session, Var};
 
 use super::{Body, Branch, Equation, State, StateId, Ty, Written, aliases, parts, variable};
@@ -177,7 +176,7 @@ impl<'a> Lowering<'a, '_> {
 
     /// A new state for `body`, whose parameters are the variables in it.
     fn name(&mut self, mut body: Body<'a>) -> Ty<'a> {
-        let used = BTreeSet::from_iter(body.types().into_iter().flat_map(Ty::variables));
+        let used = ordered_set(body.types().into_iter().flat_map(Ty::variables));
         let used: Vec<Var> = used.into_iter().filter(|&var| var != COUNT).collect();
         self.renumber(&mut body, &used);
         let state = State {

@@ -4,7 +4,9 @@
 
 use std::collections::BTreeSet;
 
+use rustc_hash::FxHashSet;
 use session_shades_theory::graph::components;
+use session_shades_theory::ordering::ordered_set;
 use session_shades_theory::{Direction, Kind, Pattern, Var, View};
 
 use super::{Body, Equation, Plan, StateId, Ty};
@@ -70,7 +72,7 @@ impl<'a> Replies<'a> {
         let is_own: Vec<bool> =
             (0..count).map(unslot).map(|(id, flipped)| plan.is_own_turn(&plan[id].generic(id), flipped)).collect();
         let mut callers = vec![BTreeSet::new(); count];
-        let mut pending: BTreeSet<usize> = (0..count).filter(|&at| !is_own[at]).collect();
+        let mut pending = ordered_set((0..count).filter(|&at| !is_own[at]));
         while let Some(at) = pending.pop_last() {
             let mut flow = Flow { plan, summaries: &summaries, found: Summary::default(), called: Vec::new() };
             flow.state(unslot(at));
@@ -240,7 +242,7 @@ impl Body<'_> {
 impl<'a> Plan<'a> {
     /// Whether the next step of `ty` is known to be a send, a selection or the end, whatever its variables are.
     pub fn is_own_turn(&self, ty: &Ty<'a>, flipped: bool) -> bool {
-        let (mut pending, mut seen, mut unfoldings) = (vec![(ty.clone(), flipped)], BTreeSet::new(), 0);
+        let (mut pending, mut seen, mut unfoldings) = (vec![(ty.clone(), flipped)], FxHashSet::default(), 0);
         // In a part, `End` may be `skip`.
         let mut is_in_part = false;
         while let Some((ty, flipped)) = pending.pop() {

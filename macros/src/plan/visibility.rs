@@ -3,11 +3,12 @@
 use std::cmp::Reverse;
 
 use session_shades_syntax::{Declaration, Program};
+use session_shades_theory::ordering::Sort;
 
 pub(super) fn effective(program: &Program) -> Vec<&syn::Visibility> {
     let declarations = &program.declarations;
     let mut widest_first: Vec<usize> = (0..declarations.len()).collect();
-    widest_first.sort_by_key(|&id| Reverse(Declaration::width(&declarations[id].visibility)));
+    widest_first.sort_items_by(|&id| Reverse(Declaration::width(&declarations[id].visibility)));
     let mut visibilities = vec![None; declarations.len()];
     for source in widest_first {
         let mut pending = vec![source];

@@ -1,7 +1,6 @@
 //! What an invocation knows of those that it imports from.
 
-use std::collections::BTreeSet;
-
+use session_shades_theory::ordering::ordered_set;
 use session_shades_theory::{DefId, Site};
 
 use crate::parse::unraw;
@@ -42,7 +41,7 @@ impl Unit {
 impl Program {
     /// A line for each imported equation that has one of `sites`, as the user does not see it in the source.
     pub(crate) fn imported_equations(&self, sites: &[Site]) -> String {
-        let equations: BTreeSet<_> = sites.iter().filter_map(|site| self.places[site.0].1).collect();
+        let equations = ordered_set(sites.iter().filter_map(|site| self.places[site.0].1));
         let shown = equations.into_iter().map(|id| self.system.show_equation(id.definition, &self.system[id]));
         shown.map(|equation| format!("\nimported: `{}`", clipped(equation, 240))).collect()
     }

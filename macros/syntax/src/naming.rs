@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use session_shades_theory::ordering::Sort;
 use session_shades_theory::{Definition, Label, Pattern};
 
 /// The number that a label travels as: the 32-bit FNV-1a hash of its UTF-8 spelling.
@@ -39,7 +40,7 @@ pub fn case_variants(definition: &Definition) -> Vec<String> {
     let name =
         |patterns: &[Pattern], any: &str| patterns.iter().map(|pattern| case_part(pattern, any)).collect::<String>();
     let mut order: Vec<usize> = (0..definition.equations.len()).collect::<Vec<_>>();
-    order.sort_by_key(|&at| &definition.equations[at].patterns);
+    order.sort_items_by(|&at| &definition.equations[at].patterns);
     let mut names: Vec<String> =
         definition.equations.iter().map(|equation| name(&equation.patterns, "")).collect::<Vec<_>>();
     for is_last_resort in [false, true] {

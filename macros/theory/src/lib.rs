@@ -68,6 +68,8 @@ mod invariants;
 pub mod limits;
 mod machine;
 mod model;
+#[doc(hidden)]
+pub mod ordering;
 mod partition;
 mod search;
 mod subtyping;

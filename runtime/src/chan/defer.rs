@@ -1,7 +1,7 @@
 //! Going on without waiting for a reply.
 
 use super::Chan;
-use super::trace::Before;
+use super::trace::StepEvent;
 use crate::types::defer::{Defers, Reply};
 
 impl<P> Chan<P> {
@@ -39,7 +39,7 @@ impl<P> Chan<P> {
     where
         P: Defers<Next = K>,
     {
-        Before::step_of::<P>(&self.link).taken("defer", None);
+        StepEvent::before::<P>(&self.link).emit("defer", None);
         let (reply, next) = self.state.duplicate().split(&mut self.link);
         (Chan::new(reply, Reply(self.state)), Chan::new(self.link, next))
     }

@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
-use super::trace::Before;
+use super::trace::StepEvent;
 use super::{Chan, POLLED_AGAIN};
 use crate::Result;
 use crate::link::Link;
@@ -139,7 +139,7 @@ impl<P> Chan<P> {
         P: Step<H>,
         H: Allows<method::Close>,
     {
-        Before::step_of::<P>(&self.link).taken("close", None);
+        StepEvent::before::<P>(&self.link).emit("close", None);
         Closing(self.link)
     }
 }

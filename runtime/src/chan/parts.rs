@@ -64,7 +64,7 @@ impl<P> Chan<P> {
     {
         let (inner, exits) = self.state.part().split(FrameId::UNCHECKED);
         let (result, done) = part(Chan::new(self.link, P::Side::wrap(inner)))?;
-        Ok((result, Chan::anew(done.link, exits.next())))
+        Ok((result, Chan::with_unknown_indices(done.link, exits.next())))
     }
 
     /// As [`call`](Chan::call), without a closure: gives the first part, and a [`Rest`] to resume when that is finished.
@@ -152,7 +152,7 @@ impl<Exits, How> Rest<Exits, How> {
     /// [`Error::WrongEndpoint`] if `done` is not the endpoint that was entered along with this.
     pub fn resume<P: Step<H>, H: Exit<Exits, How>>(self, done: Chan<P>) -> Result<Chan<H::Next>> {
         let (frame, next) = done.state.step().leave(self.exits);
-        if frame == self.frame { Ok(Chan::anew(done.link, next)) } else { Err(Error::WrongEndpoint) }
+        if frame == self.frame { Ok(Chan::with_unknown_indices(done.link, next)) } else { Err(Error::WrongEndpoint) }
     }
 }
 

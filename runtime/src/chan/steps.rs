@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use super::Chan;
-use super::trace::Before;
+use super::trace::StepEvent;
 use crate::Result;
 use crate::protocol::Labels;
 use crate::rt::{Wait, finished};
@@ -20,9 +20,9 @@ impl<P> Chan<P> {
         P: Step<H>,
         H: Allows<method::Send, Part: Payload<Value = T>>,
     {
-        let before = Before::step_of::<P>(&self.link);
+        let event = StepEvent::before::<P>(&self.link);
         let next = turn::put(self.state.step(), &mut self.link, value)?;
-        before.taken("send", None);
+        event.emit("send", None);
         Ok(Chan::new(self.link, next))
     }
 
@@ -32,9 +32,9 @@ impl<P> Chan<P> {
         P: Step<H>,
         H: Allows<method::Send, Part = Mention<T>>,
     {
-        let before = Before::step_of::<P>(&self.link);
+        let event = StepEvent::before::<P>(&self.link);
         self.link.put_borrowed(value)?;
-        before.taken("send", None);
+        event.emit("send", None);
         Ok(Chan::new(self.link, self.state.step().split().1))
     }
 
@@ -45,9 +45,9 @@ impl<P> Chan<P> {
         H: Allows<method::Select, Next: Choice<W> + Pick<L, W>>,
     {
         let (hash, next) = self.state.step().split().1.pick();
-        let before = Before::step_of::<P>(&self.link);
+        let event = StepEvent::before::<P>(&self.link);
         self.link.put_label(hash, Labels(H::Next::LABELS))?;
-        before.taken("select", Some((hash, Labels(H::Next::LABELS))));
+        event.emit("select", Some((hash, Labels(H::Next::LABELS))));
         Ok(Chan::new(self.link, next))
     }
 
@@ -130,9 +130,9 @@ impl<P> Chan<P> {
         P: Step<H>,
         H: Allows<method::Recv, Part: Payload<Value = T>>,
     {
-        let before = Before::step_of::<P>(&self.link);
+        let event = StepEvent::before::<P>(&self.link);
         let (value, next) = turn::take(self.state.step(), &mut self.link)?;
-        before.taken("recv", None);
+        event.emit("recv", None);
         Ok((value, Chan::new(self.link, next)))
     }
 
@@ -186,9 +186,9 @@ impl<P> Chan<P> {
         H: Allows<method::Offer, Part = PhantomData<W>, Next = C>,
         C: Choice<W>,
     {
-        let before = Before::step_of::<P>(&self.link);
+        let event = StepEvent::before::<P>(&self.link);
         let hash = self.link.take_label(Labels(C::LABELS))?;
-        before.taken("offer", Some((hash, Labels(C::LABELS))));
+        event.emit("offer", Some((hash, Labels(C::LABELS))));
         self.state.step().split().1.arm(hash, self.link)
     }
 
@@ -212,7 +212,7 @@ impl<P> Chan<P> {
         P: Step<H>,
         H: Allows<method::Close>,
     {
-        Before::step_of::<P>(&self.link).taken("close", None);
+        StepEvent::before::<P>(&self.link).emit("close", None);
         finished(self.link.poll_close(&Wait::BLOCKING))
     }
 }

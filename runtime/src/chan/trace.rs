@@ -4,12 +4,12 @@ use crate::link::Link;
 use crate::protocol::Labels;
 
 /// The session and its state before a step, if anyone is listening.
-pub(super) struct Before(#[cfg(feature = "tracing")] Option<(Option<u64>, String)>);
+pub(super) struct StepEvent(#[cfg(feature = "tracing")] Option<(Option<u64>, String)>);
 
 #[cfg_attr(not(feature = "tracing"), expect(unused_variables, clippy::extra_unused_type_parameters))]
-impl Before {
+impl StepEvent {
     #[inline(always)]
-    pub fn step_of<P>(link: &Link) -> Self {
+    pub fn before<P>(link: &Link) -> Self {
         Self(
             #[cfg(feature = "tracing")]
             tracing::enabled!(target: "session_shades", tracing::Level::DEBUG)
@@ -19,7 +19,7 @@ impl Before {
 
     /// Says that the step has been taken. A payload's content is never shown.
     #[inline(always)]
-    pub fn taken(self, step: &'static str, label: Option<(u32, Labels)>) {
+    pub fn emit(self, step: &'static str, label: Option<(u32, Labels)>) {
         #[cfg(feature = "tracing")]
         if let Some((session, state)) = self.0 {
             let label = label.and_then(|(hash, among)| Some(among.iter().find(|label| label.hash == hash)?.name()));

@@ -1,7 +1,7 @@
 //! Telling the handshake what a state's steps are.
 
-use super::index::Stack;
 use super::part::Closed;
+use super::stack::Stack;
 use super::states::{Dual, End, Input, Output};
 use crate::protocol::{Describer, NodeId, Tail, Turn};
 

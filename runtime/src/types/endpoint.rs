@@ -41,7 +41,7 @@ impl<P> Chan<P> {
     #[inline]
     pub(crate) fn new(mut link: Link, state: P) -> Self {
         if size_of::<P>() > 0 {
-            noted::age(&mut link);
+            noted::after_step(&mut link);
         }
         Self { link, state }
     }
@@ -55,7 +55,7 @@ impl<P> Chan<P> {
 
     /// An endpoint in a state that does not come from the link's last one.
     #[inline]
-    pub(crate) fn anew(mut link: Link, state: P) -> Self {
+    pub(crate) fn with_unknown_indices(mut link: Link, state: P) -> Self {
         noted::forget(&mut link);
         Self { link, state }
     }

@@ -1,8 +1,6 @@
 //! Counters: in the type as far as the code knows them, and in the endpoint below that.
 
 use super::noted::{self, Index};
-#[cfg(feature = "wire")]
-pub(crate) use super::stack::Stack;
 use super::value::{Definition, Parameterised, Value};
 use crate::{Error, Result};
 

@@ -68,7 +68,7 @@ pub(crate) fn set<P>(link: &mut Link, list: impl FnOnce(&mut Vec<Index>)) {
 
 /// The state has changed.
 #[inline]
-pub(crate) fn age(link: &mut Link) {
+pub(crate) fn after_step(link: &mut Link) {
     if let Some(note) = get_mut(link) {
         note.is_in_order = false;
         if IS_OUTDATED.take() {

@@ -22,7 +22,7 @@ pub trait Definition: Sized {
     type Ending;
     /// See `widen::Widening`.
     type Widening;
-    /// What `defer` makes of it, on its own side and on the other; see `defer::peel`.
+    /// What `defer` makes of it, on its own side and on the other; see `defer::turn`.
     type Turns;
     /// What stands for its invocation; see `export`.
     type Home;

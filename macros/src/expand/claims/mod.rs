@@ -2,13 +2,12 @@
 
 mod coherence;
 
-use std::collections::BTreeSet;
-
 use coherence::Coherence;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use rustc_hash::FxHashMap;
 use session_shades_syntax::Assertion;
+use session_shades_theory::ordering::{Sort, ordered_set};
 use session_shades_theory::{Claim, Kind, Relation, Var};
 
 use super::names::{generic, local};
@@ -37,7 +36,7 @@ struct Conversion<'p, 'a> {
 pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
     let shape = |from, to| Shape::Applied(String::new(), vec![Shape::of(from), Shape::of(to)]);
     let mut candidates = Vec::from_iter(conversions(&context.plan).map(|found| (shape(found.from, found.to), found)));
-    candidates.sort_by_key(|(shape, _)| shape.size());
+    candidates.sort_items_by(|(shape, _)| shape.size());
     let (coherence, mut kept) = (Coherence::new(context), FxHashMap::<_, Vec<Shape>>::default());
     for (shape, conversion) in candidates {
         let is_free = |&side: &Side| {
@@ -111,9 +110,9 @@ fn fits(context: &Context<'_>, conversion: &Conversion<'_, '_>) -> TokenStream {
     };
     let scope = Scope::generic(context, kinds);
     // A variable that `from` lacks, or has twice, must be one whose type is its value: there is no way to fail here.
-    let (given, repeated) = (BTreeSet::from_iter(from.variables()), scope.repeated(&[from]));
+    let (given, repeated) = (ordered_set(from.variables()), scope.repeated(&[from]));
     let lacking = to.variables().into_iter().filter(|var| kinds[var.0] != Kind::Data && !given.contains(var));
-    let fixed = BTreeSet::from_iter(lacking.chain(repeated));
+    let fixed = ordered_set(lacking.chain(repeated));
     let (types, locals): (Vec<_>, Vec<_>) = fixed.into_iter().map(|var| (generic(var), local(var))).unzip();
     let (generics, statements, bounds, value) =
         (generics(&[from, to]), scope.take_apart(from, quote!(self)), scope.bounds(to), scope.value(to));

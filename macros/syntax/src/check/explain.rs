@@ -1,7 +1,6 @@
 //! Verdicts in the user's own notation.
 
-use std::collections::BTreeSet;
-
+use session_shades_theory::ordering::ordered_set;
 use session_shades_theory::{
     Action, Claim, DEFAULT_FUEL, Definition, Difference, Direction, Fault, Label, Pattern, Relation, Session, Symbol,
     Trace, Unknown, View,
@@ -135,7 +134,7 @@ fn misspelt_symbol(definition: &Definition, call: &str) -> String {
     let patterns = definition.equations.iter().flat_map(|equation| &equation.patterns);
     let stacks =
         patterns.filter_map(|p| if let Pattern::Whole(top) | Pattern::Top(top) = p { Some(top) } else { None });
-    let matched: BTreeSet<&str> = stacks.flatten().map(Symbol::as_str).collect();
+    let matched = ordered_set(stacks.flatten().map(Symbol::as_str));
     let found = call.split('[').skip(1).flat_map(|stack| stack.split(']').next().unwrap_or_default().split(", "));
     let mut pairs = found.filter(|symbol| !matched.contains(symbol) && !symbol.starts_with(".."));
     let pair = pairs.find_map(|symbol| Some((symbol, suggest::nearest(symbol, matched.iter().copied())?)));

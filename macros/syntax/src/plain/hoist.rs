@@ -1,5 +1,6 @@
 //! Making a definition of a type that is written inside another.
 
+use session_shades_theory::ordering::Sort;
 use session_shades_theory::{
     Argument, Counter, Data, Definition, Equation, Kind, Node, Pattern, Payload, Piece, Session, Site, Stack, Sum, Var,
 };
@@ -112,7 +113,7 @@ pub(super) fn replace(session: &mut Session, new: &mut impl FnMut(Form) -> Var) 
                     }
                     Argument::Data(data) => within(data, new),
                     Argument::Sum(Sum { terms, offset }) => {
-                        terms.sort();
+                        terms.sort_items();
                         *argument = Argument::Counter(Counter { base: Some(new(terms.clone())), offset: *offset });
                     }
                     _ => {}

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use session_shades_theory as theory;
+use session_shades_theory::ordering::Sort;
 use theory::{Claim, Count, Counter, Data, DefId, Definition, Kind, Label, Node, Pattern, Payload, Piece, Site, Stack};
 use theory::{Symbol, Variable};
 
@@ -130,7 +131,7 @@ impl Resolver<'_> {
                 healthy.filter_map(|e| Some(converter.equation(e, e.body.as_ref()?))).collect::<Vec<_>>();
             let mut mentions: Vec<DefId> =
                 equations.iter().flat_map(|equation| program::calls(&equation.body)).collect::<Vec<_>>();
-            mentions.sort();
+            mentions.sort_items();
             mentions.dedup();
             self.program.declarations[id].mentions = mentions;
             let name = group[0].name.ident.to_string();

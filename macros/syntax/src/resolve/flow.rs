@@ -1,6 +1,7 @@
 //! Where the value of each session parameter goes.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use session_shades_theory::ordering::Sort;
 use session_shades_theory::{Argument, DefId, Kind, Node, Payload, Session, Site, System, Var, graph};
 
 pub(super) type Parameter = (DefId, Var);
@@ -73,7 +74,7 @@ impl Flow {
 
     fn new(passes: &[Pass]) -> Self {
         let mut parameters: Vec<Parameter> = passes.iter().flat_map(|pass| [pass.from, pass.to]).collect();
-        parameters.sort();
+        parameters.sort_items();
         parameters.dedup();
         let number = |parameter: Parameter| parameters.partition_point(|&other| other < parameter);
         let mut edges = vec![Vec::new(); parameters.len()];

@@ -2,6 +2,7 @@
 //!
 //! Evidence is weighed in rounds, the most direct first, so that the blame for a conflict falls on the odd use.
 
+use session_shades_theory::ordering::Sort;
 use session_shades_theory::{DefId, Kind, Var};
 
 use super::cures::is_rust_type;
@@ -137,7 +138,7 @@ impl<'a> Inference<'a> {
     /// `cure` gives the help for a name that stands where an argument of some kind is wanted, and means nothing.
     pub fn solve(mut self, cure: impl Fn(Owner, &str, Kind) -> String) -> (Vec<Kind>, Vec<(Owner, Diagnostic)>) {
         let mut facts = std::mem::take(&mut self.facts);
-        facts.sort_by_key(|&(round, ..)| round);
+        facts.sort_items_by(|&(round, ..)| round);
         let conflicts = facts.into_iter().filter_map(|(_, owner, place, slot, evidence)| {
             self.weigh(place, slot, &evidence, &|name, wanted| cure(owner, name, wanted))
                 .map(|diagnostic| (owner, diagnostic))

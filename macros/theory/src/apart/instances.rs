@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::machine::{Head, Machine, Rule, Shape, State, Term, Top};
+use crate::ordering::ordered_set;
 use crate::{Argument, Claim, Counter, Data, Kind, Node, Payload, Piece, Session, Stack, Var};
 
 /// Values of the variable at a position, small or written in the claim, at which the claim might hold.
@@ -10,7 +11,7 @@ use crate::{Argument, Claim, Counter, Data, Kind, Node, Payload, Piece, Session,
 pub(super) fn candidates(machine: &Machine, claim: &Claim, position: usize) -> Vec<Argument> {
     match claim.variables[position].kind {
         Kind::Counter => {
-            let mut offsets: BTreeSet<u64> = (0..if claim.variables.len() == 1 { 32 } else { 6 }).collect();
+            let mut offsets = ordered_set(0..if claim.variables.len() == 1 { 32 } else { 6 });
             let mut written = BTreeSet::new();
             for side in [&claim.left, &claim.right] {
                 side.walk(&mut |session| {
@@ -30,13 +31,13 @@ pub(super) fn candidates(machine: &Machine, claim: &Claim, position: usize) -> V
         Kind::Session | Kind::Part => vec![Argument::Session(Node::Var(Var(position)).into())],
         Kind::Data => {
             let is_data = |state: &&State| matches!(state.rule, Rule::Step(shape, _) if matches!(machine.shape(shape), Shape::Data(_)));
-            let spellings: BTreeSet<&str> =
-                machine.states.iter().filter(is_data).filter_map(|state| state.origin.text.as_deref()).collect();
+            let spellings =
+                ordered_set(machine.states.iter().filter(is_data).filter_map(|state| state.origin.text.as_deref()));
             let mark = format!("${}", claim.names()[position]);
-            let starts: BTreeSet<&str> = spellings.iter().filter_map(|text| Some(text.split_once(&mark)?.0)).collect();
+            let starts = ordered_set(spellings.iter().filter_map(|text| Some(text.split_once(&mark)?.0)));
             let rests =
                 starts.iter().flat_map(|start| spellings.iter().filter_map(move |text| text.strip_prefix(start)));
-            let values: BTreeSet<String> = rests.map(first_type).chain(["()".to_owned()]).collect();
+            let values = ordered_set(rests.map(first_type).chain(["()".to_owned()]));
             values.iter().filter(|text| !text.is_empty()).map(|text| Argument::Data(Data::named(text))).collect()
         }
     }

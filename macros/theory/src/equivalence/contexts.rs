@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::machine::{Pair, Term, Terms};
+use crate::ordering::Sort;
 
 /// Terms with more parts than this near their heads are too wide for a context to come up twice.
 const MOST_PARTS: usize = 400;
@@ -22,7 +23,7 @@ pub(super) fn around_shared(
         for _ in 0..depth {
             level = level.iter().flat_map(|&term| terms.arguments(term)).copied().collect();
             terms.spend(level.len() / 2);
-            level.sort_unstable();
+            level.sort_items();
             level.dedup();
             (level.len() <= MOST_PARTS).then_some(())?;
             found.extend(level.iter().map(|&part| class(terms, part)));

@@ -6,6 +6,7 @@ use super::abstraction::{Abstraction, Moves};
 use super::{divergence, termination};
 use crate::grammar::{Summaries, allowance, translate};
 use crate::machine::{Machine, Rule, StateId, Term};
+use crate::ordering::{Sort, ordered_set};
 use crate::{EquationId, Unguarded};
 
 /// `machine` has every equation of a system.
@@ -47,8 +48,8 @@ fn with_several_indices(machine: &mut Machine, mut roots: Vec<Term>, fuel: u64, 
             .map(|group| group.iter().map(|&node| picture.nodes[node].state).collect::<Vec<_>>())
             .collect::<Vec<_>>();
     }
-    let mut groups: Vec<BTreeSet<StateId>> = suspects.into_iter().map(BTreeSet::from_iter).collect::<Vec<_>>();
-    groups.sort();
+    let mut groups: Vec<BTreeSet<StateId>> = suspects.into_iter().map(ordered_set).collect::<Vec<_>>();
+    groups.sort_items();
     groups.dedup();
     groups.iter_mut().for_each(|group| group.retain(|&state| machine[state].origin.equation.is_some()));
     let share = fuel / 2 / groups.iter().map(|group| group.len()).sum::<usize>().max(1) as u64;

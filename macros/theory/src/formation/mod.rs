@@ -13,6 +13,7 @@ pub(crate) use contractive::unguarded;
 
 use crate::grammar::Form;
 use crate::machine::{Machine, Rule, Shape, StateId, Term};
+use crate::ordering::Sort;
 use crate::search::{Outcome, Target, leap, replay, search, to_fault};
 use crate::{Formation, Unknown, Variable, grammar, graph, invariants};
 
@@ -121,7 +122,7 @@ pub(crate) fn of_many(machine: &Machine, mut roots: Vec<Term>, effort: Effort) -
     let mut to_judge: Vec<usize> =
         suspects.iter().zip(&symbols).filter(|(_, s)| s.is_none()).map(|(&at, _)| at).collect::<Vec<_>>();
     to_judge.extend(reaching_missing(&translated, &exact, |_| true).into_iter().map(|at| exact_positions[at]));
-    to_judge.sort();
+    to_judge.sort_items();
 
     let (mut findings, mut explained) = (Vec::new(), vec![false; roots.len()]);
     for position in to_judge {

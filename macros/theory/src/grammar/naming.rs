@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::normalize;
 use crate::Kind;
 use crate::machine::{Machine, Rule, Term};
+use crate::ordering::Sort;
 
 const DEEPEST: usize = 2;
 
@@ -17,7 +18,7 @@ pub(crate) fn with_named_arguments(grammar: &Machine, roots: &mut [Term], work: 
         let Rule::Step(shape, children) = grammar.states[state].rule.clone() else { continue };
         let parameters = vec![Kind::Session; grammar.states[state].parameters.len()];
         let mut parts = grammar.terms.subterms(&children, |_| true);
-        parts.sort_by_key(|&part| grammar.terms.depth(part));
+        parts.sort_items_by(|&part| grammar.terms.depth(part));
         // Each part with its arguments named, and then what stands for that as an argument.
         let mut named: FxHashMap<Term, [Term; 2]> = FxHashMap::default();
         for part in parts {

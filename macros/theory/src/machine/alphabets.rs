@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Head, Machine, Rule, StateId, Term, Top};
 use crate::Kind;
+use crate::ordering::ordered_set;
 use crate::partition::Partition;
 
 /// A parameter of a state; or, without one, a variable of the roots.
@@ -58,8 +59,7 @@ impl Alphabets {
     /// The symbols that are written, in patterns or arguments, for the stack that a variable of the roots is part of.
     pub fn written(&mut self, variable: usize) -> Vec<Top> {
         let stack = self.stacks.find((None, variable));
-        let all: BTreeSet<Top> =
-            [&self.pushed, &self.tested].iter().filter_map(|map| map.get(&stack)).flatten().copied().collect();
+        let all = ordered_set([&self.pushed, &self.tested].iter().filter_map(|map| map.get(&stack)).flatten().copied());
         all.into_iter().collect::<Vec<_>>()
     }
 }

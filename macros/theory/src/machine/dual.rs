@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Head, Machine, Rule, Shape, State, StateId, Term, Test};
 use crate::Kind;
+use crate::ordering::Sort;
 
 impl Machine {
     /// The dual of a closed term. Each state gets a copy, which takes the dual of each session after its own parameters.
@@ -39,7 +40,7 @@ impl Machine {
     /// The dual of a term in the rule of a state with parameters of these `kinds`. There are `count` states to copy.
     fn flipped(&mut self, term: Term, kinds: &[Kind], count: usize) -> Term {
         let mut parts = self.terms.subterms(&[term], |_| true);
-        parts.sort_by_key(|&part| self.terms.depth(part));
+        parts.sort_items_by(|&part| self.terms.depth(part));
         let mut duals: FxHashMap<Term, Term> = FxHashMap::default();
         for part in parts {
             let dual = match self.terms.head(part) {

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::spelling::{self, Part};
 use super::{Machine, Origin, Rule, Shape, State, StateId, SymbolId, Term, Top};
+use crate::ordering::Sort;
 use crate::{Argument, Data, DefId, EquationId, Kind, Node, Payload, Piece, Returns, Session, Site, Symbol};
 use crate::{DEFAULT_FUEL, PayloadTexts, System, Variable};
 
@@ -240,7 +241,7 @@ impl<'a> Lowering<'a> {
             }
             Node::Choice(view, branches) => {
                 let mut branches: Vec<_> = branches.iter().collect::<Vec<_>>();
-                branches.sort_by_key(|&(label, _)| label);
+                branches.sort_items_by(|&(label, _)| label);
                 let labels: Vec<_> = branches.iter().map(|(label, _)| label.clone()).collect();
                 let shape = self.machine.intern(Shape::Choice(if flipped { view.flipped() } else { *view }, labels));
                 let children: Vec<_> =

@@ -53,7 +53,8 @@ impl Lowering<'_> {
             }
             let kind = definition.parameters[column];
             let (asking, indifferent): (Vec<usize>, Vec<usize>) = rows.iter().partition(|&&row| asks(row, column));
-            let mut groups: BTreeMap<Option<Top>, Vec<usize>> = BTreeMap::from_iter([(None, Vec::new())]);
+            let mut groups = BTreeMap::<Option<Top>, Vec<usize>>::new();
+            groups.insert(None, Vec::new());
             if kind == Kind::Counter {
                 groups.insert(Some(Top::Units(1)), Vec::new());
             }

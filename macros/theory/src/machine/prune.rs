@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Head, Machine, Rule, State, StateId, SymbolId, Term, Test, Top};
+use crate::ordering::Sort;
 
 impl Machine {
     /// A copy with only what `roots` need, which are rewritten for it and keep their own variables.
@@ -92,7 +93,7 @@ impl Copier<'_> {
             Rule::Test(test) => {
                 let mut tops: Vec<_> =
                     test.tops.iter().map(|&(top, to)| (self.top(top), self.term(to, owner))).collect::<Vec<_>>();
-                tops.sort();
+                tops.sort_items();
                 let (empty, otherwise) = (self.term(test.empty, owner), test.otherwise.map(|to| self.term(to, owner)));
                 Rule::Test(Test { parameter: self.renumbered(test.parameter, owner), empty, tops, otherwise })
             }

@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::{Argument, Data, Definition, Kind, Node, Pattern, Payload, Piece, Session, System, Var, Variable};
 use crate::limits;
+use crate::ordering::Sort;
 
 /// A system or type that breaks the rules of the model, such as a call with the wrong number of arguments.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -73,7 +74,7 @@ impl Definition {
             _ => &[],
         };
         let mut order: Vec<usize> = (0..self.equations.len()).collect::<Vec<_>>();
-        order.sort_by_key(|&at| key(at));
+        order.sort_items_by(|&at| key(at));
         order.iter().enumerate().find_map(|(rank, &a)| {
             let mut near = order[rank + 1..].iter().take_while(|&&b| key(b).starts_with(key(a)));
             let &b = near.find(|&&b| patterns(a).iter().zip(patterns(b)).all(|(a, b)| a.overlaps(b)))?;
@@ -114,7 +115,7 @@ impl Scope<'_> {
             Node::Sequence(parts) => parts.iter().try_for_each(|part| self.session(part, depth + 1)),
             Node::Choice(_, branches) => {
                 let mut labels: Vec<_> = branches.iter().map(|(label, _)| label).collect::<Vec<_>>();
-                labels.sort();
+                labels.sort_items();
                 require(!labels.is_empty(), "an empty choice")?;
                 require(labels.windows(2).all(|pair| pair[0] != pair[1]), "a label twice in one choice")?;
                 branches.iter().try_for_each(|(_, branch)| self.session(branch, depth + 1))

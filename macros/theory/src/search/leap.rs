@@ -11,6 +11,7 @@ use super::agenda::Agenda;
 use super::follow::follow;
 use super::{Path, Word, Words};
 use crate::machine::{Head, Machine, Pair, ShapeId, Top};
+use crate::ordering::ordered_set;
 
 /// A loop with fewer rounds left than this is walked.
 const FEWEST_ROUNDS: u64 = 4;
@@ -82,7 +83,7 @@ pub(crate) fn leap(machine: &mut Machine, roots: Pair, steps: Steps, limit: u64)
 fn numerals(machine: &Machine, roots: Pair) -> BTreeSet<u64> {
     let written = Vec::from_iter(machine.states.iter().flat_map(|state| state.rule.terms()).chain(roots));
     let numeral = |term| if let Head::Push(Top::Units(count)) = machine.terms.head(term) { Some(count) } else { None };
-    let all = BTreeSet::from_iter(machine.terms.subterms(&written, |_| true).into_iter().filter_map(numeral));
+    let all = ordered_set(machine.terms.subterms(&written, |_| true).into_iter().filter_map(numeral));
     let largest = all.iter().rev().take(MOST_NUMERALS).copied().filter(|&numeral| numeral > FEWEST_ROUNDS);
     largest.clone().chain(largest.reduce(u64::saturating_add)).collect()
 }

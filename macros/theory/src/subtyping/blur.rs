@@ -5,6 +5,7 @@
 
 use super::Pair;
 use crate::machine::{Head, Machine, Origin, Rule, Shape, State, StateId, Term, Top};
+use crate::ordering::Sort;
 
 #[derive(Clone, Debug)]
 pub(super) struct Blur {
@@ -35,7 +36,7 @@ impl Blur {
             blur.note_calls(machine, &machine.states[state].rule.terms(), &blur.blanks[state].clone());
         }
         for heads in &mut blur.passed {
-            heads.sort_unstable();
+            heads.sort_items();
             heads.dedup();
         }
         blur

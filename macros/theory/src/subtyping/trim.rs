@@ -12,6 +12,7 @@ use super::{Blur, Pair, Proof};
 use crate::equivalence::{self, Evidence, Question};
 use crate::formation::Effort;
 use crate::machine::{Machine, Rule, Shape, StateId};
+use crate::ordering::ordered_set;
 use crate::{Certificate, Label, Verdict, View};
 
 #[derive(Clone, Debug)]
@@ -118,7 +119,7 @@ impl Choices {
             } else if let (Some(state), Some(shape)) = (machine.terms.state(term), machine.shown(term)) {
                 if let Some((view, labels)) = choice(&machine, state) {
                     let kind = if (view == View::Select) == is_subtype { &mut wide } else { &mut narrow };
-                    kind.insert(state, BTreeSet::from_iter(labels.iter().cloned()));
+                    kind.insert(state, ordered_set(labels.iter().cloned()));
                 }
                 let children = machine.children(term).into_iter().enumerate();
                 pending.extend(children.map(|(at, child)| (child, is_subtype != machine.reverses((shape, at)))));

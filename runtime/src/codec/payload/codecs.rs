@@ -1,8 +1,8 @@
 //! How each payload type of a protocol is serialised. `send` itself asks nothing of a payload, so it is looked up.
 
 use std::any::{Any, TypeId, type_name};
-use std::collections::BTreeMap;
-use std::sync::Mutex;
+use std::collections::HashMap;
+use std::sync::{LazyLock, Mutex};
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -12,7 +12,7 @@ use super::fault::Fault;
 use super::format::Format;
 use super::guard::{self, Budget};
 use super::postcard::{self, Proven};
-use super::read_back::{self, Arrival};
+use super::read_back::{self, RoundTrip};
 use crate::protocol::Place;
 use crate::sync::lock;
 use crate::{Error, Result};
@@ -133,11 +133,11 @@ fn encode_checked<T: Serialize + DeserializeOwned, F: Format>(value: &T, out: &m
     F::encode(value, out).map_err(|error| Fault::new(format_args!("{} cannot carry it: {error}", F::NAME)))?;
     let bytes = &out[start..];
     match read_back::compare(value, bytes.len(), |budget| guard::read_in::<F, T>(bytes, budget).ok())? {
-        Arrival::Same | Arrival::Unreadable { is_not_finite: false } => Ok(()),
-        Arrival::Unreadable { is_not_finite: true } => {
+        RoundTrip::Same | RoundTrip::Unreadable { is_not_finite: false } => Ok(()),
+        RoundTrip::Unreadable { is_not_finite: true } => {
             Err(Fault::new(format_args!("it holds a NaN or an infinity, and cannot be read back from {}", F::NAME)))
         }
-        Arrival::Changed(place) => Err(Fault::new(format_args!(
+        RoundTrip::Changed(place) => Err(Fault::new(format_args!(
             "{} in {}. Look for a value that the format writes as it does another (`Some(None)`, `Some(())`, NaN, an \
              untagged variant that an earlier one matches), or a field that is not read as it is written",
             read_back::changed(place),
@@ -153,7 +153,7 @@ pub struct Codecs(Vec<Codec>);
 impl Codecs {
     /// Those that `list` adds, which is called once for each key.
     pub(crate) fn cached(key: TypeId, list: fn(&mut Self)) -> &'static Codecs {
-        static KNOWN: Mutex<BTreeMap<TypeId, &Codecs>> = Mutex::new(BTreeMap::new());
+        static KNOWN: LazyLock<Mutex<HashMap<TypeId, &Codecs>>> = LazyLock::new(Mutex::default);
         lock(&KNOWN).entry(key).or_insert_with(|| {
             let mut codecs = Codecs::default();
             list(&mut codecs);

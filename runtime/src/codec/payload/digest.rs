@@ -11,13 +11,13 @@ use serde::ser::{self, Serialize, Serializer};
 use super::fault::Fault;
 
 /// A field or a variant.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Place {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Member {
     pub owner: &'static str,
     pub name: &'static str,
 }
 
-impl fmt::Display for Place {
+impl fmt::Display for Member {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "`{}::{}`", self.owner, self.name)
     }
@@ -29,24 +29,24 @@ pub struct Digest {
     /// Whether it holds a NaN or an infinity.
     pub is_not_finite: bool,
     /// The hash at each place, with a place after those within it, if they were asked for.
-    pub places: Vec<(Place, u64)>,
+    pub places: Vec<(Member, u64)>,
 }
 
 impl Digest {
     pub fn of<T: Serialize>(value: &T, with_places: bool) -> Result<Self, Fault> {
-        let notes = Notes { is_not_finite: false.into(), places: with_places.then(RefCell::default) };
-        let hash = value.serialize(&notes)?;
-        Ok(Self { hash, is_not_finite: notes.is_not_finite.get(), places: notes.places.unwrap_or_default().take() })
+        let hashing = Hashing { is_not_finite: false.into(), places: with_places.then(RefCell::default) };
+        let hash = value.serialize(&hashing)?;
+        Ok(Self { hash, is_not_finite: hashing.is_not_finite.get(), places: hashing.places.unwrap_or_default().take() })
     }
 }
 
-struct Notes {
+struct Hashing {
     is_not_finite: Cell<bool>,
-    places: Option<RefCell<Vec<(Place, u64)>>>,
+    places: Option<RefCell<Vec<(Member, u64)>>>,
 }
 
-impl Notes {
-    fn at(&self, place: Place, content: u64) -> u64 {
+impl Hashing {
+    fn at(&self, place: Member, content: u64) -> u64 {
         let hash = join(text(place.name.as_bytes()), content);
         if let Some(places) = &self.places {
             places.borrow_mut().push((place, hash));
@@ -55,7 +55,7 @@ impl Notes {
     }
 
     fn open(&self, owner: &'static str, variant: Option<&'static str>) -> Result<Parts<'_>, Fault> {
-        Ok(Parts { notes: self, owner, variant, hash: 0, key: 0 })
+        Ok(Parts { hashing: self, owner, variant, hash: 0, key: 0 })
     }
 
     fn float(&self, kind: u64, value: f64) -> Result<u64, Fault> {
@@ -90,7 +90,7 @@ macro_rules! integers {
 
 type Name = &'static str;
 
-impl<'a> Serializer for &'a Notes {
+impl<'a> Serializer for &'a Hashing {
     type Ok = u64;
     type Error = Fault;
     type SerializeSeq = Parts<'a>;
@@ -144,7 +144,7 @@ impl<'a> Serializer for &'a Notes {
     }
 
     fn serialize_unit_variant(self, owner: Name, _: u32, name: Name) -> Result<u64, Fault> {
-        Ok(self.at(Place { owner, name }, 0))
+        Ok(self.at(Member { owner, name }, 0))
     }
 
     fn serialize_newtype_struct<T: Serialize + ?Sized>(self, name: Name, value: &T) -> Result<u64, Fault> {
@@ -155,7 +155,7 @@ impl<'a> Serializer for &'a Notes {
     where
         T: Serialize + ?Sized,
     {
-        Ok(self.at(Place { owner, name }, value.serialize(self)?))
+        Ok(self.at(Member { owner, name }, value.serialize(self)?))
     }
 
     fn serialize_seq(self, _: Option<usize>) -> Result<Parts<'a>, Fault> {
@@ -192,7 +192,7 @@ impl<'a> Serializer for &'a Notes {
 }
 
 struct Parts<'a> {
-    notes: &'a Notes,
+    hashing: &'a Hashing,
     owner: Name,
     variant: Option<Name>,
     hash: u64,
@@ -210,7 +210,7 @@ impl Parts<'_> {
 
     fn close(self) -> Result<u64, Fault> {
         let hash = join(text(self.owner.as_bytes()), self.hash);
-        Ok(self.variant.map_or(hash, |name| self.notes.at(Place { owner: self.owner, name }, hash)))
+        Ok(self.variant.map_or(hash, |name| self.hashing.at(Member { owner: self.owner, name }, hash)))
     }
 }
 
@@ -221,7 +221,7 @@ macro_rules! parts {
             type Error = Fault;
 
             fn $method<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), Fault> {
-                value.serialize(self.notes).map(|hash| self.$order(hash))
+                value.serialize(self.hashing).map(|hash| self.$order(hash))
             }
 
             fn end(self) -> Result<u64, Fault> {
@@ -234,8 +234,8 @@ macro_rules! parts {
             type Error = Fault;
 
             fn serialize_field<T: Serialize + ?Sized>(&mut self, name: Name, value: &T) -> Result<(), Fault> {
-                let place = Place { owner: self.variant.unwrap_or(self.owner), name };
-                value.serialize(self.notes).map(|hash| self.in_order(self.notes.at(place, hash)))
+                let place = Member { owner: self.variant.unwrap_or(self.owner), name };
+                value.serialize(self.hashing).map(|hash| self.in_order(self.hashing.at(place, hash)))
             }
 
             fn end(self) -> Result<u64, Fault> {
@@ -258,11 +258,11 @@ impl ser::SerializeMap for Parts<'_> {
     type Error = Fault;
 
     fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Result<(), Fault> {
-        key.serialize(self.notes).map(|hash| self.key = hash)
+        key.serialize(self.hashing).map(|hash| self.key = hash)
     }
 
     fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), Fault> {
-        value.serialize(self.notes).map(|hash| self.in_any_order(hash))
+        value.serialize(self.hashing).map(|hash| self.in_any_order(hash))
     }
 
     fn end(self) -> Result<u64, Fault> {

@@ -1,13 +1,13 @@
 //! The sender reads its own bytes, as only it can know that they would give another value.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use serde::Serialize;
 
-use super::digest::{Digest, Place};
+use super::digest::{Digest, Member};
 use super::fault::Fault;
-use super::guard::{Budget, Excess, MOST_COPIES};
+use super::guard::{Budget, Exceeded, MOST_COPIES};
 use crate::rt::threads;
 
 /// What reading back may take of the caller's stack.
@@ -36,7 +36,7 @@ fn run_with_stack(frame: usize, size: usize, read: &mut (dyn FnMut(&Budget) + Se
     let mut within = |stack: usize| {
         let budget = Budget::own(frame, stack);
         let has_returned = catch_unwind(AssertUnwindSafe(|| read(&budget))).is_ok();
-        (budget.exceeded() != Some(Excess::Stack)).then_some(has_returned)
+        (budget.exceeded() != Some(Exceeded::Stack)).then_some(has_returned)
     };
     // The first frames are on the stack before the budget is asked.
     let least = size.saturating_mul(MOST_COPIES);
@@ -51,10 +51,10 @@ fn run_with_stack(frame: usize, size: usize, read: &mut (dyn FnMut(&Budget) + Se
 }
 
 /// What a peer with the same type would get.
-pub enum Arrival {
+pub enum RoundTrip {
     Same,
     /// Another value, which differs within this place.
-    Changed(Option<Place>),
+    Changed(Option<Member>),
     Unreadable {
         is_not_finite: bool,
     },
@@ -65,24 +65,24 @@ pub fn compare<T: Serialize>(
     value: &T,
     frame: usize,
     read: impl Fn(&Budget) -> Option<T> + Sync,
-) -> Result<Arrival, Fault> {
+) -> Result<RoundTrip, Fault> {
     let copy = |with_places| run::<T, _>(frame, |budget| Digest::of(&read(budget)?, with_places).ok());
     let sent = Digest::of(value, false)?;
     match copy(false)? {
-        Read::Gave(copy) if copy.hash == sent.hash => return Ok(Arrival::Same),
+        Read::Gave(copy) if copy.hash == sent.hash => return Ok(RoundTrip::Same),
         Read::Gave(_) => {}
-        Read::Failed | Read::Panicked => return Ok(Arrival::Unreadable { is_not_finite: sent.is_not_finite }),
+        Read::Failed | Read::Panicked => return Ok(RoundTrip::Unreadable { is_not_finite: sent.is_not_finite }),
     }
     let again = Digest::of(value, true)?;
     // One that is written differently each time, with a nonce or the time of day, cannot be compared.
     if again.hash != sent.hash {
-        return Ok(Arrival::Same);
+        return Ok(RoundTrip::Same);
     }
-    let kept = if let Read::Gave(copy) = copy(true)? { BTreeSet::from_iter(copy.places) } else { BTreeSet::new() };
-    Ok(Arrival::Changed(again.places.into_iter().find(|place| !kept.contains(place)).map(|(place, _)| place)))
+    let kept = if let Read::Gave(copy) = copy(true)? { HashSet::from_iter(copy.places) } else { HashSet::<_>::new() };
+    Ok(RoundTrip::Changed(again.places.into_iter().find(|place| !kept.contains(place)).map(|(place, _)| place)))
 }
 
 /// The start of the error for a value that would arrive changed.
-pub fn changed(place: Option<Place>) -> String {
+pub fn changed(place: Option<Member>) -> String {
     place.map_or_else(|| "it would arrive changed".to_owned(), |place| format!("{place} would arrive changed"))
 }

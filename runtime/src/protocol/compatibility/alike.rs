@@ -39,17 +39,17 @@ struct Proof<'a> {
     pending: Vec<Goal>,
     work_left: usize,
     /// If it is set, the fixed indices that differ but stand in the same place are taken to be equal, and put here.
-    overlooked: Option<Vec<[&'a Node<'a>; 2]>>,
+    ignored: Option<Vec<[&'a Node<'a>; 2]>>,
 }
 
 pub(super) fn fit<'a>(sides: [&'a Description<'a>; 2]) -> bool {
-    Proof { sides, pending: Vec::new(), work_left: MOST_WORK, overlooked: None }.run().is_some()
+    Proof { sides, pending: Vec::new(), work_left: MOST_WORK, ignored: None }.run().is_some()
 }
 
 /// The pairs of fixed indices that differ, if the two would fit were those equal.
-pub(super) fn fit_but_for<'a>(sides: [&'a Description<'a>; 2]) -> Vec<[&'a Node<'a>; 2]> {
-    let mut proof = Proof { sides, pending: Vec::new(), work_left: MOST_WORK, overlooked: Some(Vec::new()) };
-    proof.run().and(proof.overlooked).unwrap_or_default()
+pub(super) fn differing_starts<'a>(sides: [&'a Description<'a>; 2]) -> Vec<[&'a Node<'a>; 2]> {
+    let mut proof = Proof { sides, pending: Vec::new(), work_left: MOST_WORK, ignored: Some(Vec::new()) };
+    proof.run().and(proof.ignored).unwrap_or_default()
 }
 
 impl<'a> Proof<'a> {
@@ -174,9 +174,9 @@ impl<'a> Proof<'a> {
                 _ => None,
             })
         };
-        if let Some(overlooked) = &mut self.overlooked {
+        if let Some(ignored) = &mut self.ignored {
             for (own, other) in fixed(0).zip(fixed(1)).filter(|(own, other)| own.1 != other.1) {
-                overlooked.push([own.1, other.1]);
+                ignored.push([own.1, other.1]);
                 links.push(Link { variables: [own.0, other.0], flips: None });
             }
         }

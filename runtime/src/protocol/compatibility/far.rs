@@ -1,7 +1,7 @@
-//! Looking for a misfit that lies too far off for a search breadth first: below a large counter, at the bottom of a
+//! Looking for a mismatch that lies too far off for a search breadth first: below a large counter, at the bottom of a
 //! stack, or beside a branch with very many states.
 //!
-//! The order of the search is a guess, but each misfit that it finds is one that the two sides can come to.
+//! The order of the search is a guess, but each mismatch that it finds is one that the two sides can come to.
 
 use std::collections::{BTreeSet, HashMap, VecDeque};
 
@@ -26,7 +26,7 @@ type Class = ([NodeId; 2], u32);
 /// The classes take turns. Within one, every other turn goes to the visit with the smallest indices, since equations
 /// differ where an index is nearly empty. The rest go to the oldest, so that none waits for ever.
 #[derive(Default)]
-struct Agenda {
+struct Worklist {
     queues: HashMap<Class, Queue>,
     turns: VecDeque<Class>,
     /// For each visit, the sizes of both sides' nearest indices, and last its count.
@@ -40,7 +40,7 @@ struct Queue {
     taken: usize,
 }
 
-impl Agenda {
+impl Worklist {
     /// Adds the visits that it does not have yet.
     fn extend(&mut self, search: &Search<'_>, past_numeral: u32) {
         for (number, &Visit { states, count, .. }) in search.visits.iter().enumerate().skip(self.sizes.len()) {
@@ -72,21 +72,21 @@ impl Agenda {
     }
 }
 
-/// The error, if a misfit is found.
+/// The error, if a mismatch is found.
 pub(super) fn search<'a>(descriptions: [&'a Description<'a>; 2]) -> Result<()> {
-    let (mut search, mut agenda, large_counts) =
-        (Search::new(descriptions), Agenda::default(), large_counts(descriptions));
-    agenda.extend(&search, 0);
-    while let Some((number, (_, past_numeral), taken)) = agenda.pop().filter(|_| search.steps < MOST_STEPS) {
+    let (mut search, mut worklist, large_counts) =
+        (Search::new(descriptions), Worklist::default(), large_counts(descriptions));
+    worklist.extend(&search, 0);
+    while let Some((number, (_, past_numeral), taken)) = worklist.pop().filter(|_| search.steps < MOST_STEPS) {
         search.visit(number)?;
         if taken <= LEAP_INTERVAL || taken.is_multiple_of(LEAP_INTERVAL) {
-            leap(&mut search, &agenda.sizes, number);
+            leap(&mut search, &worklist.sizes, number);
         }
-        agenda.extend(&search, past_numeral);
+        worklist.extend(&search, past_numeral);
         let (visit, largest) = (search.visits[number], search.largest_count(number));
         for &count in large_counts.iter().filter(|&&count| visit.count == 0 && Some(count.into()) <= largest) {
             search.visits.push(Visit { count, ..visit });
-            agenda.extend(&search, count);
+            worklist.extend(&search, count);
         }
     }
     Ok(())
@@ -106,8 +106,8 @@ fn large_counts(descriptions: [&Description<'_>; 2]) -> Vec<u32> {
         Node::Counter { offset, .. } if offset >= FEWEST_ROUNDS => u32::try_from(offset).ok()?.checked_add(1),
         _ => None,
     };
-    let all = BTreeSet::from_iter(descriptions.iter().flat_map(|description| &description.nodes).filter_map(past));
-    all.into_iter().rev().take(MOST_NUMERALS).collect()
+    let all = || descriptions.iter().flat_map(|description| &description.nodes).filter_map(past);
+    std::iter::successors(all().max(), |&last| all().filter(|&count| count < last).max()).take(MOST_NUMERALS).collect()
 }
 
 /// If a visit ends a round of a loop that counts down, adds a visit near the last round.

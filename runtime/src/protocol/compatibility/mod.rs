@@ -41,8 +41,8 @@ pub(crate) fn check(ours: &Description<'_>, both: [&[u8]; 2]) -> Result<()> {
     let is_slow = steps > QUICK || matches!(outcome, Outcome::Unsure);
     let verdict = match outcome {
         Outcome::Fits => Ok(()),
-        Outcome::Misfit(error) => Err(error),
-        Outcome::Unsure => far::search([ours, theirs]).map_err(|error| blame_starts([ours, theirs], error)),
+        Outcome::Mismatch(error) => Err(error),
+        Outcome::Unsure => far::search([ours, theirs]).map_err(|error| explain_by_starts([ours, theirs], error)),
     };
     if is_slow {
         let mut slow = slow();
@@ -53,9 +53,9 @@ pub(crate) fn check(ours: &Description<'_>, both: [&[u8]; 2]) -> Result<()> {
 }
 
 /// Where the two would fit if they started at the same indices, those say more than a long trace does.
-fn blame_starts<'a>(sides: [&'a Description<'a>; 2], misfit: Error) -> Error {
-    let (Error::NotDual(step) | Error::Incompatible { step, .. }) = misfit else { return misfit };
-    let reason = match alike::fit_but_for(sides).first() {
+fn explain_by_starts<'a>(sides: [&'a Description<'a>; 2], mismatch: Error) -> Error {
+    let (Error::NotDual(step) | Error::Incompatible { step, .. }) = mismatch else { return mismatch };
+    let reason = match alike::differing_starts(sides).first() {
         Some([Node::Counter { offset: ours, .. }, Node::Counter { offset: theirs, .. }]) => {
             format!("our counter starts at {ours}, and the peer's at {theirs}")
         }
@@ -63,7 +63,7 @@ fn blame_starts<'a>(sides: [&'a Description<'a>; 2], misfit: Error) -> Error {
             let common = ours.iter().rev().zip(theirs.iter().rev()).take_while(|(own, other)| own == other).count();
             format!("our stack and the peer's start with only their top {common} symbols in common")
         }
-        _ => return misfit,
+        _ => return mismatch,
     };
     Error::Incompatible { step, reason }
 }

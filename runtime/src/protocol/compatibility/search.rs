@@ -15,8 +15,8 @@ const SHOWN: usize = 12;
 
 pub(super) enum Outcome {
     Fits,
-    Misfit(Error),
-    /// No misfit was found within the bounds.
+    Mismatch(Error),
+    /// No mismatch was found within the bounds.
     Unsure,
 }
 
@@ -44,7 +44,7 @@ pub(super) struct Search<'a> {
 /// The outcome, and how many steps it took.
 pub(super) fn search<'a>(ours: &'a Description<'a>, theirs: &'a Description<'a>) -> (Outcome, usize) {
     let mut search = Search::new([ours, theirs]);
-    (search.run().unwrap_or_else(Outcome::Misfit), search.steps)
+    (search.run().unwrap_or_else(Outcome::Mismatch), search.steps)
 }
 
 impl<'a> Search<'a> {
@@ -160,7 +160,7 @@ impl<'a> Search<'a> {
         steps.try_into().unwrap_or(usize::MAX)
     }
 
-    fn incompatible(&self, number: usize, misfit: &str) -> Error {
+    fn incompatible(&self, number: usize, mismatch: &str) -> Error {
         let (trace, steps) = (self.trace(number), self.steps_to(number));
         let spelt = |steps: &[(Step<'_>, u32)]| steps.iter().map(spelt).collect::<Vec<_>>().join(", ");
         let place = match trace.len() {
@@ -171,7 +171,7 @@ impl<'a> Search<'a> {
                 format!("after `{}, …, {}` ({length} steps)", spelt(&trace[..SHOWN]), spelt(&trace[length - SHOWN..]))
             }
         };
-        Error::Incompatible { step: steps.saturating_add(1), reason: format!("{place}, {misfit}") }
+        Error::Incompatible { step: steps.saturating_add(1), reason: format!("{place}, {mismatch}") }
     }
 }
 

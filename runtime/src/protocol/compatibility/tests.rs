@@ -109,10 +109,10 @@ fn equations_that_are_found_alike_never_lead_to_a_misfit() {
     let (mut proved, mut refused) = (0, 0);
     for seed in seeds() {
         let sides = [false, true].map(|is_flipped| Writer::write(seed, is_flipped));
-        let (is_alike, is_misfit) =
-            (alike::fit(sides.each_ref()), matches!(search(&sides[0], &sides[1]).0, Outcome::Misfit(_)));
-        assert!(!(is_alike && (is_misfit || far::search(sides.each_ref()).is_err())), "seed {seed}");
-        (proved, refused) = (proved + u32::from(is_alike), refused + u32::from(is_misfit));
+        let (is_alike, is_mismatch) =
+            (alike::fit(sides.each_ref()), matches!(search(&sides[0], &sides[1]).0, Outcome::Mismatch(_)));
+        assert!(!(is_alike && (is_mismatch || far::search(sides.each_ref()).is_err())), "seed {seed}");
+        (proved, refused) = (proved + u32::from(is_alike), refused + u32::from(is_mismatch));
     }
     assert!(proved > 5 && refused > 5, "{proved} proved, {refused} refused");
 }

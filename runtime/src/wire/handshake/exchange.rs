@@ -1,8 +1,8 @@
 //! The greetings and descriptions, as bytes.
 
 use std::any::TypeId;
-use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::collections::HashMap;
+use std::sync::{Arc, LazyLock, Mutex, OnceLock};
 
 use super::greeting::{self, Greeting, Levels};
 
@@ -54,7 +54,7 @@ struct Own {
 
 impl Own {
     fn of<P: Described>(state: &P) -> Arc<Self> {
-        static KNOWN: Mutex<BTreeMap<TypeId, Arc<Own>>> = Mutex::new(BTreeMap::new());
+        static KNOWN: LazyLock<Mutex<HashMap<TypeId, Arc<Own>>>> = LazyLock::new(Mutex::default);
         let description = || {
             let mut describer = Describer::default();
             let root = state.describe(&mut describer, Tail::End);

@@ -1,15 +1,16 @@
 //! Reading and writing a socket or a pipe directly, which needs no thread to keep a deadline or to be cancelled.
 
 use std::io;
+use std::net::{Shutdown, TcpStream};
 use std::os::fd::{AsRawFd, BorrowedFd};
 use std::task::Poll;
 use std::time::{Duration, Instant};
 
-use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::io::Errno;
-use rustix::net::{RecvFlags, SendFlags, Shutdown, recv, send, shutdown, sockopt};
+use nix::errno::Errno;
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use nix::sys::socket::{MsgFlags, recv, send};
 
-use crate::rt::scheduler::{blocking, is_only_thread, is_worker};
+use crate::rt::scheduler::{ThreadKind, blocking, this_thread};
 use crate::rt::{Interest, Wait, WaitMode, Watch};
 use crate::{Error, Result};
 
@@ -18,9 +19,9 @@ const PIPE_BUF: usize = if cfg!(target_os = "linux") { 4096 } else { 512 };
 
 /// As the standard library has it. Apple's systems lack the flag, and it sets an option on their sockets instead.
 #[cfg(not(target_vendor = "apple"))]
-const NO_SIGNAL: SendFlags = SendFlags::NOSIGNAL;
+const NO_SIGNAL: MsgFlags = MsgFlags::MSG_NOSIGNAL;
 #[cfg(target_vendor = "apple")]
-const NO_SIGNAL: SendFlags = SendFlags::empty();
+const NO_SIGNAL: MsgFlags = MsgFlags::empty();
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -41,52 +42,71 @@ type Call<'a> = &'a mut dyn FnMut(bool) -> Result<usize, Errno>;
 impl Descriptor<'_> {
     pub fn poll_read(self, wait: &Wait<'_>, watch: &mut Watch, buffer: &mut [u8]) -> Poll<Result<usize>> {
         self.poll(wait, watch, Interest::READABLE, &mut |may_block| match self.1 {
-            Kind::Pipe => rustix::io::read(self.0, &mut *buffer),
-            _ => Ok(recv(self.0, &mut *buffer, if may_block { RecvFlags::empty() } else { RecvFlags::DONTWAIT })?.0),
+            Kind::Pipe => nix::unistd::read(self.0, &mut *buffer),
+            _ => recv(
+                self.0.as_raw_fd(),
+                &mut *buffer,
+                if may_block { MsgFlags::empty() } else { MsgFlags::MSG_DONTWAIT },
+            ),
         })
     }
 
     pub fn poll_write(self, wait: &Wait<'_>, watch: &mut Watch, bytes: &[u8]) -> Poll<Result<usize>> {
         self.poll(wait, watch, Interest::WRITABLE, &mut |may_block| match self.1 {
             Kind::Pipe => {
-                rustix::io::write(self.0, if may_block { bytes } else { &bytes[..bytes.len().min(PIPE_BUF)] })
+                nix::unistd::write(self.0, if may_block { bytes } else { &bytes[..bytes.len().min(PIPE_BUF)] })
             }
-            _ => send(self.0, bytes, if may_block { NO_SIGNAL } else { NO_SIGNAL | SendFlags::DONTWAIT }),
+            _ => {
+                send(self.0.as_raw_fd(), bytes, if may_block { NO_SIGNAL } else { NO_SIGNAL | MsgFlags::MSG_DONTWAIT })
+            }
         })
     }
 
     /// A socket keeps the bytes, for whoever uses it next.
     pub fn peek(self, buffer: &mut [u8]) -> usize {
         if self.1 != Kind::Pipe {
-            return recv(self.0, buffer, RecvFlags::PEEK | RecvFlags::DONTWAIT).map_or(0, |(count, _)| count);
+            return recv(self.0.as_raw_fd(), buffer, MsgFlags::MSG_PEEK | MsgFlags::MSG_DONTWAIT).unwrap_or(0);
         }
         if let Poll::Ready(Ok(count)) = self.poll_read(&Wait::NOW, &mut Watch::default(), buffer) { count } else { 0 }
     }
 
+    /// A copy of the descriptor, for the standard library's calls on a socket. Each of them fails if it is none.
+    fn as_socket(self) -> io::Result<TcpStream> {
+        self.0.try_clone_to_owned().map(TcpStream::from)
+    }
+
     pub fn set_nodelay(self) {
-        _ = sockopt::set_tcp_nodelay(self.0, true);
+        _ = self.as_socket().and_then(|socket| socket.set_nodelay(true));
     }
 
     /// The time-outs for reading and for writing that a socket has been given.
     pub fn timeouts(self) -> [Option<Duration>; 2] {
-        [sockopt::Timeout::Recv, sockopt::Timeout::Send]
-            .map(|which| sockopt::socket_timeout(self.0, which).ok().flatten())
+        [TcpStream::read_timeout, TcpStream::write_timeout].map(|get| get(&self.as_socket().ok()?).ok()?)
     }
 
     /// If it is a socket, ends its reads or its writes, whoever else has it open.
-    pub fn shut_down(self, how: std::net::Shutdown) {
-        _ = shutdown(self.0, if how == std::net::Shutdown::Read { Shutdown::Read } else { Shutdown::Write });
+    pub fn shut_down(self, how: Shutdown) {
+        use nix::sys::socket::{self, shutdown};
+        _ = shutdown(
+            self.0.as_raw_fd(),
+            if how == Shutdown::Read { socket::Shutdown::Read } else { socket::Shutdown::Write },
+        );
+    }
+
+    /// The one change to its flags, for a caller who puts it back at once.
+    pub fn set_nonblocking(self, is_nonblocking: bool) -> io::Result<()> {
+        self.as_socket()?.set_nonblocking(is_nonblocking)
     }
 
     fn poll(self, wait: &Wait<'_>, watch: &mut Watch, interest: Interest, call: Call<'_>) -> Poll<Result<usize>> {
         let is_tokios = self.1 == Kind::TokioSocket;
-        if wait.is_blocking() && !is_tokios && !is_worker() {
+        if wait.is_blocking() && !is_tokios && this_thread() != ThreadKind::Worker {
             return self.attempt(wait.mode, interest, call);
         }
         let polled = self.attempt(WaitMode::Now, interest, call);
         if polled.is_ready() || wait.mode == WaitMode::Now {
             polled
-        } else if is_tokios && is_only_thread() {
+        } else if is_tokios && this_thread() == ThreadKind::OnlyThread {
             Poll::Ready(Err(Error::BlockingStep))
         } else if wait.is_blocking() {
             // A worker of tokio gives its tasks away before it blocks, as the peer may be one of them.
@@ -108,26 +128,29 @@ impl Descriptor<'_> {
                 return Poll::Pending;
             }
             match call(may_block) {
-                Err(Errno::INTR) => {}
-                Err(Errno::AGAIN) if !may_block && is_blocking => must_poll = true,
-                Err(Errno::AGAIN) if !may_block => return Poll::Pending,
+                Err(Errno::EINTR) => {}
+                Err(Errno::EAGAIN) if !may_block && is_blocking => must_poll = true,
+                Err(Errno::EAGAIN) if !may_block => return Poll::Pending,
                 outcome => return Poll::Ready(outcome.map_err(|error| io::Error::from(error).into())),
             }
         }
     }
 
     fn is_ready(self, mode: WaitMode, interest: Interest) -> Result<bool, Errno> {
-        let flags = if interest.is_readable() { PollFlags::IN } else { PollFlags::OUT };
+        let flags = if interest.is_readable() { PollFlags::POLLIN } else { PollFlags::POLLOUT };
         loop {
             let timeout = match mode {
-                WaitMode::Blocking(None) => None,
+                WaitMode::Blocking(None) => PollTimeout::NONE,
+                // It counts whole milliseconds, so this is rounded up.
                 WaitMode::Blocking(Some(deadline)) => {
-                    deadline.saturating_duration_since(Instant::now()).try_into().ok()
+                    let left = deadline.saturating_duration_since(Instant::now());
+                    left.as_micros().div_ceil(1000).try_into().unwrap_or(PollTimeout::MAX)
                 }
-                _ => Some(Timespec::default()),
+                _ => PollTimeout::ZERO,
             };
-            match poll(&mut [PollFd::from_borrowed_fd(self.0, flags)], timeout.as_ref()) {
-                Err(Errno::INTR) => {}
+            match poll(&mut [PollFd::new(self.0, flags)], timeout) {
+                Err(Errno::EINTR) => {}
+                Ok(0) if timeout == PollTimeout::MAX => {}
                 polled => return polled.map(|count| count > 0),
             }
         }

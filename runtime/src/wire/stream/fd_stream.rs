@@ -130,10 +130,10 @@ buffered! {
 /// Standard input does not show its buffer, but a read that may not block gives all of it.
 fn empty_stdin(stdin: &Stdin, read_ahead: &mut Vec<u8>) -> io::Result<()> {
     let mut locked = stdin.lock();
-    rustix::io::ioctl_fionbio(stdin, true)?;
+    descriptor(stdin).set_nonblocking(true)?;
     let count = locked.fill_buf().inspect(|bytes| read_ahead.extend(*bytes)).map_or(0, <[u8]>::len);
     locked.consume(count);
-    Ok(rustix::io::ioctl_fionbio(stdin, false)?)
+    descriptor(stdin).set_nonblocking(false)
 }
 
 /// Takes a stream out of `option`, which is an `Option` of it, if its type is one of these.

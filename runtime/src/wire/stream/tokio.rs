@@ -12,7 +12,7 @@ use tokio::net::tcp::{OwnedReadHalf, OwnedWriteHalf};
 use super::Stream;
 #[cfg(unix)]
 use super::descriptor::{Descriptor, Kind};
-use crate::rt::scheduler::is_only_thread;
+use crate::rt::scheduler::{ThreadKind, this_thread};
 use crate::rt::{Wait, WaitMode};
 use crate::{Error, Result};
 
@@ -76,7 +76,9 @@ pub(super) fn poll_on_runtime<T>(
     }
     // Outside the task's budget, which would otherwise say "not yet" until the task yields.
     match pin!(tokio::task::unconstrained(poll_fn(poll))).poll(&mut wait.context()) {
-        Poll::Pending if wait.mode != WaitMode::Now && is_only_thread() => Poll::Ready(Err(Error::BlockingStep)),
+        Poll::Pending if wait.mode != WaitMode::Now && this_thread() == ThreadKind::OnlyThread => {
+            Poll::Ready(Err(Error::BlockingStep))
+        }
         polled => polled,
     }
 }

@@ -10,13 +10,13 @@ use crate::codec::payload::Bounds;
 
 /// The bound that a payload went past.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Excess {
+pub enum Exceeded {
     Depth,
     Stack,
     Memory,
 }
 
-impl fmt::Display for Excess {
+impl fmt::Display for Exceeded {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::Depth => "it is nested deeper than `max_depth`",
@@ -34,7 +34,7 @@ pub struct Budget {
     memory: Cell<usize>,
     /// Whether a type that is not recursive is held to `stack` too. A peer has no say in what such a type takes.
     is_strict: bool,
-    exceeded: Cell<Option<Excess>>,
+    exceeded: Cell<Option<Exceeded>>,
 }
 
 impl Budget {
@@ -54,11 +54,11 @@ impl Budget {
 
     /// Why decoding was stopped, if it was. A format or a `Deserialize` may lose the error's message, or the error.
     #[inline]
-    pub fn exceeded(&self) -> Option<Excess> {
+    pub fn exceeded(&self) -> Option<Exceeded> {
         self.exceeded.get()
     }
 
-    pub(super) fn go_on_from(&self, other: &Self) {
+    pub(super) fn update_from(&self, other: &Self) {
         self.memory.set(other.memory.get());
         self.exceeded.set(other.exceeded.get());
     }
@@ -70,7 +70,7 @@ impl Budget {
 
     #[inline]
     pub(super) fn take<E: de::Error>(&self, bytes: usize) -> Result<(), E> {
-        let left = self.memory.get().checked_sub(bytes).ok_or_else(|| self.refuse(Excess::Memory))?;
+        let left = self.memory.get().checked_sub(bytes).ok_or_else(|| self.refuse(Exceeded::Memory))?;
         self.memory.set(left);
         Ok(())
     }
@@ -81,7 +81,7 @@ impl Budget {
     }
 
     #[cold]
-    fn refuse<E: de::Error>(&self, excess: Excess) -> E {
+    fn refuse<E: de::Error>(&self, excess: Exceeded) -> E {
         self.exceeded.set(Some(excess));
         E::custom(excess)
     }
@@ -127,7 +127,7 @@ impl<'a> Level<'a> {
     pub fn enter<V, E: de::Error>(&'a self, size: usize, is_buffered: bool) -> Result<Self, E> {
         let (budget, largest) = (self.budget, self.largest.max(size));
         if self.depth >= budget.depth {
-            return Err(budget.refuse(Excess::Depth));
+            return Err(budget.refuse(Exceeded::Depth));
         }
         let deferred = self.deferred + if is_buffered { SMALL_LEVEL + BUFFERED_COPIES * largest } else { 0 };
         let (depth, visitor) = (self.depth + 1, type_name::<V>());
@@ -135,7 +135,7 @@ impl<'a> Level<'a> {
         let ahead = largest.saturating_mul(if budget.is_strict { MOST_COPIES } else { LEVEL_COPIES });
         let needed = self.base.abs_diff(stack_address()).saturating_add(deferred).saturating_add(ahead);
         if needed > budget.stack && (budget.is_strict || level.is_in_recursion()) {
-            return Err(budget.refuse(Excess::Stack));
+            return Err(budget.refuse(Exceeded::Stack));
         }
         Ok(level)
     }

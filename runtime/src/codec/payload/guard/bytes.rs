@@ -9,9 +9,9 @@ use serde::de::{self, Deserialize, Deserializer, Visitor};
 #[inline]
 pub(super) fn place<'a, 'de, V: Visitor<'de>>(value: &'a mut Option<V::Value>) -> Option<&'a mut Option<Vec<u8>>> {
     let place = castaway::cast!(value, &mut Option<Vec<u8>>).ok()?;
-    let mut serdes = "";
-    _ = Vec::<u8>::deserialize(NameOfVisitor(&mut serdes));
-    (serdes == type_name::<V>()).then_some(place)
+    let mut name_in_serde = "";
+    _ = Vec::<u8>::deserialize(NameOfVisitor(&mut name_in_serde));
+    (name_in_serde == type_name::<V>()).then_some(place)
 }
 
 struct NameOfVisitor<'a>(&'a mut &'static str);

@@ -67,13 +67,13 @@ const MOST_RESERVED_BYTES: usize = 1 << 20;
 const MOST_RESERVED: usize = 256;
 const NODE: usize = 11;
 
-/// The account of one collection.
+/// What one collection has been charged for.
 pub(super) struct Collection {
     growth: Growth,
     /// The length that it is told to expect.
     pub hint: Option<usize>,
     len: usize,
-    /// How many elements have been paid for.
+    /// How many elements have been charged for.
     capacity: usize,
     /// The block that it will free when it grows.
     block: usize,
@@ -92,7 +92,7 @@ impl Collection {
         Self { growth, hint, len: 0, capacity: if growth == Growth::Inline { usize::MAX } else { 0 }, block: 0 }
     }
 
-    /// Pays for one more element, before it is decoded.
+    /// Charges for one more element, before it is decoded.
     #[inline]
     pub fn add<E: de::Error>(&mut self, element: Layout, budget: &Budget) -> Result<(), E> {
         if self.len == self.capacity {

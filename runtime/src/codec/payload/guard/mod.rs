@@ -18,7 +18,7 @@ use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, Visitor};
 use serde::de::{DeserializeOwned, EnumAccess, MapAccess, SeqAccess, VariantAccess};
 
 use self::budget::Level;
-pub use self::budget::{Budget, Excess, MOST_COPIES};
+pub use self::budget::{Budget, Exceeded, MOST_COPIES};
 use self::heap::{Collection, Growth};
 use super::format::{Format, FormatError};
 
@@ -58,7 +58,7 @@ pub fn read_in<F: Format, T: DeserializeOwned>(bytes: &[u8], budget: &Budget) ->
     let outer = CURRENT.replace(Some(shared.clone()));
     let value = F::decode::<Guarded<T>>(bytes);
     CURRENT.set(outer);
-    budget.go_on_from(&shared);
+    budget.update_from(&shared);
     value.map(|guarded| guarded.0)
 }
 
@@ -76,9 +76,13 @@ impl<'a, D, Slot, const BULK: bool> Guard<'a, D, Slot, BULK> {
     }
 
     #[inline]
-    fn watch<'de, V: Visitor<'de>, E: de::Error>(&self, inner: V, asked: Asked) -> Result<Watched<'a, V, BULK>, E> {
+    fn guard_visitor<'de, V: Visitor<'de>, E: de::Error>(
+        &self,
+        inner: V,
+        asked: Asked,
+    ) -> Result<GuardedVisitor<'a, V, BULK>, E> {
         self.level.budget.take(heap::boxed::<Slot, V::Value>())?;
-        Ok(Watched { inner, level: self.level, asked, size: size_of::<Slot>().max(size_of::<V::Value>()) })
+        Ok(GuardedVisitor { inner, level: self.level, asked, size: size_of::<Slot>().max(size_of::<V::Value>()) })
     }
 }
 
@@ -94,7 +98,7 @@ macro_rules! deserialize {
     ($asked:ident: $($method:ident($($argument:ident: $type:ty),*))*) => {$(
         #[inline]
         fn $method<V: Visitor<'de>>(self, $($argument: $type,)* visitor: V) -> Result<V::Value, D::Error> {
-            let visitor = self.watch(visitor, Asked::$asked)?;
+            let visitor = self.guard_visitor(visitor, Asked::$asked)?;
             self.inner.$method($($argument,)* visitor)
         }
     )*};
@@ -119,7 +123,7 @@ impl<'de, D: Deserializer<'de>, Slot, const BULK: bool> Deserializer<'de> for Gu
 
     #[inline]
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, D::Error> {
-        let visitor = self.watch(visitor, Asked::Elements)?;
+        let visitor = self.guard_visitor(visitor, Asked::Elements)?;
         if const { BULK && size_of::<V::Value>() == size_of::<Vec<u8>>() } {
             let mut value = None;
             if let Some(place) = bytes::place::<V>(&mut value) {
@@ -138,15 +142,14 @@ impl<'de, D: Deserializer<'de>, Slot, const BULK: bool> Deserializer<'de> for Gu
     }
 }
 
-/// A visitor.
-struct Watched<'a, V, const BULK: bool> {
+struct GuardedVisitor<'a, V, const BULK: bool> {
     inner: V,
     level: &'a Level<'a>,
     asked: Asked,
     size: usize,
 }
 
-impl<'a, 'de, V: Visitor<'de>, const BULK: bool> Watched<'a, V, BULK> {
+impl<'a, 'de, V: Visitor<'de>, const BULK: bool> GuardedVisitor<'a, V, BULK> {
     #[inline]
     fn is_buffering(&self) -> bool {
         self.asked == Asked::Anything && heap::is_buffer::<V::Value>()
@@ -191,7 +194,7 @@ macro_rules! visit {
     )*};
 }
 
-impl<'de, V: Visitor<'de>, const BULK: bool> Visitor<'de> for Watched<'_, V, BULK> {
+impl<'de, V: Visitor<'de>, const BULK: bool> Visitor<'de> for GuardedVisitor<'_, V, BULK> {
     type Value = V::Value;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -228,7 +231,7 @@ impl<'de, V: Visitor<'de>, const BULK: bool> Visitor<'de> for Watched<'_, V, BUL
     }
 }
 
-/// A seed, which is used only if its value is there. If that is an element, it is paid for then.
+/// A seed, which is used only if its value is there. If that is an element, it is charged for then.
 struct Seed<'a, S, const BULK: bool> {
     inner: S,
     level: &'a Level<'a>,
@@ -326,11 +329,15 @@ impl<'de, A: VariantAccess<'de>, const BULK: bool> VariantAccess<'de> for Varian
 
     #[inline]
     fn tuple_variant<V: Visitor<'de>>(self, len: usize, inner: V) -> Result<V::Value, A::Error> {
-        self.inner.tuple_variant(len, Watched::<_, BULK> { inner, level: self.level, asked: Asked::Fields, size: 0 })
+        self.inner
+            .tuple_variant(len, GuardedVisitor::<_, BULK> { inner, level: self.level, asked: Asked::Fields, size: 0 })
     }
 
     #[inline]
     fn struct_variant<V: Visitor<'de>>(self, names: Names, inner: V) -> Result<V::Value, A::Error> {
-        self.inner.struct_variant(names, Watched::<_, BULK> { inner, level: self.level, asked: Asked::Fields, size: 0 })
+        self.inner.struct_variant(
+            names,
+            GuardedVisitor::<_, BULK> { inner, level: self.level, asked: Asked::Fields, size: 0 },
+        )
     }
 }

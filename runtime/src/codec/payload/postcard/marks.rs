@@ -1,10 +1,10 @@
 //! The steps of writing a value, and which of them its type is known to read in the same way.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use crate::codec::payload::digest::Place;
+use crate::codec::payload::digest::Member;
 
 /// What lies at an offset.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,14 +17,14 @@ pub enum Kind {
 #[derive(Clone, Copy, Debug)]
 pub enum Wrote {
     Value(Kind),
-    Variant(Place),
+    Variant(Member),
     /// The field at `index`, of the `count` that are written.
     Field {
-        place: Place,
+        place: Member,
         index: usize,
         count: usize,
     },
-    Skipped(Place),
+    Skipped(Member),
     /// The end of a tuple or a struct, after this many fields.
     End(usize),
     /// A field without a name was not all zeros, and so probably not its default.
@@ -86,7 +86,7 @@ impl Path {
 }
 
 /// A step at a path. It is never 0.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Key(u64);
 
 const SLOT_BITS: u32 = 11;
@@ -116,9 +116,9 @@ impl Slots {
         &self.0[((key.0 >> (u64::BITS - SLOT_BITS)) as usize + probe) % self.0.len()]
     }
 
-    /// The quick test, which misses a key that had to move over.
+    /// The quick test, which misses a key that was put in a later slot.
     #[inline]
-    pub fn has_at_home(&self, key: Key) -> bool {
+    pub fn has_in_first_slot(&self, key: Key) -> bool {
         self.slot(key, 0).load(Relaxed) == key.0
     }
 
@@ -143,18 +143,18 @@ pub struct Mark {
 /// The steps of one value that are not proven yet.
 #[derive(Default)]
 pub struct Unproven {
-    pub keys: BTreeSet<Key>,
+    pub keys: HashSet<Key>,
     /// Those that the reader must ask for, in order.
     pub script: Vec<Mark>,
     /// Those that the reader cannot be seen to get right, so that what it reads must take them again when written.
-    pub echoes: Vec<Key>,
+    pub rewritten: Vec<Key>,
 }
 
 impl Unproven {
     pub fn add(&mut self, mark: Mark) {
         if self.keys.insert(mark.key) {
             self.script.extend((!matches!(mark.wrote, Wrote::Filled)).then_some(mark));
-            self.echoes.extend(matches!(mark.wrote, Wrote::Filled | Wrote::Variant(_)).then_some(mark.key));
+            self.rewritten.extend(matches!(mark.wrote, Wrote::Filled | Wrote::Variant(_)).then_some(mark.key));
         }
     }
 }

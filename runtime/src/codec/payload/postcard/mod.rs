@@ -21,7 +21,7 @@ use self::marks::{Mark, Slots, Unproven, Wrote};
 use self::reader::Reader;
 use super::fault::Fault;
 use super::guard::{self, Budget};
-use super::read_back::{self, Arrival, Read};
+use super::read_back::{self, Read, RoundTrip};
 
 const CURE: &str = "; use the CBOR or JSON format";
 
@@ -52,10 +52,10 @@ where
         let mut copy = None::<T>;
         read(reader, budget, &mut copy).ok().and(copy)
     };
-    let is_echoed = |copy: &T| {
+    let is_rewritten = |copy: &T| {
         let has_all = Cell::new(false);
         _ = writer::write(copy, &mut Vec::new(), proven, &|_, _, again, _| {
-            has_all.set(unproven.echoes.iter().all(|key| again.keys.contains(key)));
+            has_all.set(unproven.rewritten.iter().all(|key| again.keys.contains(key)));
             Ok(())
         });
         has_all.get()
@@ -63,25 +63,25 @@ where
     let followed = read_back::run::<T, _>(bytes.len(), |budget| {
         let mut reader = Reader::new(bytes, &unproven.script);
         let copy = copy(&mut reader, budget)?;
-        Some(reader.script.is_empty() && (unproven.echoes.is_empty() || is_echoed(&copy)))
+        Some(reader.script.is_empty() && (unproven.rewritten.is_empty() || is_rewritten(&copy)))
     })?;
-    let arrival = match followed {
+    let round_trip = match followed {
         Read::Gave(true) | Read::Panicked => {
             unproven.keys.iter().for_each(|&key| proven.add(key));
-            Arrival::Same
+            RoundTrip::Same
         }
         Read::Gave(false) => {
             read_back::compare(value, bytes.len(), |budget| copy(&mut Reader::new(bytes, &[]), budget))?
         }
-        Read::Failed => Arrival::Unreadable { is_not_finite: false },
+        Read::Failed => RoundTrip::Unreadable { is_not_finite: false },
     };
     let skipped = |mark: &Mark| if let Wrote::Skipped(place) = mark.wrote { Some(place) } else { None };
-    match (arrival, unproven.script.iter().find_map(skipped)) {
-        (Arrival::Same, _) | (Arrival::Unreadable { .. }, None) => Ok(()),
+    match (round_trip, unproven.script.iter().find_map(skipped)) {
+        (RoundTrip::Same, _) | (RoundTrip::Unreadable { .. }, None) => Ok(()),
         (_, Some(place)) => Err(Fault::new(format_args!(
             "{place} is left out by `skip_serializing_if`, and postcard cannot show that a field is missing{CURE}"
         ))),
-        (Arrival::Changed(place), None) => Err(Fault::new(format_args!(
+        (RoundTrip::Changed(place), None) => Err(Fault::new(format_args!(
             "{}, because the type is not read as it is written, and postcard has no names to tell that by. Look for a \
              skipped variant that is not the last, `skip_serializing`, `skip_serializing_if`, `skip_deserializing`, \
              or `serialize_with`, `deserialize_with`, `from` or `into` without its other half",

@@ -17,7 +17,7 @@ pub struct Reader<'de> {
 
 /// For bytes that do not fit the type.
 #[cold]
-fn misfit(what: impl Display) -> Fault {
+fn mismatch(what: impl Display) -> Fault {
     Fault::new(format_args!(
         "{what}. The peer has another type, or this one is not read as it is written, as with `skip_serializing`, \
          `skip_serializing_if`, `skip_deserializing`, a skipped variant, or `serialize_with` or `into` alone"
@@ -35,8 +35,8 @@ fn malformed(error: Malformed, kind: Kind) -> Fault {
         primitive => format!("a value of type `{primitive:?}`").to_lowercase(),
     };
     match error {
-        Malformed::TooShort => misfit(format_args!("its bytes end before {wanted} does")),
-        Malformed::Invalid => misfit(format_args!("it has bytes that are not {wanted}")),
+        Malformed::TooShort => mismatch(format_args!("its bytes end before {wanted} does")),
+        Malformed::Invalid => mismatch(format_args!("it has bytes that are not {wanted}")),
     }
 }
 
@@ -59,7 +59,7 @@ impl<'de> Reader<'de> {
     pub fn finish(&self) -> Result<(), Fault> {
         match self.rest.len() {
             0 => Ok(()),
-            left => Err(misfit(format_args!("{left} bytes are left over"))),
+            left => Err(mismatch(format_args!("{left} bytes are left over"))),
         }
     }
 
@@ -266,7 +266,7 @@ impl<'a, 'de> de::EnumAccess<'de> for Enum<'a, 'de> {
     #[inline]
     fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<(S::Value, Self::Variant), Fault> {
         let (index, name) = (self.reader.take::<u32>(Kind::Variant)?, self.name);
-        let unknown = move |_: Fault| misfit(format_args!("`{name}` reads no variant numbered {index}"));
+        let unknown = move |_: Fault| mismatch(format_args!("`{name}` reads no variant numbered {index}"));
         Ok((seed.deserialize(index.into_deserializer()).map_err(unknown)?, self.reader))
     }
 }

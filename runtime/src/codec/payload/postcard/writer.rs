@@ -7,7 +7,7 @@ use serde::ser::{self, Serialize, Serializer};
 
 use super::marks::{Key, Kind, Mark, Path, Slots, Unproven, Wrote};
 use super::primitives::Primitive;
-use crate::codec::payload::digest::Place;
+use crate::codec::payload::digest::Member;
 use crate::codec::payload::fault::Fault;
 
 /// Is given a value, its bytes, and those of its steps that are not among the proven ones.
@@ -35,7 +35,7 @@ impl Sink<'_> {
     #[inline(always)]
     fn note(&mut self, path: Path, wrote: Wrote) {
         let key = path.key(wrote);
-        if !self.proven.has_at_home(key) {
+        if !self.proven.has_in_first_slot(key) {
             self.note_slowly(key, wrote);
         }
     }
@@ -79,7 +79,7 @@ impl<'a, 'b> Writer<'a, 'b> {
     #[inline]
     fn variant(mut self, owner: Name, index: u32, name: Name) -> Result<Self, Fault> {
         self.path = self.path.down(name, index as usize);
-        self.sink.put(self.path, Wrote::Variant(Place { owner, name }), index).map(|()| self)
+        self.sink.put(self.path, Wrote::Variant(Member { owner, name }), index).map(|()| self)
     }
 
     #[inline]
@@ -296,7 +296,7 @@ macro_rules! parts {
 
             #[inline]
             fn serialize_field<T: Serialize + ?Sized>(&mut self, name: Name, value: &T) -> Result<(), Fault> {
-                let (place, path) = (Place { owner: self.owner, name }, self.writer.path.down(name, self.index));
+                let (place, path) = (Member { owner: self.owner, name }, self.writer.path.down(name, self.index));
                 self.writer.sink.note(path, Wrote::Field { place, index: self.index, count: self.count });
                 self.index += 1;
                 self.writer.sink.part(path, 0, value)
@@ -304,7 +304,7 @@ macro_rules! parts {
 
             fn skip_field(&mut self, name: Name) -> Result<(), Fault> {
                 let path = self.writer.path.down(name, self.index);
-                self.writer.sink.note(path, Wrote::Skipped(Place { owner: self.owner, name }));
+                self.writer.sink.note(path, Wrote::Skipped(Member { owner: self.owner, name }));
                 Ok(())
             }
 
