@@ -97,6 +97,7 @@ pub(super) fn with_codec(io: BufferedStream, codec: Box<dyn Codec>, policy: Poli
 
 /// Sessions in JSON are lines of text.
 #[cfg(any(feature = "json", feature = "messages"))]
+#[cfg_attr(not(feature = "json"), expect(clippy::extra_unused_type_parameters))]
 fn is_json<F: Format>() -> bool {
     #[cfg(feature = "json")]
     return TypeId::of::<F>() == TypeId::of::<crate::codec::payload::format::Json>();
