@@ -60,6 +60,7 @@ session_types! {
 }
 
 #[test]
+#[ignore = "it is slow, so CI runs it"]
 fn a_side_may_start_with_less_than_the_other_allows() {
     for [less, more] in [[16, 32], [1000, 1001], [1 << 40, 1 << 41]] {
         assert_eq!(opened!(Give<Dyn> = less, Dual<Give<Dyn>> = more), Ok(()));

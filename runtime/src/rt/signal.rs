@@ -1,13 +1,13 @@
 //! One waker that stands for many. A waiter registers and then looks, and a notifier makes its change first.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::task::{Wake, Waker};
 
 use crate::sync::{Mutex, lock};
 
 /// Tells one registration from the others.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Ticket(u64);
 
 impl Ticket {
@@ -18,7 +18,7 @@ impl Ticket {
 }
 
 #[derive(Default)]
-pub(crate) struct Signal(Mutex<HashMap<Ticket, Waker>>);
+pub(crate) struct Signal(Mutex<BTreeMap<Ticket, Waker>>);
 
 impl Signal {
     /// Replaces what was registered under `ticket` by `waker`, if there is one.
@@ -36,9 +36,11 @@ impl Signal {
 
     pub fn notify(&self) {
         let mut waiting = lock(&self.0);
-        let wakers = (!waiting.is_empty()).then(|| Vec::from_iter(waiting.drain()));
-        drop(waiting);
-        wakers.into_iter().flatten().for_each(|(_, waker)| waker.wake());
+        if !waiting.is_empty() {
+            let wakers = std::mem::take(&mut *waiting);
+            drop(waiting);
+            wakers.into_values().for_each(Waker::wake);
+        }
     }
 }
 

@@ -48,6 +48,7 @@ fn over(chain: usize, past: &str) -> String {
 }
 
 #[test]
+#[ignore = "it is slow, so CI runs it"]
 fn a_count_stays_within_its_type() {
     expect(
         &over(4, "type O4<N> = !u8;"),

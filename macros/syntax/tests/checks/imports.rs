@@ -73,6 +73,7 @@ fn the_deciders_see_imported_equations() {
 }
 
 #[test]
+#[ignore = "it is slow, so CI runs it"]
 fn a_claim_has_the_same_verdict_when_its_definitions_are_imported() {
     let is_last = |body: &str| body.find("assert ").is_some_and(|at| !body[at..].contains("type "));
     let cases = cases::all().into_iter().filter(|(header, body)| {

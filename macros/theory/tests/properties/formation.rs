@@ -50,6 +50,7 @@ fn is_seen_to_loop(system: &System) -> bool {
 }
 
 #[test]
+#[ignore = "it is slow, so CI runs it"]
 fn verdicts_agree_with_unfolding() {
     let (mut cyclic, mut ill_formed, mut well_formed, mut unknown) = (0, 0, 0, [0, 0]);
     for seed in seeds(150) {

@@ -175,6 +175,7 @@ fn judge(seed: u64) -> [&'static str; 2] {
 }
 
 #[test]
+#[ignore = "it is slow, so CI runs it"]
 fn no_verdict_on_a_claim_for_every_value_disagrees_with_unfolding() {
     let (runs, mut tally) = (std::env::var("RUNS").map_or(100, |runs| runs.parse().unwrap()), BTreeMap::new());
     (0..runs).flat_map(judge).for_each(|verdict| *tally.entry(verdict).or_insert(0) += 1);
