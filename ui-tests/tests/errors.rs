@@ -28,7 +28,12 @@ fn errors(files: &[PathBuf]) -> BTreeMap<PathBuf, Vec<(u64, String)>> {
     fs::write(project.join("Cargo.toml"), manifest).unwrap();
     fs::copy(root.join("Cargo.lock"), project.join("Cargo.lock")).unwrap();
     let arguments = ["check", "--offline", "--keep-going", "--message-format=json", "--target-dir=target"];
-    let output = Command::new(env!("CARGO")).args(arguments).current_dir(&project).output().unwrap();
+    let output = Command::new(env!("CARGO"))
+        .args(arguments)
+        .env("CARGO_INCREMENTAL", "0")
+        .current_dir(&project)
+        .output()
+        .unwrap();
 
     let mut errors: BTreeMap<PathBuf, Vec<_>> = BTreeMap::new();
     for line in String::from_utf8(output.stdout).unwrap().lines() {
