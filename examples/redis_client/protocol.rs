@@ -19,11 +19,12 @@ session_types! {
     pub type Redis = +{
         command: !Command.Reply; Redis,
         batch: !(N: usize).(Commands<N>; Replies<N>); Redis,
-        multi: Status; Queue,
+        multi: Opened,
         quit: Status; end,
     };
     pub type Commands<0> = skip;
     pub type Commands<N + 1> = !Command.Commands<N>;
+    pub type Opened = &{ simple: ?String.Queue, error: ?String.Redis };
     /// Commands are held back until `exec`, which answers with an array of their replies.
     pub type Queue = +{ command: !Command.Status; Queue, exec: Reply; Redis, discard: Status; Redis };
     pub type Status = &{ simple: ?String, error: ?String };
@@ -117,23 +118,34 @@ pub fn batch(c: Chan<Redis>, mut commands: impl ExactSizeIterator<Item = Command
     }
 }
 
-/// Takes one round trip. Gives the array of the replies, or else why Redis would not queue a command, and so ran none.
+/// Gives an array with a reply for each command. Anything else means that Redis ran none: it is why, or `Nil` if a watched
+/// key has changed.
 pub fn transaction(c: Chan<Redis>, commands: impl IntoIterator<Item = Command>) -> Result<(Value, Chan<Redis>)> {
-    let (opened, mut queue) = c.select(RedisChoice::Multi)?.defer();
-    let mut statuses = vec![opened];
+    // This reply must be waited for. If `MULTI` is refused, any commands that follow it run at once.
+    let mut queue = match c.select(RedisChoice::Multi)?.offer()? {
+        OpenedChoice::Simple(c) => c.recv()?.1,
+        OpenedChoice::Error(c) => return c.recv().map(|(refusal, c)| (Value::Error(refusal), c)),
+    };
+    let mut deferred = Vec::new();
     for command in commands {
         let queued;
         (queued, queue) = queue.select(QueueChoice::Command)?.send(command)?.defer();
-        statuses.push(queued);
+        deferred.push(queued);
     }
     let (outcome, c) = queue.select(QueueChoice::Exec)?.defer();
-    for queued in statuses {
-        if let (refusal @ Value::Error(_), _) = queued.call(status)? {
-            // The replies that are dropped here are skipped.
-            return Ok((refusal, c));
+    let statuses = deferred.into_iter().map(|queued| Ok(queued.call(status)?.0)).collect::<Result<Vec<_>>>()?;
+    let is_refusal = |status: &Value| matches!(status, Value::Error(_));
+    // Only `EXEC` says whether anything ran. Most refusals make it run nothing, but that of `WATCH` does not.
+    let outcome = match outcome.call(reply)?.0 {
+        Value::Array(replies) => {
+            let mut replies = replies.into_iter();
+            let each = |status| if is_refusal(&status) { Some(status) } else { replies.next() };
+            Value::Array(statuses.into_iter().map_while(each).collect())
         }
-    }
-    Ok((outcome.call(reply)?.0, c))
+        aborted @ Value::Error(_) => statuses.into_iter().find(is_refusal).unwrap_or(aborted),
+        other => other,
+    };
+    Ok((outcome, c))
 }
 
 pub fn quit(c: Chan<Redis>) -> Result<()> {

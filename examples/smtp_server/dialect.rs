@@ -3,7 +3,7 @@
 use session_shades::wire::dialect::{Dialect, Incoming, Label, Labels, Parsed, Reads, Writes};
 use session_shades::{Error, Result};
 
-use crate::server::{Body, Hello, LONGEST_MAIL, Path, Reply};
+use crate::server::{Hello, Line, Path, Reply};
 
 /// RFC 5321 asks for at least 512 bytes, and extensions add to that.
 const LONGEST_COMMAND: usize = 1000;
@@ -14,8 +14,6 @@ pub struct Commands {
     is_extended: bool,
     /// That of the last command, which has to be checked before its label is given.
     mailbox: String,
-    /// The lines of a mail so far, until they are too long.
-    body: Vec<u8>,
 }
 
 impl Commands {
@@ -86,6 +84,14 @@ impl Dialect for Commands {
     }
 
     fn read_label(&mut self, offered: Labels, input: &mut Incoming<'_>) -> Parsed<Label> {
+        // Only CRLF ends a line: to take a bare LF for one would let a client smuggle commands in a mail.
+        if let Some(line) = offered.named("line") {
+            return if input.peek_until(b"\r\n")? == b"." {
+                input.take(3).and(Ok(offered.require("dot")?))
+            } else {
+                Ok(line)
+            };
+        }
         loop {
             match self.command(input.until(b"\r\n")?, offered) {
                 Ok(label) => return Ok(label),
@@ -96,6 +102,12 @@ impl Dialect for Commands {
 
     fn write_farewell(&mut self, out: &mut Vec<u8>) {
         out.extend(spelt(&Reply(421, "localhost is closing the connection")).bytes());
+    }
+
+    /// A reply's line has at most 512 bytes, of printable ASCII.
+    fn write_abort(&mut self, reason: &str, out: &mut Vec<u8>) {
+        let reason = reason.escape_default().take(400);
+        out.extend(format!("421 localhost is closing the connection: {}\r\n", String::from_iter(reason)).bytes());
     }
 }
 
@@ -118,18 +130,9 @@ impl Reads<Path> for Commands {
     }
 }
 
-impl Reads<Body> for Commands {
-    /// Only CRLF ends a line: to take a bare LF for one would let a client smuggle commands in a mail.
-    fn read(&mut self, input: &mut Incoming<'_>) -> Parsed<Body> {
-        loop {
-            let (line, fits) = (input.until(b"\r\n")?, self.body.len() <= LONGEST_MAIL);
-            if line == b"." {
-                return Ok(Body(Some(std::mem::take(&mut self.body)).filter(|_| fits)));
-            } else if fits {
-                self.body.extend(line.strip_prefix(b".").unwrap_or(line).iter().chain(b"\r\n"));
-            }
-            // With a limit of our own, a mail of any length can be read to its end and refused.
-            input.discard();
-        }
+impl Reads<Line> for Commands {
+    fn read(&mut self, input: &mut Incoming<'_>) -> Parsed<Line> {
+        let line = input.until(b"\r\n")?;
+        Ok(Line(line.strip_prefix(b".").unwrap_or(line).to_vec()))
     }
 }

@@ -11,22 +11,24 @@ use std::time::Duration;
 use server::Mail;
 use session_shades::{Result, wire};
 
-/// What RFC 5321 asks of a server that waits for a command.
+/// What RFC 5321 asks of a server that waits for a command. Each line of a mail has as long.
 const PATIENCE: Duration = Duration::from_secs(5 * 60);
 
 fn print(Mail { from, to, lines }: Mail) {
     let mut text = format!("mail from <{from}> to <{}>\n", to.join(">, <"));
     // A stranger's control characters must not reach the terminal.
     let is_unsafe = |c: char| c.is_control() && c != '\t';
-    for line in lines.split_terminator("\r\n") {
-        text += &format!("{}\n", line.replace(is_unsafe, "\u{fffd}"));
+    for chunk in lines.utf8_chunks() {
+        let lines = Vec::from_iter(chunk.valid().split("\r\n").map(|line| line.replace(is_unsafe, "\u{fffd}")));
+        // Bytes that are not UTF-8 are shown by their numbers.
+        text += &format!("{}{}", lines.join("\n"), chunk.invalid().escape_ascii());
     }
     println!("{text}end of mail");
 }
 
 fn session(socket: TcpStream) -> Result<()> {
     // Buffered, the replies to commands that came together go out together.
-    let options = wire::Options::new().buffered().read_timeout(PATIENCE).write_timeout(PATIENCE);
+    let options = wire::Options::new().buffered().explain_errors().read_timeout(PATIENCE).write_timeout(PATIENCE);
     server::serve(options.dialect(dialect::Commands::default()).tcp(socket)?, print)
 }
 

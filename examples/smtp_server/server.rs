@@ -3,7 +3,7 @@
 use session_shades::{Chan, Result, session_types};
 
 /// In bytes.
-pub const LONGEST_MAIL: usize = 10 << 20;
+const LONGEST_MAIL: usize = 10 << 20;
 const MOST_RECIPIENTS: usize = 100;
 const OK: Reply = Reply(250, "OK");
 
@@ -18,13 +18,13 @@ pub enum Hello {
 /// A mailbox. A bounce's sender is empty.
 pub struct Path(pub String);
 
-/// A mail's lines, or nothing if they are too long.
-pub struct Body(pub Option<Vec<u8>>);
+/// A line of a mail, without its CRLF. With 8BITMIME it may be in any encoding.
+pub struct Line(pub Vec<u8>);
 
 pub struct Mail {
     pub from: String,
     pub to: Vec<String>,
-    pub lines: String,
+    pub lines: Vec<u8>,
 }
 
 session_types! {
@@ -35,12 +35,15 @@ session_types! {
     type Started = &{ rcpt: Recipient, hello: Greet, rset: !Reply.Idle, noop: !Reply.Started, quit: Quit };
     type Addressed = &{
         rcpt: Recipient,
-        data: !Reply.?Body.!Reply.Idle,
+        data: !Reply.Data,
         hello: Greet,
         rset: !Reply.Idle,
         noop: !Reply.Addressed,
         quit: Quit,
     };
+    // Each line is a message, and so has a time-out of its own. A long mail on a slow link may take any time.
+    type Data = &{ line: ?Line.Data, dot: Verdict };
+    type Verdict = !Reply.Idle;
     type Greet = ?Hello.!Reply.Idle;
     type Recipient = ?Path.!Reply.Addressed;
     type Quit = !Reply.end;
@@ -91,10 +94,26 @@ fn transaction(mut started: Chan<Started>, from: String, deliver: impl FnOnce(Ma
             AddressedChoice::Quit(c) => return quit(c),
         }
     };
-    let (Body(lines), c) = data.send(Reply(354, "End with a line that is one dot"))?.recv()?;
+    let (lines, c) = body(data.send(Reply(354, "End with a line that is one dot"))?)?;
     let Some(lines) = lines else { return c.send(Reply(552, "Too much mail data")).map(Some) };
-    deliver(Mail { from, to, lines: String::from_utf8_lossy(&lines).into_owned() });
+    deliver(Mail { from, to, lines });
     c.send(OK).map(Some)
+}
+
+/// Gives nothing for a mail that is too long. That is still read to its end, so that it can be refused.
+fn body(mut data: Chan<Data>) -> Result<(Option<Vec<u8>>, Chan<Verdict>)> {
+    let mut lines = Some(Vec::new());
+    loop {
+        match data.offer()? {
+            DataChoice::Dot(c) => return Ok((lines, c)),
+            DataChoice::Line(c) => {
+                let line;
+                (Line(line), data) = c.recv()?;
+                lines = lines.filter(|lines| lines.len() + line.len() + 2 <= LONGEST_MAIL);
+                lines.iter_mut().for_each(|lines| lines.extend(line.iter().chain(b"\r\n")));
+            }
+        }
+    }
 }
 
 fn greet(c: Chan<Greet>) -> Result<Chan<Idle>> {

@@ -9,10 +9,11 @@ mod server;
 #[path = "../smtp_server/dialect.rs"]
 mod smtp;
 
-use std::io::sink;
+use std::io::{Write, sink};
+use std::time::Duration;
 
 use damage::{fuzz, trickle};
-use protocol::{Command, Redis, batch, pipeline, query, quit, transaction};
+use protocol::{Command, Redis, Value, batch, pipeline, query, quit, transaction};
 use session_shades::wire::Options;
 use session_shades::{Chan, Error, Result};
 
@@ -68,5 +69,39 @@ fn redis_cannot_pick_our_depth_and_we_cannot_leave_the_protocol() -> Result<()> 
     for command in [Command::new(&[]), Command::new(&["Multi"]), Command::new(&["CLIENT", "reply", "off"])] {
         assert!(matches!(query(redis(b"+OK\r\n", 999)?, command), Err(Error::Encode(_))));
     }
+    Ok(())
+}
+
+#[test]
+fn a_transaction_says_that_nothing_ran_only_if_nothing_did() -> Result<()> {
+    let error = |text: &str| Value::Error(text.to_owned());
+    for (replies, outcome, pings_sent) in [
+        ("-NOPERM\r\n", error("NOPERM"), 0),
+        ("+OK\r\n-ERR WATCH\r\n+QUEUED\r\n*1\r\n:1\r\n", Value::Array(vec![error("ERR WATCH"), Value::Integer(1)]), 2),
+        ("+OK\r\n+QUEUED\r\n-ERR arity\r\n-EXECABORT\r\n", error("ERR arity"), 2),
+        ("+OK\r\n+QUEUED\r\n+QUEUED\r\n*-1\r\n", Value::Nil, 2),
+    ] {
+        let said = damage::Recorder::default();
+        let c = Options::new().dialect(resp::Resp).over(replies.as_bytes(), said.clone())?;
+        let value = transaction(c, [ping(), ping()])?.0;
+        assert_eq!((value, said.text().matches("PING").count()), (outcome, pings_sent));
+    }
+    Ok(())
+}
+
+#[test]
+fn each_line_of_a_mail_has_its_own_time_out_and_keeps_its_bytes() -> Result<()> {
+    let (reader, mut client) = std::io::pipe()?;
+    std::thread::spawn(move || {
+        client.write_all(b"EHLO a\r\nMAIL FROM:<a@a>\r\nRCPT TO:<b@b>\r\nDATA\r\n")?;
+        for _ in 0..12 {
+            std::thread::sleep(Duration::from_millis(100));
+            client.write_all(b"\xe9\r\n")?;
+        }
+        client.write_all(b".\r\nQUIT\r\n")
+    });
+    let (options, mut mails) = (Options::new().read_timeout(Duration::from_secs(1)), Vec::new());
+    server::serve(options.dialect(smtp::Commands::default()).over(reader, sink())?, |mail| mails.push(mail.lines))?;
+    assert_eq!(mails, [b"\xe9\r\n".repeat(12)]);
     Ok(())
 }

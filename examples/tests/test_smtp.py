@@ -40,6 +40,10 @@ class Smtp(unittest.TestCase):
         self.assertEqual(self.mail(), ["mail from <> to <Postmaster>", ".", "..", ".one", "", "QUIT"])
         self.assertEqual(self.client.quit()[0], 221)
 
+    def test_bytes_that_are_not_utf8_are_kept(self):
+        self.client.sendmail("a@a", ["b@b"], "Grüße\r\n".encode("latin-1"), ["BODY=8BITMIME"])
+        self.assertEqual(self.mail()[1:], [r"Gr\xfc\xdfe"])
+
     def test_commands_out_of_turn(self):
         mail, rcpt = "mAiL fRoM:<a@a.example>", "rcpt to:<b@b.example>"
         anytime = [("noop", 250), ("NOOP x", 250), ("VrFy b", 252), ("HELP", 502), ("WHAT", 500), ("", 500)]

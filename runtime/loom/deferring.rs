@@ -6,6 +6,7 @@ use std::task::{Poll, Waker};
 use loom::future::block_on;
 use loom::thread;
 
+use crate::link::driver::Event;
 use crate::link::endpoint::Link;
 use crate::protocol::outline::{Outline, State, StateId};
 use crate::protocol::{Expected, PayloadType, ReplyCursor};
@@ -55,7 +56,7 @@ fn a_reader_that_is_no_longer_polled_or_is_dropped_stalls_nobody() {
             let (mut link, peer) = Link::pair(None);
             let (first, peer) = (defer(&mut link), answer(peer, 2));
             let quitter = thread::spawn(move || {
-                first.watch(&mut None, Some(Waker::noop()), WaitMode::Task);
+                first.watch(Event::Arrival, &mut None, Some(Waker::noop()), WaitMode::Task);
                 (!is_dropped).then_some(first)
             });
             assert_eq!(receive(&mut link), Ok(1));
@@ -85,9 +86,11 @@ fn every_reader_learns_that_the_peer_is_gone() {
         let (first, mut second) = (defer(&mut link), defer(&mut link));
         let (peer, reader) = (answer(peer, 0), thread::spawn(move || receive(&mut second)));
         let mut ticket = None;
-        block_on(poll_fn(|context| match first.watch(&mut ticket, Some(context.waker()), WaitMode::Task) {
-            true => Poll::Ready(()),
-            false => Poll::Pending,
+        block_on(poll_fn(|context| {
+            match first.watch(Event::Arrival, &mut ticket, Some(context.waker()), WaitMode::Task) {
+                true => Poll::Ready(()),
+                false => Poll::Pending,
+            }
         }));
         assert_eq!(reader.join().unwrap(), Err(Error::Disconnected));
         peer.join().unwrap();

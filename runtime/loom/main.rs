@@ -23,7 +23,7 @@ mod rt;
 #[path = "../src/link"]
 mod link {
     mod carrier;
-    mod driver;
+    pub mod driver;
     pub mod endpoint;
     pub mod local;
     mod pipeline;

@@ -39,6 +39,9 @@ pub enum Error {
         expected: &'static str,
         /// What came.
         found: &'static str,
+        /// The state and what it receives, for the message.
+        #[doc(hidden)]
+        context: Option<Box<String>>,
     },
     /// [`Rest::resume`](crate::Rest::resume) was given an endpoint other than the one that was entered.
     WrongEndpoint,
@@ -115,6 +118,9 @@ pub enum Error {
         /// The limit in bytes.
         limit: usize,
     },
+    /// The peer has called [`abort`](crate::Chan::abort) with this reason, or explains a mistake of ours. All that it had
+    /// sent has been received. The text is the peer's: it has at most 1 KiB, and `Display` escapes it.
+    Aborted(String),
 }
 
 impl PartialEq for Error {
@@ -122,6 +128,9 @@ impl PartialEq for Error {
         use Error::*;
         match (self, other) {
             (NotDual(a) | Incompatible { step: a, .. }, NotDual(b) | Incompatible { step: b, .. }) => a == b,
+            (Unexpected { expected: a, found: b, .. }, Unexpected { expected, found, .. }) => {
+                (a, b) == (expected, found)
+            }
             (Io { kind: a, .. }, Io { kind: b, .. }) if a != b => false,
             // Each message has all of its error's other fields.
             _ => discriminant(self) == discriminant(other) && self.to_string() == other.to_string(),
@@ -134,7 +143,11 @@ impl fmt::Display for Error {
         match self {
             Self::Disconnected => f.write_str("the peer has disconnected"),
             Self::UnknownLabel(hash) => write!(f, "the peer sent a label that is not on offer (hash {hash:#010x})"),
-            Self::Unexpected { expected, found } => write!(f, "expected {expected}, but the peer sent {found}"),
+            Self::Aborted(reason) => write!(f, "the peer has ended the session: {reason:?}"),
+            Self::Unexpected { expected, found, context } => {
+                write!(f, "expected {expected}, but the peer sent {found}")?;
+                context.iter().try_for_each(|context| write!(f, " ({context})"))
+            }
             Self::WrongEndpoint => f.write_str("`resume` was given an endpoint other than the one that was entered"),
             Self::WrongIndex => {
                 f.write_str("the endpoint to be sent has another counter or stack than the protocol asks for")
@@ -190,6 +203,26 @@ impl From<io::Error> for Error {
 }
 
 impl Error {
-    pub(crate) const LABEL_FOR_PAYLOAD: Self = Self::Unexpected { expected: "a payload", found: "a label" };
-    pub(crate) const PAYLOAD_FOR_LABEL: Self = Self::Unexpected { expected: "a label", found: "a payload" };
+    pub(crate) const LABEL_FOR_PAYLOAD: Self = Self::unexpected("a payload", "a label");
+    pub(crate) const PAYLOAD_FOR_LABEL: Self = Self::unexpected("a label", "a payload");
+
+    pub(crate) const fn unexpected(expected: &'static str, found: &'static str) -> Self {
+        Self::Unexpected { expected, found, context: None }
+    }
+
+    /// Whether a step that receives has failed through what the peer sent, or did not send in time.
+    pub(crate) fn is_peers_mistake(&self) -> bool {
+        use Error::*;
+        matches!(
+            self,
+            UnknownLabel(_)
+                | NotOffered { .. }
+                | Unexpected { .. }
+                | Decode(_)
+                | FrameTooLarge { .. }
+                | Overflow
+                | Truncated
+                | TimedOut
+        )
+    }
 }

@@ -44,6 +44,7 @@
 //! | write generic code | [`Protocol`], [`Sends`], [`Receives`], [`Part`] |
 //! | wait | [`is_ready`](Chan::is_ready), [`ready_timeout`](Chan::ready_timeout), [`ready`](Chan::ready), [`wait_any`] |
 //! | wait for room to send | [`has_room`](Chan::has_room), [`room_timeout`](Chan::room_timeout), [`room`](Chan::room) |
+//! | end early, or learn that the peer has | [`abort`](Chan::abort), [`is_closed`](Chan::is_closed), [`closed`](Chan::closed) |
 //! | pipeline requests | [`defer`](Chan::defer) |
 //! | cross a network | the module `wire`, with the cargo feature `wire` or `tokio` |
 
@@ -92,7 +93,7 @@ pub use types::states::{Dual, End, Input, InputChan, Output, OutputChan};
 /// }
 /// ```
 pub mod async_steps {
-    pub use crate::chan::{Closing, Flushing, Ready, Receiving, Room, Sending};
+    pub use crate::chan::{Closing, Departure, Flushing, Ready, Receiving, Room, Sending};
 }
 
 /// Defines protocols by equations, checks them, and generates their types.

@@ -129,6 +129,30 @@ fn a_farewell_is_heard_on_a_stream_that_stays_open() -> Result<()> {
     Ok(())
 }
 
+/// Only the present library can abort, so it does so whichever side this is.
+#[test]
+fn an_abort_looks_like_a_drop_to_a_release() -> Result<()> {
+    use present::wire::{Options, format};
+    present::session_types! { #[session(wire)] type Feed = !u8.Feed; }
+    session_types! { #[session(wire)] type Sink = ?u8.Sink; }
+    for &format in FORMATS {
+        let abort = |socket| match format {
+            Format::Postcard => Options::new().format(format::Postcard).tcp::<Feed>(socket),
+            #[cfg(feature = "cbor")]
+            Format::Cbor => Options::new().format(format::Cbor).tcp::<Feed>(socket),
+            #[cfg(feature = "json")]
+            Format::Json => Options::new().format(format::Json).tcp::<Feed>(socket),
+        };
+        let (c, aborted) = connect(|s| open!(format, tcp::<Sink>(s)), |s| abort(s)?.send(7).map(|c| c.abort("why")));
+        let (number, c) = c?.recv()?;
+        let error = c.recv().unwrap_err();
+        let is_present = module_path!().contains("::new::");
+        let is_right = if is_present { error.to_string().contains("why") } else { error == Error::Disconnected };
+        assert!(number == 7 && aborted.is_ok() && is_right, "{format:?}: {error}");
+    }
+    Ok(())
+}
+
 pub fn open_as_other(format: Format, socket: TcpStream) -> Result<()> {
     open!(format, tcp::<Other>(socket)).map(drop)
 }

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 use futures_channel::mpsc;
 use session_shades::wire::format::{Cbor, Json};
-use session_shades::wire::messages::{Socket, join};
+use session_shades::wire::messages::{Joined, join};
 use session_shades::wire::{Options, Wire};
 use session_shades::{Chan, Protocol, Result, channel, channel_bounded};
 use session_shades_nats::{Nats, async_nats};
@@ -16,11 +16,15 @@ use tokio::runtime::Runtime;
 use tokio_tungstenite::WebSocketStream;
 use tokio_tungstenite::tungstenite::protocol::Role;
 
+use crate::raw::RawEnd;
+
 pub const MORE_THAN_FITS: usize = 1 << 20;
 
 pub static RUNTIME: LazyLock<Runtime> = LazyLock::new(|| Runtime::new().unwrap());
 
 pub type Ends<P> = (Chan<P>, Chan<<P as Protocol>::Peer>);
+
+type Opener<P> = Box<dyn FnOnce(Options) -> Result<Chan<P>>>;
 
 /// Each line names a carrier, makes its two ends, and opens one of them with the options `o`.
 macro_rules! carriers {
@@ -43,6 +47,18 @@ macro_rules! carriers {
                     let far = std::thread::spawn(move || -> Result<_> { let ($o, $end) = (options[1], far); $open });
                     let ($o, $end) = (options[0], near);
                     Ok(($open?, far.join().unwrap()?))
+                })*
+            }
+        }
+
+        /// One end as bytes, and what opens the other.
+        #[allow(dead_code, reason = "only the test of leaks has a peer that breaks the protocol")]
+        pub fn open_beside_raw<P: Wire>(carrier: Carrier) -> Result<(Box<dyn RawEnd>, Opener<P>)> {
+            match carrier {
+                Carrier::Local | Carrier::Bounded => panic!("it has no bytes"),
+                $(Carrier::$name => {
+                    let [near, far] = $ends;
+                    Ok((Box::new(far), Box::new(move |$o: Options| { let $end = near; $open })))
                 })*
             }
         }
@@ -121,7 +137,7 @@ fn duplex() -> [DuplexStream; 2] {
     tokio::io::duplex(1 << 14).into()
 }
 
-fn queues() -> [impl Socket; 2] {
+fn queues() -> [Joined<mpsc::Sender<Vec<u8>>, mpsc::Receiver<Vec<u8>>>; 2] {
     let ((to_far, from_near), (to_near, from_far)) = (mpsc::channel::<Vec<u8>>(8), mpsc::channel::<Vec<u8>>(8));
     [join(to_far, from_far), join(to_near, from_near)]
 }

@@ -6,6 +6,9 @@ mod carriers;
 mod classes;
 mod deferring;
 mod endings;
+#[allow(dead_code, reason = "only the test of leaks has a peer that breaks the protocol")]
+mod raw;
+mod reasons;
 mod setup;
 mod waiting;
 mod writing;

@@ -21,20 +21,12 @@ pub struct Setup {
 
 thread_local!(static IS_ASYNC: Cell<bool> = const { Cell::new(false) });
 
-/// Runs `test` in every setup, with a thread for each carrier. The thread's name says which setup has failed.
+/// Runs `test` in every setup, with a thread for each carrier.
 pub fn everywhere(test: impl Fn(Setup) -> Result<()> + Sync) {
     let run = |carrier: Carrier| {
-        for bits in 0..8 {
-            let setup =
-                Setup { carrier, is_async: bits & 1 > 0, is_buffered: bits & 2 > 0, is_pipelined: bits & 4 > 0 };
+        for setup in (0..8).map(|bits| Setup::numbered(carrier, bits)) {
             if !(setup.is_buffered && carrier.is_local()) {
-                let run = || {
-                    IS_ASYNC.set(setup.is_async);
-                    test(setup).unwrap();
-                };
-                std::thread::scope(|scope| {
-                    drop(Builder::new().name(format!("{setup:?}")).spawn_scoped(scope, run).unwrap())
-                });
+                setup.run(|| test(setup).unwrap());
             }
         }
     };
@@ -74,6 +66,20 @@ pub fn spawn<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Jo
 }
 
 impl Setup {
+    /// One of the eight of a carrier.
+    pub fn numbered(carrier: Carrier, bits: u8) -> Self {
+        Self { carrier, is_async: bits & 1 > 0, is_buffered: bits & 2 > 0, is_pipelined: bits & 4 > 0 }
+    }
+
+    /// The thread's name says which setup has failed.
+    pub fn run(self, test: impl FnOnce() + Send) {
+        let run = || {
+            IS_ASYNC.set(self.is_async);
+            test();
+        };
+        std::thread::scope(|scope| drop(Builder::new().name(format!("{self:?}")).spawn_scoped(scope, run).unwrap()));
+    }
+
     pub fn options(self) -> Options {
         if self.is_buffered { Options::new().buffered() } else { Options::new() }
     }

@@ -2,6 +2,7 @@
 
 mod damage;
 mod dialects;
+mod endings;
 mod fuzz;
 mod giving_back;
 mod json;

@@ -1,5 +1,7 @@
 //! Sessions over byte streams.
 
+#[cfg(unix)]
+mod descriptors;
 mod handshake;
 mod hostile;
 mod indices;

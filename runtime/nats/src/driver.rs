@@ -61,6 +61,7 @@ pub struct Driver {
     pub peer: Subject,
     pub timeout: Duration,
     pub peers_timeout: Duration,
+    pub max_payload: usize,
 }
 
 impl Driver {
@@ -108,8 +109,11 @@ impl Driver {
                     let message = message?;
                     // A server of another queue group may have answered too.
                     if message.reply.as_ref() == Some(&self.peer) {
-                        silence = Duration::ZERO;
                         self.shared.change(|flow| flow.receive(message.payload));
+                        // Once our goodbye is out, the peer has one time-out to answer it, whatever else it sends.
+                        if !self.shared.change(|flow| flow.has_said_bye()) {
+                            silence = Duration::ZERO;
+                        }
                     }
                 }
                 () = self.shared.work.notified() => {}
@@ -120,7 +124,7 @@ impl Driver {
 
     /// Gives whether there was anything.
     async fn publish_all(&self, inbox: &Inbox, is_beat_due: bool) -> Result<bool, Ending> {
-        let chunk = inbox.client.max_payload().saturating_sub(HEADER).clamp(1, LARGEST_CHUNK);
+        let chunk = inbox.client.max_payload().min(self.max_payload).saturating_sub(HEADER).clamp(1, LARGEST_CHUNK);
         let mut has_sent = false;
         while let Some(packet) = self.shared.change(|flow| flow.next_packet(chunk, is_beat_due && !has_sent)) {
             self.in_time(inbox.publish(self.peer.clone(), &packet)).await?;

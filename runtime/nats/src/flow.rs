@@ -10,6 +10,9 @@ use crate::packet::{Body, Packet};
 /// The most that waits to be published, however much credit the peer gives.
 const MOST_UNSENT: usize = 256 << 10;
 
+/// In a goodbye that answers none, the credit is this and the number of bytes that its sender has read.
+const LEAVES_FIRST: u64 = 1 << 63;
+
 /// Why a stream has ended.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Ending {
@@ -79,6 +82,8 @@ pub struct Flow {
     credit: u64,
     /// The credit that the peer has been told of.
     granted: u64,
+    /// The peer has left without all that was written.
+    has_loss: bool,
 }
 
 impl Flow {
@@ -95,11 +100,20 @@ impl Flow {
             bytes_read: 0,
             credit: 0,
             granted: 0,
+            has_loss: false,
         }
     }
 
     pub fn ending(&self) -> Option<&Ending> {
         self.ending.as_ref()
+    }
+
+    pub fn has_said_bye(&self) -> bool {
+        self.stage == Stage::SaidBye
+    }
+
+    pub fn has_loss(&self) -> bool {
+        self.has_loss
     }
 
     /// The first reason stands.
@@ -158,8 +172,8 @@ impl Flow {
         let body = match self.stage {
             Stage::SaidBye => return None,
             Stage::Open | Stage::Leaving if self.ending.is_some() => {
-                // A goodbye says that nothing is missing before it.
-                self.packets_sent += u64::from(!self.unsent.is_empty() && self.ending != Some(Ending::Closed));
+                // A goodbye says that nothing is missing in either direction, so after a failure it shows a gap.
+                self.packets_sent += u64::from(self.ending != Some(Ending::Closed));
                 Body::Bye
             }
             _ if !self.unsent.is_empty() => Body::Data(self.unsent.split_to(self.unsent.len().min(chunk)).freeze()),
@@ -167,10 +181,14 @@ impl Flow {
             Stage::Open if is_beat_due || self.owes_credit() => Body::Data(Bytes::new()),
             Stage::Open => return None,
         };
-        if body == Body::Bye {
+        let mut packet = self.stamp(body);
+        if packet.body == Body::Bye {
             self.stage = Stage::SaidBye;
+            if self.ending.is_none() {
+                packet.credit = LEAVES_FIRST | self.bytes_read;
+            }
         }
-        Some(self.stamp(body))
+        Some(packet)
     }
 
     /// Takes a message from the peer. Gives its time-out if that was its greeting.
@@ -191,7 +209,11 @@ impl Flow {
         match (body, number) {
             (Body::Hello(timeout), 0) => Ok(Some(timeout)),
             (Body::Hello(_), _) | (_, 0) => Err(Ending::Malformed),
-            (Body::Bye, _) => Err(Ending::Closed),
+            (Body::Bye, _) => {
+                let has_unread = credit.checked_sub(LEAVES_FIRST).is_some_and(|read| read < self.bytes_written);
+                self.has_loss = has_unread || !self.unsent.is_empty();
+                Err(Ending::Closed)
+            }
             (Body::Data(data), _) if self.bytes_read + (self.unread.len() + data.len()) as u64 > self.granted => {
                 Err(Ending::Overrun)
             }
@@ -298,6 +320,24 @@ mod tests {
             endings.insert(ending.as_ref().map(std::mem::discriminant));
         }
         assert!(endings.len() >= 4, "only {} kinds of ending", endings.len());
+    }
+
+    #[test]
+    fn a_goodbye_shows_whether_its_sender_has_all() {
+        for (is_read, is_answer) in [(true, false), (false, false), (false, true)] {
+            let [mut writer, mut reader] = pair(10);
+            assert_eq!(writer.write(b"last"), Ok(4));
+            reader.receive(writer.next_packet(10, false).unwrap().encode());
+            reader.consume(if is_read { 4 } else { 0 });
+            writer.leave();
+            let bye = writer.next_packet(10, false).unwrap().encode();
+            if is_answer {
+                reader.receive(bye);
+            }
+            reader.leave();
+            writer.receive(reader.next_packet(10, false).unwrap().encode());
+            assert_eq!((writer.ending(), writer.has_loss()), (Some(&Ending::Closed), !is_read && !is_answer));
+        }
     }
 
     #[test]

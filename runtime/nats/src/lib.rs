@@ -12,13 +12,14 @@ mod driver;
 mod flow;
 mod packet;
 mod stream;
+mod subject;
 
 use std::io;
 use std::time::Duration;
 
 /// The version of the client that this crate takes.
 pub use async_nats;
-use async_nats::{Client, Request, Subscriber};
+use async_nats::{Client, Subscriber};
 use tokio_stream::StreamExt;
 
 use self::driver::{Driver, Inbox};
@@ -34,12 +35,13 @@ pub struct Nats {
     client: Client,
     timeout: Duration,
     window: usize,
+    max_payload: usize,
 }
 
 impl Nats {
-    /// With a time-out of 10 seconds, and a window of 256 KiB.
+    /// With a time-out of 10 seconds, a window of 256 KiB, and messages of up to 4,000 bytes.
     pub fn new(client: Client) -> Self {
-        Self { client, timeout: Duration::from_secs(10), window: 256 << 10 }
+        Self { client, timeout: Duration::from_secs(10), window: 256 << 10, max_payload: 4000 }
     }
 
     /// How long to wait for a server to accept, and for any sign of life from a peer. A peer that is only busy or idle
@@ -55,6 +57,13 @@ impl Nats {
         self
     }
 
+    /// The most bytes in one NATS message. Longer ones make bulk faster, but the broker closes the connection of a client
+    /// that goes past its account's limit, which async-nats does not show. The broker's own limit is always kept to.
+    pub fn max_payload(mut self, bytes: usize) -> Self {
+        self.max_payload = bytes;
+        self
+    }
+
     /// Opens a stream to one of the servers that listen on `subject`.
     ///
     /// # Errors
@@ -62,6 +71,7 @@ impl Nats {
     /// `ConnectionRefused` if none listens, `TimedOut` if none accepts in time, and `InvalidData` if what answers is
     /// some other service.
     pub async fn connect(&self, subject: &str) -> io::Result<Stream> {
+        subject::check(subject, "")?;
         let mut flow = Flow::new(self.window);
         let greet = async {
             let mut inbox = Inbox::new(self.client.clone()).await?;
@@ -82,27 +92,34 @@ impl Nats {
 
     /// Listens on `subject`. Each stream goes to one of the listeners in `group`, whichever processes they are in.
     ///
+    /// It publishes one empty message to the subject, to learn whether the broker has taken the subscription.
+    ///
     /// # Errors
     ///
-    /// If either name is not valid in NATS, or the client has closed.
+    /// If either name is not valid in NATS, or the client has closed. `PermissionDenied` if the broker has refused,
+    /// which shows only if this client may publish to the subject, and nobody else listens.
     pub async fn listen(&self, subject: &str, group: &str) -> io::Result<Listener> {
+        subject::check(subject, group)?;
         let greetings = self.client.queue_subscribe(subject.to_owned(), group.to_owned()).await;
         let greetings =
             greetings.map_err(|error| io::Error::other(format!("cannot listen on `{subject}`: {error}")))?;
-        // When the broker says that nobody hears this, it has the subscription. A flush only writes to the socket.
-        _ = self
-            .client
-            .send_request(self.client.new_inbox(), Request::new().timeout(Some(Duration::from_secs(1))))
-            .await;
+        if subject::is_unheard(&self.client, subject).await {
+            let refusal = format!("cannot listen on `{subject}`: the broker has refused the subscription");
+            return Err(io::Error::new(io::ErrorKind::PermissionDenied, refusal));
+        }
         Ok(Listener { nats: self.clone(), greetings })
     }
 
     fn greeted(&self, mut flow: Flow, greeting: async_nats::Message) -> Result<(Stream, Driver), Ending> {
-        let (Some(peers_timeout), Some(peer)) = (flow.receive(greeting.payload), greeting.reply) else {
+        let peer = greeting.reply.filter(|inbox| inbox.len() <= subject::LONGEST_INBOX);
+        let (Some(peers_timeout), Some(peer)) = (flow.receive(greeting.payload), peer) else {
             return Err(flow.ending().cloned().unwrap_or(Ending::Malformed));
         };
         let shared = Shared::new(flow);
-        Ok((Stream(shared.clone()), Driver { shared, peer, timeout: self.timeout, peers_timeout }))
+        Ok((
+            Stream(shared.clone()),
+            Driver { shared, peer, timeout: self.timeout, peers_timeout, max_payload: self.max_payload },
+        ))
     }
 }
 

@@ -13,7 +13,7 @@ use crate::flow::{Ending, Flow};
 /// Bytes to and from one peer, for `wire::over_async`. They arrive whole and in
 /// order, or there is an error.
 ///
-/// Shutting it down, as `close_async` does, ends both directions, and waits until the peer has all that was written.
+/// Shutting it down, as `close_async` does, ends both directions, and waits until the peer has all that was written, or fails.
 /// Dropping it does the same in the background, so a process that is about to exit should close it.
 #[derive(Debug)]
 pub struct Stream(pub(crate) Arc<Shared>);
@@ -112,6 +112,10 @@ impl AsyncWrite for Stream {
             self.0.work.notify_one();
         }
         match state.flow.ending() {
+            Some(Ending::Closed) if state.flow.has_loss() => Poll::Ready(Err(io::Error::new(
+                io::ErrorKind::ConnectionAborted,
+                "the peer has left without all that was written",
+            ))),
             Some(Ending::Closed) if !state.has_driver => Poll::Ready(Ok(())),
             // The peer may be waiting for our goodbye, and this process about to exit.
             None | Some(Ending::Closed) => wait(&mut state.writer, context),

@@ -13,17 +13,18 @@ const MOST_LETTERS: usize = 120;
 
 impl<P> fmt::Debug for Chan<P> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Chan<{}>", notation::<P>(noted::get(&self.link)))
+        write!(f, "Chan<{}>", notation(type_name::<P>(), noted::get(&self.link)))
     }
 }
 
-pub(super) fn notation<P>(note: Option<&Note>) -> String {
+/// `name` is that of the state's type.
+pub(super) fn notation(name: &str, note: Option<&Note>) -> String {
     let is_whole = |note: &&Note| {
         let mut counting = Writer { note: None, indices: 0 };
         counting.state(note.state);
         counting.indices == note.indices.len()
     };
-    let text = Writer { note: note.filter(is_whole), indices: 0 }.state(type_name::<P>());
+    let text = Writer { note: note.filter(is_whole), indices: 0 }.state(name);
     match text.char_indices().nth(MOST_LETTERS) {
         Some((end, _)) => format!("{}…", &text[..end]),
         None => text,
@@ -134,7 +135,7 @@ fn split(name: &str) -> (&str, Vec<&str>) {
 }
 
 /// `alloc::vec::Vec<u8>` as `Vec<u8>`.
-fn without_paths(name: &str) -> String {
+pub(super) fn without_paths(name: &str) -> String {
     let is_in_segment = |letter: char| letter.is_alphanumeric() || "_{}#".contains(letter);
     let (prefixes, last) = name.rsplit_once("::").unwrap_or(("", name));
     prefixes.split("::").map(|piece| piece.trim_end_matches(is_in_segment)).chain([last]).collect()

@@ -46,8 +46,9 @@ impl<P> Chan<P> {
 
     /// The most that the session keeps of deferred replies which have arrived and are unread: 64 MiB unless it is set.
     ///
-    /// Past that it fails with [`TooMuchDeferred`](crate::Error::TooMuchDeferred). A message counts for its frame, and
-    /// some 64 bytes. Within a process only the heap of a `Vec<u8>` or a `String` is known, and counted.
+    /// Past that it fails with [`TooMuchDeferred`](crate::Error::TooMuchDeferred). A message counts for its frame or for
+    /// the memory that it decodes to, whichever is more, and some 64 bytes. Of a dialect's only the frame is known, and within
+    /// a process only the heap of a `Vec<u8>` or a `String`.
     ///
     /// ```
     /// # use session_shades::{channel, session_types};

@@ -6,6 +6,7 @@ use std::marker::PhantomData;
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
+use super::failure::Receive;
 use super::trace::StepEvent;
 use super::{Chan, POLLED_AGAIN};
 use crate::Result;
@@ -79,7 +80,12 @@ impl<P> Chan<P> {
         P: Step<H>,
         H: Allows<method::Recv, Part: Payload<Value = T>>,
     {
-        Receiving { endpoint: Some(self), expected: H::Part::expected, take: Self::recv }
+        Receiving {
+            endpoint: Some(self),
+            expected: H::Part::expected,
+            step: Receive::of_payload::<P, T>,
+            take: Self::recv,
+        }
     }
 
     /// [`select`](Chan::select), as a future.
@@ -122,7 +128,12 @@ impl<P> Chan<P> {
         H: Allows<method::Offer, Part = PhantomData<W>, Next = C>,
         C: Choice<W>,
     {
-        Receiving { endpoint: Some(self), expected: || Expected::Label(Labels(C::LABELS)), take: Self::offer }
+        Receiving {
+            endpoint: Some(self),
+            expected: || Expected::Label(Labels(C::LABELS)),
+            step: || Receive::of_label::<P>(Labels(C::LABELS)),
+            take: Self::offer,
+        }
     }
 
     /// [`close`](Chan::close), as a future. It also waits for an async stream to shut down, as TLS needs.
@@ -190,6 +201,7 @@ impl<P, T, K> Future for Sending<P, T, K> {
 pub struct Receiving<P, O> {
     endpoint: Option<Chan<P>>,
     expected: fn() -> Expected,
+    step: fn() -> Receive,
     take: fn(Chan<P>) -> Result<O>,
 }
 
@@ -200,9 +212,10 @@ impl<P, O> Future for Receiving<P, O> {
 
     #[inline]
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Result<O>> {
-        let expected = self.expected;
+        let (expected, step) = (self.expected, self.step);
         let link = &mut self.endpoint.as_mut().expect(POLLED_AGAIN).link;
         if let Err(error) = ready!(link.poll_arrival(context, expected)) {
+            let error = step().failed(link, error);
             self.endpoint = None;
             return Poll::Ready(Err(error));
         }

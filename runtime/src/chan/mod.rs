@@ -3,6 +3,8 @@
 mod create;
 mod debug;
 mod defer;
+mod ending;
+mod failure;
 mod futures;
 mod generic;
 mod indices;
@@ -14,6 +16,7 @@ mod steps;
 mod trace;
 
 pub use create::{Opens, channel, channel_at, channel_bounded, connect, connect_at};
+pub use ending::Departure;
 pub use futures::{Closing, Receiving, Sending};
 pub use generic::{Protocol, Receives, Sends};
 pub use parts::{Rest, Runs};

@@ -158,6 +158,6 @@ impl<Exits, How> Rest<Exits, How> {
 
 impl<Exits, How> fmt::Debug for Rest<Exits, How> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Rest<{}>", super::debug::notation::<Exits>(None))
+        write!(f, "Rest<{}>", super::debug::notation(std::any::type_name::<Exits>(), None))
     }
 }

@@ -7,7 +7,7 @@ use std::task::{Context, Poll};
 use std::time::Duration;
 
 use super::Chan;
-use crate::link::Link;
+use crate::link::{Event, Link};
 use crate::rt::park::{after, block_until};
 use crate::rt::scheduler::cooperate;
 use crate::rt::{Ticket, Wait, WaitMode};
@@ -25,7 +25,7 @@ impl<P> Chan<P> {
     /// ```
     #[must_use]
     pub fn is_ready(&self) -> bool {
-        self.link.watch(&mut None, None, WaitMode::Now)
+        self.link.watch(Event::Arrival, &mut None, None, WaitMode::Now)
     }
 
     /// Waits until the endpoint [is ready](Chan::is_ready), for at most `timeout`, and says whether it is.
@@ -42,6 +42,9 @@ impl<P> Chan<P> {
 
     /// A future that finishes when the endpoint [is ready](Chan::is_ready). It only borrows, so it is safe to cancel.
     ///
+    /// While nothing has come it waits for ever. Once a frame has begun, the wire's `read_timeout` bounds the rest of it:
+    /// the endpoint is then ready, and its step gives [`TimedOut`](crate::Error::TimedOut).
+    ///
     /// ```
     /// # use session_shades::{Chan, End, Input, Result};
     /// async fn patiently(c: Chan<Input<u8, End>>) -> Result<u8> {
@@ -54,36 +57,48 @@ impl<P> Chan<P> {
     /// }
     /// ```
     pub fn ready(&self) -> Ready<'_> {
-        Ready { link: &self.link, ticket: None }
+        Ready(Watcher::new(&self.link, Event::Arrival))
     }
 }
 
 /// The future of [`ready`](Chan::ready).
 #[must_use = "nothing is waited for until this is awaited"]
-pub struct Ready<'a> {
-    link: &'a Link,
-    ticket: Option<Ticket>,
-}
-
-impl Drop for Ready<'_> {
-    fn drop(&mut self) {
-        if self.ticket.is_some() {
-            self.link.unwatch(&mut self.ticket);
-        }
-    }
-}
+pub struct Ready<'a>(Watcher<'a>);
 
 impl Future for Ready<'_> {
     type Output = ();
 
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<()> {
-        cooperate(context, |context| if self.watch(&Wait::task(context)) { Poll::Ready(()) } else { Poll::Pending })
+        self.0.poll(context)
     }
 }
 
-impl Ready<'_> {
+/// A wait that borrows an endpoint.
+pub(super) struct Watcher<'a> {
+    link: &'a Link,
+    event: Event,
+    ticket: Option<Ticket>,
+}
+
+impl<'a> Watcher<'a> {
+    pub fn new(link: &'a Link, event: Event) -> Self {
+        Self { link, event, ticket: None }
+    }
+
+    pub fn poll(&mut self, context: &mut Context<'_>) -> Poll<()> {
+        cooperate(context, |context| if self.watch(&Wait::task(context)) { Poll::Ready(()) } else { Poll::Pending })
+    }
+
     fn watch(&mut self, wait: &Wait<'_>) -> bool {
-        self.link.watch(&mut self.ticket, Some(wait.waker), wait.mode)
+        self.link.watch(self.event, &mut self.ticket, Some(wait.waker), wait.mode)
+    }
+}
+
+impl Drop for Watcher<'_> {
+    fn drop(&mut self) {
+        if self.ticket.is_some() {
+            self.link.unwatch(&mut self.ticket);
+        }
     }
 }
 
@@ -152,14 +167,13 @@ fn wait(endpoints: &[&dyn Waitable], timeout: Option<Duration>) -> Option<usize>
     let mut order: Vec<usize> = (0..endpoints.len()).collect();
     for at in 0..order.len() {
         order.swap(at, at + random_below(endpoints.len() - at));
-        if endpoints[order[at]].link().watch(&mut None, None, WaitMode::Now) {
+        if endpoints[order[at]].link().watch(Event::Arrival, &mut None, None, WaitMode::Now) {
             return Some(order[at]);
         }
     }
-    let mut futures: Vec<Ready<'_>> =
-        endpoints.iter().map(|endpoint| Ready { link: endpoint.link(), ticket: None }).collect();
+    let mut watchers = Vec::from_iter(endpoints.iter().map(|endpoint| Watcher::new(endpoint.link(), Event::Arrival)));
     block_until(after(timeout), |waker| {
-        order.iter().copied().find(|&at| futures[at].watch(&Wait::parked(waker))).map_or(Poll::Pending, Poll::Ready)
+        order.iter().copied().find(|&at| watchers[at].watch(&Wait::parked(waker))).map_or(Poll::Pending, Poll::Ready)
     })
 }
 

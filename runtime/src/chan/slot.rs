@@ -41,6 +41,30 @@ impl<P> Slot<P> {
     ///
     /// Whatever `exchange` returns, or [`Error::EmptySlot`].
     pub fn with<R>(&mut self, exchange: impl FnOnce(Chan<P>) -> Result<(R, Chan<P>)>) -> Result<R> {
+        self.try_with(exchange)
+    }
+
+    /// [`with`](Slot::with), for an exchange that has errors of its own.
+    ///
+    /// # Errors
+    ///
+    /// Whatever `exchange` returns, or [`Error::EmptySlot`].
+    ///
+    /// ```
+    /// # use session_shades::{Slot, session_types};
+    /// session_types! { type Lines = ?String.Lines; }
+    ///
+    /// fn number(slot: &mut Slot<Lines>) -> Result<u32, Box<dyn std::error::Error>> {
+    ///     slot.try_with(|c| {
+    ///         let (text, c) = c.recv()?;
+    ///         Ok((text.parse()?, c))
+    ///     })
+    /// }
+    /// ```
+    pub fn try_with<R, E: From<Error>>(
+        &mut self,
+        exchange: impl FnOnce(Chan<P>) -> Result<(R, Chan<P>), E>,
+    ) -> Result<R, E> {
         let (result, endpoint) = exchange(self.take()?)?;
         self.0 = Some(endpoint);
         Ok(result)
@@ -63,6 +87,18 @@ impl<P> Slot<P> {
     pub async fn with_async<R, F>(&mut self, exchange: impl FnOnce(Chan<P>) -> F) -> Result<R>
     where
         F: Future<Output = Result<(R, Chan<P>)>>,
+    {
+        self.try_with_async(exchange).await
+    }
+
+    /// [`with_async`](Slot::with_async), for an exchange that has errors of its own.
+    ///
+    /// # Errors
+    ///
+    /// Whatever `exchange` returns, or [`Error::EmptySlot`].
+    pub async fn try_with_async<R, E: From<Error>, F>(&mut self, exchange: impl FnOnce(Chan<P>) -> F) -> Result<R, E>
+    where
+        F: Future<Output = Result<(R, Chan<P>), E>>,
     {
         let (result, endpoint) = exchange(self.take()?).await?;
         self.0 = Some(endpoint);

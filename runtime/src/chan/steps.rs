@@ -3,6 +3,7 @@
 use std::marker::PhantomData;
 
 use super::Chan;
+use super::failure::Receive;
 use super::trace::StepEvent;
 use crate::Result;
 use crate::protocol::Labels;
@@ -131,7 +132,10 @@ impl<P> Chan<P> {
         H: Allows<method::Recv, Part: Payload<Value = T>>,
     {
         let event = StepEvent::before::<P>(&self.link);
-        let (value, next) = turn::take(self.state.step(), &mut self.link)?;
+        let (value, next) = match turn::take(self.state.step(), &mut self.link) {
+            Ok(taken) => taken,
+            Err(error) => return Err(Receive::of_payload::<P, T>().failed(&mut self.link, error)),
+        };
         event.emit("recv", None);
         Ok((value, Chan::new(self.link, next)))
     }
@@ -187,7 +191,10 @@ impl<P> Chan<P> {
         C: Choice<W>,
     {
         let event = StepEvent::before::<P>(&self.link);
-        let hash = self.link.take_label(Labels(C::LABELS))?;
+        let hash = match self.link.take_label(Labels(C::LABELS)) {
+            Ok(hash) => hash,
+            Err(error) => return Err(Receive::of_label::<P>(Labels(C::LABELS)).failed(&mut self.link, error)),
+        };
         event.emit("offer", Some((hash, Labels(C::LABELS))));
         self.state.step().split().1.arm(hash, self.link)
     }
@@ -197,8 +204,9 @@ impl<P> Chan<P> {
     ///
     /// # Errors
     ///
-    /// Over the wire, [`Unread`](crate::Error::Unread) if the peer has sent more than was received; and any error in
-    /// writing the frames that were held back.
+    /// If this side knows that something was lost: frames that were held back cannot be written, or the peer has
+    /// [aborted](Chan::abort) and may not have had all. Over the wire, [`Unread`](crate::Error::Unread) if the peer has sent
+    /// more than was received.
     ///
     /// ```
     /// let (c, peer) = session_shades::channel::<session_shades::End>();

@@ -12,8 +12,9 @@ impl StepEvent {
     pub fn before<P>(link: &Link) -> Self {
         Self(
             #[cfg(feature = "tracing")]
-            tracing::enabled!(target: "session_shades", tracing::Level::DEBUG)
-                .then(|| (link.session(), super::debug::notation::<P>(crate::types::noted::get(link)))),
+            tracing::enabled!(target: "session_shades", tracing::Level::DEBUG).then(|| {
+                (link.session(), super::debug::notation(std::any::type_name::<P>(), crate::types::noted::get(link)))
+            }),
         )
     }
 

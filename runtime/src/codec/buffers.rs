@@ -39,6 +39,8 @@ pub(crate) struct Inbound {
     buffer: Vec<u8>,
     start: usize,
     end: usize,
+    /// How many bytes of the stream came before the buffer's.
+    offset: u64,
     shrink: ShrinkPolicy,
     /// The length of the message that is being read, if a codec has said it.
     awaited: usize,
@@ -64,6 +66,11 @@ impl Inbound {
     #[inline]
     pub fn consume(&mut self, count: usize) {
         self.start += count;
+    }
+
+    /// How many bytes have been taken in all.
+    pub fn position(&self) -> u64 {
+        self.offset + self.start as u64
     }
 
     pub fn is_open(&self) -> bool {
@@ -94,7 +101,7 @@ impl Inbound {
         if self.start > 0 {
             let should_shrink = self.shrink.should_shrink(self.buffer.len(), self.end);
             self.buffer.copy_within(self.start..self.end, 0);
-            (self.start, self.end) = (0, self.end - self.start);
+            (self.offset, self.start, self.end) = (self.position(), 0, self.end - self.start);
             if should_shrink {
                 self.buffer.truncate(BATCH);
                 self.buffer.shrink_to_fit();
@@ -118,6 +125,12 @@ pub(crate) struct Outbound {
     /// Only append to it.
     pub bytes: Vec<u8>,
     written: usize,
+    /// Where the last message starts.
+    last: usize,
+    /// How many bytes have been flushed in all.
+    pub flushed: u64,
+    /// A message has been taken back. The stream may have a part of it, so nothing may follow.
+    pub is_cut: bool,
     shrink: ShrinkPolicy,
 }
 
@@ -137,11 +150,26 @@ impl Outbound {
     /// Has `write` append a message, and gives its length. If that fails or panics, no part of it stays.
     #[inline(always)]
     pub fn put(&mut self, write: impl FnOnce(&mut Vec<u8>) -> Result<()>) -> Result<usize> {
-        let undo = Undo { kept: self.bytes.len(), bytes: &mut self.bytes };
+        self.last = self.bytes.len();
+        let undo = Undo { kept: self.last, bytes: &mut self.bytes };
         write(undo.bytes)?;
         let length = undo.bytes.len() - undo.kept;
         std::mem::forget(undo);
         Ok(length)
+    }
+
+    /// Appends a message that is ready.
+    #[inline(always)]
+    pub fn put_bytes(&mut self, message: &[u8]) {
+        self.last = self.bytes.len();
+        self.bytes.extend_from_slice(message);
+    }
+
+    /// Takes back the last message, unless it has been flushed. Those before it are still to be.
+    pub fn retract(&mut self) {
+        self.is_cut = !self.is_flushed();
+        self.bytes.truncate(self.last);
+        self.written = self.written.min(self.last);
     }
 
     pub fn unwritten(&self) -> &[u8] {
@@ -158,6 +186,7 @@ impl Outbound {
 
     /// All has been written, and the stream has been flushed.
     pub fn clear(&mut self) {
+        (self.flushed, self.last) = (self.flushed + self.bytes.len() as u64, 0);
         self.bytes.clear();
         if self.shrink.should_shrink(self.bytes.capacity(), std::mem::take(&mut self.written)) {
             self.bytes.shrink_to(BATCH);

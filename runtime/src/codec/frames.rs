@@ -1,8 +1,8 @@
 //! Our own form of messages. A frame is the length of its body as a big-endian `u32`, a byte for its kind, and the body.
 
-use super::{Buffers, Codec};
+use super::{Buffers, Codec, Peer};
 use crate::codec::payload::{Bounds, Codecs, LastCodec};
-use crate::protocol::{Expected, Label, Labels, Outgoing, Place};
+use crate::protocol::{Expected, Farewell, LONGEST_REASON, Label, Labels, Outgoing, Place};
 use crate::{Error, Result};
 
 const HEADER: usize = 5;
@@ -10,15 +10,27 @@ const LABEL: u8 = 0;
 const PAYLOAD: u8 = 1;
 const FAREWELL: u8 = 2;
 
+/// The flags that a farewell's body starts with.
+const IS_READING: u8 = 1;
+const HAS_REASON: u8 = 2;
+
 pub(crate) struct Frames {
     codecs: &'static Codecs,
+    peer: Peer,
     sent: LastCodec,
     received: LastCodec,
 }
 
 impl Frames {
-    pub fn new(codecs: &'static Codecs) -> Self {
-        Self { codecs, sent: LastCodec::NONE, received: LastCodec::NONE }
+    pub fn new(codecs: &'static Codecs, peer: Peer) -> Self {
+        Self { codecs, peer, sent: LastCodec::NONE, received: LastCodec::NONE }
+    }
+
+    /// The length of the next frame, if it is a farewell or may yet be one.
+    fn length_of_farewell(&self, bytes: &[u8]) -> Option<usize> {
+        let longest = if self.peer == Peer::TakesReasons { 1 + LONGEST_REASON } else { 0 };
+        let (&length, [] | [FAREWELL, ..]) = bytes.split_first_chunk()? else { return None };
+        Some(u32::from_be_bytes(length) as usize).filter(|&length| length <= longest).map(|length| HEADER + length)
     }
 }
 
@@ -36,17 +48,16 @@ fn length_of_next(bytes: &[u8], limit: usize) -> Result<usize> {
 #[cold]
 fn refusal(length: usize, kind: Option<u8>, limit: usize) -> Error {
     match kind {
-        Some(FAREWELL) if length == 0 => Error::Disconnected,
         _ if kind == Some(PAYLOAD) || length > limit.max(4) => Error::FrameTooLarge { length, limit },
-        Some(LABEL) => Error::Unexpected { expected: "a label of four bytes", found: "one of another length" },
-        _ => Error::Unexpected { expected: "a label or a payload", found: "a frame of an unknown kind" },
+        Some(LABEL) => Error::unexpected("a label of four bytes", "one of another length"),
+        _ => Error::unexpected("a label or a payload", "a frame of an unknown kind"),
     }
 }
 
 #[inline]
-fn put_label(hash: u32, out: &mut Vec<u8>) {
+fn label_frame(hash: u32) -> [u8; HEADER + 4] {
     let [a, b, c, d] = hash.to_be_bytes();
-    out.extend_from_slice(&[0, 0, 0, 4, LABEL, a, b, c, d]);
+    [0, 0, 0, 4, LABEL, a, b, c, d]
 }
 
 /// Appends the frame of what `encode` appends.
@@ -62,30 +73,60 @@ fn put_payload(bounds: &Bounds, out: &mut Vec<u8>, encode: impl FnOnce(&mut Vec<
     Ok(())
 }
 
-/// If all of a payload is next, and it is within the bound: has `decode` read it, and gives the frame's length.
+/// If all of a payload is next, and it is within the bound: has `decode` read it, which gives the memory
+/// that it took. Gives that or the frame's length, whichever is more.
 #[inline(always)]
-fn take_payload(buffers: &mut Buffers, decode: impl FnOnce(&[u8], &Bounds) -> Result<()>) -> Result<Option<usize>> {
+fn take_payload(buffers: &mut Buffers, decode: impl FnOnce(&[u8], &Bounds) -> Result<usize>) -> Result<Option<usize>> {
     let Buffers { inbound, bounds, .. } = buffers;
     let Some((&length, [PAYLOAD, rest @ ..])) = inbound.bytes().split_first_chunk() else { return Ok(None) };
     let length = u32::from_be_bytes(length) as usize;
     let Some(body) = rest.get(..length).filter(|_| length <= bounds.frame) else { return Ok(None) };
-    decode(body, bounds)?;
+    let memory = decode(body, bounds)?;
     inbound.consume(HEADER + length);
-    Ok(Some(HEADER + length))
+    Ok(Some(memory.max(HEADER + length)))
 }
 
 impl Codec for Frames {
     fn put(&mut self, message: Outgoing<'_>, bounds: &Bounds, out: &mut Vec<u8>) -> Result<()> {
         match message {
-            Outgoing::Label(label) => put_label(label.hash, out),
+            Outgoing::Label(label) => out.extend_from_slice(&label_frame(label.hash)),
             Outgoing::Payload(value) => put_payload(bounds, out, |out| self.codecs.encode(value, out))?,
-            Outgoing::Farewell => out.extend_from_slice(&[0, 0, 0, 0, FAREWELL]),
+            Outgoing::Farewell => self.put_farewell(&Farewell::default(), out),
         }
         Ok(())
     }
 
+    fn put_farewell(&mut self, farewell: &Farewell, out: &mut Vec<u8>) {
+        let mut body = Vec::new();
+        if self.peer == Peer::TakesReasons {
+            body.push(
+                (u8::from(farewell.is_reading) * IS_READING) | (u8::from(farewell.reason.is_some()) * HAS_REASON),
+            );
+            body.extend(farewell.reason.as_deref().unwrap_or_default().bytes());
+        }
+        out.extend((body.len() as u32).to_be_bytes().into_iter().chain([FAREWELL]).chain(body));
+    }
+
+    fn farewell(&self, bytes: &[u8]) -> Option<Farewell> {
+        let (&flags, reason) =
+            bytes.get(HEADER..self.length_of_farewell(bytes)?)?.split_first().unwrap_or((&IS_READING, &[]));
+        let reason = Farewell::because(&String::from_utf8_lossy(reason)).reason.filter(|_| flags & HAS_REASON != 0);
+        Some(Farewell { reason, is_reading: flags & IS_READING != 0 })
+    }
+
+    fn is_delimited(&self) -> bool {
+        true
+    }
+
     fn has_arrived(&mut self, buffers: &mut Buffers, _: Expected) -> Result<bool> {
-        let length = length_of_next(buffers.inbound.bytes(), buffers.bounds.frame)?;
+        let bytes = buffers.inbound.bytes();
+        let length = match length_of_next(bytes, buffers.bounds.frame) {
+            Ok(length) => length,
+            Err(refusal) => match self.farewell(bytes) {
+                Some(farewell) => return Err(farewell.error()),
+                None => self.length_of_farewell(bytes).ok_or(refusal)?,
+            },
+        };
         Ok(buffers.inbound.has(length))
     }
 
@@ -93,8 +134,10 @@ impl Codec for Frames {
         offered.hashed(FrameBuffers(self, buffers).take_label().ok_or(Error::PAYLOAD_FOR_LABEL)?)
     }
 
-    fn take_payload(&mut self, buffers: &mut Buffers, place: Place<'_>) -> Result<usize> {
-        take_payload(buffers, |body, bounds| self.codecs.decode(body, bounds, place))?.ok_or(Error::LABEL_FOR_PAYLOAD)
+    fn take_payload(&mut self, buffers: &mut Buffers, place: Option<Place<'_>>) -> Result<usize> {
+        let decode =
+            |body: &[u8], bounds: &Bounds| place.map_or(Ok(0), |place| self.codecs.decode(body, bounds, place));
+        take_payload(buffers, decode)?.ok_or(Error::LABEL_FOR_PAYLOAD)
     }
 
     fn starts_message(&self, bytes: &[u8]) -> bool {
@@ -115,7 +158,7 @@ impl FrameBuffers<'_> {
     /// Gives how many bytes are now unflushed.
     #[inline]
     pub(crate) fn put_label(self, hash: u32) -> usize {
-        put_label(hash, &mut self.1.outbound.bytes);
+        self.1.outbound.put_bytes(&label_frame(hash));
         self.1.outbound.bytes.len()
     }
 

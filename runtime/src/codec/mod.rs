@@ -11,11 +11,30 @@ pub use self::frames::FrameBuffers;
 pub(crate) use self::frames::Frames;
 use self::payload::Bounds;
 use crate::Result;
-use crate::protocol::{Expected, Label, Labels, Outgoing, Place};
+use crate::protocol::{Expected, Farewell, Label, Labels, Outgoing, Place};
+
+/// What the handshake has shown the peer to understand.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Peer {
+    /// It speaks JSON without this library.
+    #[cfg_attr(not(feature = "json"), expect(dead_code))]
+    Foreign,
+    /// It is of an older release. Its farewell has no reason, and does not say whether it still reads.
+    Plain,
+    TakesReasons,
+}
 
 pub(crate) trait Codec: Send + 'static {
     /// Appends the message's bytes.
     fn put(&mut self, message: Outgoing<'_>, bounds: &Bounds, out: &mut Vec<u8>) -> Result<()>;
+
+    fn put_farewell(&mut self, farewell: &Farewell, out: &mut Vec<u8>);
+
+    /// The farewell that `bytes` start with, if all of it is there.
+    fn farewell(&self, bytes: &[u8]) -> Option<Farewell>;
+
+    /// Whether the form shows where a message ends, and what a farewell is. Only a dialect knows that of its own.
+    fn is_delimited(&self) -> bool;
 
     /// Whether all of the next message has been read. It must fail rather than ask for more than the bounds allow.
     /// It may take input that is no message, and answer it.
@@ -23,8 +42,9 @@ pub(crate) trait Codec: Send + 'static {
 
     fn take_label(&mut self, buffers: &mut Buffers, offered: Labels) -> Result<Label>;
 
-    /// Gives how many bytes it took.
-    fn take_payload(&mut self, buffers: &mut Buffers, place: Place<'_>) -> Result<usize>;
+    /// Gives how many bytes it took, or the memory that it decoded to if that is more. If the form is delimited and there is
+    /// no `place`, it is dropped without being decoded.
+    fn take_payload(&mut self, buffers: &mut Buffers, place: Option<Place<'_>>) -> Result<usize>;
 
     /// Whether `bytes`, which follow the session's last message, are the start of another.
     fn starts_message(&self, bytes: &[u8]) -> bool;

@@ -2,8 +2,9 @@
 
 use std::any::Any;
 use std::task::Poll;
+use std::time::Instant;
 
-use crate::protocol::{Expected, Label, Labels, Place, Value};
+use crate::protocol::{Expected, Farewell, Label, Labels, Place, Value};
 use crate::rt::Wait;
 use crate::{Error, Result};
 
@@ -24,6 +25,9 @@ pub(super) trait Carrier: Any + Send {
     /// Gives how many bytes are now unflushed.
     fn put_payload(&mut self, payload: Payload<'_>) -> Result<usize>;
 
+    /// Takes back the last message as far as it is unwritten, as its step has not succeeded. Nothing is put after this.
+    fn retract(&mut self) {}
+
     /// Ready when all that has been put is on its way.
     fn poll_flush(&mut self, _wait: &Wait<'_>) -> Poll<Result<()>> {
         DONE
@@ -43,6 +47,24 @@ pub(super) trait Carrier: Any + Send {
     /// Takes a payload when it has arrived, and gives about how many bytes it holds.
     fn poll_payload(&mut self, wait: &Wait<'_>, place: Place<'_>) -> Poll<Result<usize>>;
 
+    /// Drops the payload that comes next, if that can be done without decoding it. Gives whether it could.
+    fn poll_skip_payload(&mut self, _wait: &Wait<'_>) -> Poll<Result<bool>> {
+        Poll::Ready(Ok(false))
+    }
+
+    /// Where a frame starts in the input, if only a part of it has arrived.
+    fn partial_frame(&mut self) -> Option<u64> {
+        None
+    }
+
+    /// When a message of a deferred reply was last taken in, if the session has a `read_timeout`.
+    fn last_intake(&mut self) -> Option<Instant> {
+        None
+    }
+
+    /// Pending while the peer is there and nothing is unread. It takes no message.
+    fn poll_presence(&mut self, wait: &Wait<'_>, effort: Effort) -> Poll<Presence>;
+
     /// Before a close: takes in deferred replies that nobody reads. Ready after each, with whether more are to come.
     fn poll_skip_reply(&mut self, _wait: &Wait<'_>) -> Poll<Result<bool>> {
         Poll::Ready(Ok(false))
@@ -53,7 +75,7 @@ pub(super) trait Carrier: Any + Send {
         DONE
     }
 
-    /// This side sends no more, though it may still receive. Says whether messages are left that are worth a flush.
+    /// This side sends no more, though it may still receive. Says whether anything is left to flush.
     fn hang_up(&mut self, wait: &Wait<'_>, ending: Ending) -> bool;
 
     /// Lets a peer in this process finish so many replies after this carrier is dropped.
@@ -86,16 +108,51 @@ pub(super) enum Payload<'a> {
     Owned(&'a mut Option<Value>),
 }
 
+/// What the input shows of the peer.
+pub enum Presence {
+    /// Something is left to receive, and hides whatever follows it.
+    Unread,
+    /// It sends no more, but may still read, as after half a close.
+    Silent(Error),
+    /// It neither sends nor reads.
+    Gone(Error),
+}
+
+impl Presence {
+    /// For a carrier that shows only whether a message or an error has arrived.
+    pub(super) fn after(arrival: Result<()>) -> Self {
+        match arrival {
+            Err(error @ (Error::Disconnected | Error::Aborted(_) | Error::Truncated | Error::Io { .. })) => {
+                Self::Silent(error)
+            }
+            _ => Self::Unread,
+        }
+    }
+
+    /// The peer's own reason, if it gave one.
+    pub(super) fn reason(self) -> Option<Error> {
+        match self {
+            Self::Silent(error @ Error::Aborted(_)) | Self::Gone(error @ Error::Aborted(_)) => Some(error),
+            _ => None,
+        }
+    }
+}
+
+/// How far to go to learn the peer's [`Presence`].
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Effort {
+    /// Nobody has asked to read, so no read is started that could not be cancelled.
+    Harmless,
+    Any,
+}
+
 /// How an endpoint has gone.
 #[derive(Clone)]
 pub(super) enum Ending {
     Closed,
-    /// Between steps. After a blocking step, the drop may block too.
-    Dropped {
-        may_block: bool,
-    },
-    /// In an async step that was waiting, perhaps to write.
-    Cancelled,
+    Dropped(Farewell),
     /// A step could not write, for this reason.
     Failed(Error),
+    /// Nothing more is to be written: the session is over, its peer has gone, or its time is up.
+    Abandoned,
 }

@@ -4,10 +4,10 @@ use std::any::Any;
 use std::task::{Context, Poll, Waker};
 
 use super::carrier::{Carrier, DONE};
-use super::driver::{Driver, Policy};
+use super::driver::{Driver, Event, Policy};
 use super::local::{End, Local};
 use super::pipeline::Lane;
-use crate::protocol::{self, Expected, Labels, ReplyCursor};
+use crate::protocol::{self, Expected, Farewell, Labels, ReplyCursor};
 use crate::rt::scheduler::CoopBudget;
 use crate::rt::{Ticket, Wait, WaitMode, finished};
 use crate::{Error, Result};
@@ -85,7 +85,7 @@ impl Link {
         self.0.as_deref_mut().map(|parts| &mut parts.route)
     }
 
-    /// Only a link with a driver has anything to flush or to close.
+    /// Only a link with a driver has anything to flush.
     #[inline(always)]
     fn driver(&mut self) -> Option<&mut Driver> {
         if let Route::Driven(driver) = self.route()? { Some(driver) } else { None }
@@ -146,7 +146,7 @@ impl Link {
     #[inline(always)]
     pub(crate) fn put_label(&mut self, hash: u32, among: Labels) -> Result<()> {
         match self.route() {
-            Some(Route::Local(local)) => Ok(local.0.send_label(hash)?),
+            Some(Route::Local(local)) => local.send_label(hash),
             Some(Route::Driven(driver)) => driver.put_label(hash, among),
             None => Err(Error::Disconnected),
         }
@@ -155,7 +155,7 @@ impl Link {
     #[inline(always)]
     pub(crate) fn put_value<T: Send + 'static>(&mut self, value: T) -> Result<()> {
         match self.route() {
-            Some(Route::Local(local)) => Ok(local.0.send_value(|| protocol::value(value))?),
+            Some(Route::Local(local)) => local.send_value(|| protocol::value(value)),
             Some(Route::Driven(driver)) => driver.put_value(value),
             None => Err(Error::Disconnected),
         }
@@ -173,17 +173,39 @@ impl Link {
     }
 
     pub(crate) fn poll_flush(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
-        self.driver().map_or(DONE, |driver| driver.poll_flush(wait))
+        self.driver().map_or(DONE, |driver| driver.poll_flush_checked(wait))
     }
 
     /// A wait that only borrowed the endpoint is over or given up, and the session goes on.
     pub(crate) fn forget_wait(&mut self) {
         self.driver().map(Driver::forget_wait);
     }
+}
 
+/// Ending. The link is dropped after each of these.
+impl Link {
     #[inline(always)]
     pub(crate) fn poll_close(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
-        self.driver().map_or(DONE, |driver| driver.poll_close(wait))
+        match self.route() {
+            Some(Route::Local(local)) => Poll::Ready(local.check_nothing_lost()),
+            Some(Route::Driven(driver)) => driver.poll_close(wait),
+            None => DONE,
+        }
+    }
+
+    pub(crate) fn abort(mut self, reason: &dyn std::fmt::Display) {
+        match self.route() {
+            Some(Route::Local(local)) => local.0.set_reason(Farewell::because(reason).reason),
+            Some(Route::Driven(driver)) => driver.set_farewell(Farewell::because(reason)),
+            None => {}
+        }
+    }
+
+    /// A step has failed to receive. The peer is told why, if the session's options say so.
+    pub(crate) fn explain(&mut self, error: &Error) {
+        if let Some(driver) = self.driver() {
+            driver.explain(error);
+        }
     }
 }
 
@@ -217,12 +239,19 @@ impl Link {
         }
     }
 
-    /// For a borrower: whether taking is known not to wait. If not, `waker` is woken when that may have changed.
+    /// For a borrower: whether the event is known to have happened. If not, `waker` is woken when that may have changed.
     /// It replaces whatever was registered under `ticket`.
-    pub(crate) fn watch(&self, ticket: &mut Option<Ticket>, waker: Option<&Waker>, mode: WaitMode) -> bool {
-        self.0.as_deref().is_none_or(|parts| match &parts.route {
-            Route::Local(local) => local.0.watch(ticket, waker),
-            Route::Driven(driver) => driver.watch(ticket, waker, mode),
+    pub(crate) fn watch(
+        &self,
+        event: Event,
+        ticket: &mut Option<Ticket>,
+        waker: Option<&Waker>,
+        mode: WaitMode,
+    ) -> bool {
+        self.0.as_deref().is_none_or(|parts| match (&parts.route, event) {
+            (Route::Local(local), Event::Arrival) => local.0.watch(ticket, waker),
+            (Route::Local(local), Event::Departure) => local.0.watch_departure(ticket, waker),
+            (Route::Driven(driver), _) => driver.watch(event, ticket, waker, mode),
         })
     }
 
@@ -240,7 +269,11 @@ impl Link {
     /// Splits off the messages of a reply, as a link of their own. If `verdict` is an error, the session fails with it.
     pub(crate) fn defer(&mut self, cursor: ReplyCursor, verdict: Result<()>) -> Self {
         let Some(reply) = self.pipelined().map(|lane| lane.defer(cursor, verdict)) else { return Self::ended() };
-        let Some(Parts { session, route: Route::Driven(driver), .. }) = self.0.as_deref() else { return Self::ended() };
+        let Some(Parts { session, route: Route::Driven(driver), .. }) = self.0.as_deref_mut() else {
+            return Self::ended();
+        };
+        // Now it is the reply that shows whether the peer has all.
+        driver.has_sent_last = false;
         Self::driven(*session, Box::new(reply), driver.policy)
     }
 
@@ -300,7 +333,7 @@ impl Link {
             && let Some(Route::Driven(mut driver)) = self.0.map(|parts| parts.route)
         {
             _ = driver.carrier().map(|carrier| carrier.with_transport(take));
-            driver.end(super::carrier::Ending::Cancelled);
+            driver.end(super::carrier::Ending::Abandoned);
         }
     }
 }

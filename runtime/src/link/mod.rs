@@ -16,6 +16,9 @@ mod tests;
 mod transport;
 
 #[cfg(feature = "wire")]
+pub(crate) use carrier::{Effort, Presence};
+pub(crate) use driver::Event;
+#[cfg(feature = "wire")]
 pub(crate) use driver::Policy;
 pub use endpoint::Link;
 #[cfg(feature = "wire")]

@@ -3,10 +3,10 @@
 use std::any::Any;
 use std::task::{Poll, ready};
 
-use super::carrier::{Carrier, DONE, Ending, Medium, Payload};
+use super::carrier::{Carrier, DONE, Effort, Ending, Medium, Payload, Presence};
 use super::transport::Transport;
 use crate::codec::FrameBuffers;
-use crate::protocol::{Expected, Label, Labels, Outgoing, Place};
+use crate::protocol::{Expected, Farewell, Label, Labels, Outgoing, Place};
 use crate::rt::Wait;
 use crate::{Error, Result};
 
@@ -25,11 +25,11 @@ impl<T: Transport> Remote<T> {
         Self { transport, unflushed: 0, failure: None, has_ended: false }
     }
 
-    fn put(&mut self, message: Outgoing<'_>) -> Result<usize> {
+    fn put(&mut self, put: impl FnOnce(&mut T) -> Result<usize>) -> Result<usize> {
         if let Some(failure) = &self.failure {
             return Err(failure.clone());
         }
-        self.unflushed = self.unflushed.saturating_add(self.transport.put(message)?.max(1));
+        self.unflushed = self.unflushed.saturating_add(put(&mut self.transport)?.max(1));
         Ok(self.unflushed)
     }
 }
@@ -40,12 +40,16 @@ impl<T: Transport> Carrier for Remote<T> {
     }
 
     fn put_label(&mut self, label: Label) -> Result<usize> {
-        self.put(Outgoing::Label(label))
+        self.put(|transport| transport.put(Outgoing::Label(label)))
     }
 
     fn put_payload(&mut self, payload: Payload<'_>) -> Result<usize> {
         let Payload::Borrowed(value) = payload else { unreachable!("the driver knows the medium") };
-        self.put(Outgoing::Payload(value))
+        self.put(|transport| transport.put(Outgoing::Payload(value)))
+    }
+
+    fn retract(&mut self) {
+        self.transport.retract();
     }
 
     fn poll_flush(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
@@ -79,18 +83,35 @@ impl<T: Transport> Carrier for Remote<T> {
         Poll::Ready(self.transport.take_payload(place))
     }
 
-    fn poll_close(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
-        self.has_ended = true;
-        self.transport.poll_close(wait)
+    fn poll_skip_payload(&mut self, wait: &Wait<'_>) -> Poll<Result<bool>> {
+        self.transport.poll_skip_payload(wait)
     }
 
-    /// Says farewell, after what was held back. A write that was cancelled, or has failed, is not taken up again.
+    fn partial_frame(&mut self) -> Option<u64> {
+        self.transport.partial_frame()
+    }
+
+    fn poll_presence(&mut self, wait: &Wait<'_>, effort: Effort) -> Poll<Presence> {
+        self.transport.poll_presence(wait, effort)
+    }
+
+    fn poll_close(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
+        let closed = self.transport.poll_close(wait);
+        self.has_ended |= closed != Poll::Ready(Err(Error::Unread));
+        closed
+    }
+
+    /// Says farewell, after what was held back.
     fn hang_up(&mut self, wait: &Wait<'_>, ending: Ending) -> bool {
-        let has_messages = self.unflushed > 0;
-        matches!(ending, Ending::Dropped { .. })
-            && (std::mem::replace(&mut self.has_ended, true) || self.put(Outgoing::Farewell).is_ok())
-            && self.poll_flush(wait).is_pending()
-            && has_messages
+        let farewell = match ending {
+            Ending::Dropped(farewell) => farewell,
+            Ending::Failed(_) => Farewell::default(),
+            Ending::Closed | Ending::Abandoned => return false,
+        };
+        if !std::mem::replace(&mut self.has_ended, true) {
+            _ = self.put(|transport| transport.put_farewell(&farewell));
+        }
+        self.poll_flush(wait).is_pending()
     }
 
     fn frames(&mut self, to_write: bool) -> Option<FrameBuffers<'_>> {

@@ -3,9 +3,10 @@
 use std::any::Any;
 use std::task::Poll;
 
+use super::carrier::{Effort, Presence};
 use crate::Result;
 use crate::codec::FrameBuffers;
-use crate::protocol::{Expected, Label, Labels, Outgoing, Place};
+use crate::protocol::{Expected, Farewell, Label, Labels, Outgoing, Place};
 use crate::rt::Wait;
 
 /// Carries one endpoint's labels and payloads, in order. [`Options::transport`](crate::wire::Options::transport) makes
@@ -23,6 +24,16 @@ pub trait Transport: Any + Send {
     ///
     /// If it cannot carry the message.
     fn put(&mut self, message: Outgoing<'_>) -> Result<usize>;
+
+    /// As [`put`](Self::put), for the farewell of an endpoint that has a reason, as from [`abort`](crate::Chan::abort).
+    /// The peer's transport should give it as [`Aborted`](crate::Error::Aborted).
+    ///
+    /// # Errors
+    ///
+    /// If it cannot carry the message.
+    fn put_abort(&mut self, _reason: &str) -> Result<usize> {
+        self.put(Outgoing::Farewell)
+    }
 
     /// Sends all that has been put.
     fn poll_flush(&mut self, wait: &Wait<'_>) -> Poll<Result<()>>;
@@ -54,5 +65,36 @@ pub trait Transport: Any + Send {
     #[doc(hidden)]
     fn frames(&mut self) -> Option<FrameBuffers<'_>> {
         None
+    }
+
+    // The rest are those of the `Carrier`, which only our own transport can do better.
+
+    #[doc(hidden)]
+    fn put_farewell(&mut self, farewell: &Farewell) -> Result<usize> {
+        match &farewell.reason {
+            Some(reason) => self.put_abort(reason),
+            None => self.put(Outgoing::Farewell),
+        }
+    }
+
+    #[doc(hidden)]
+    fn retract(&mut self) {}
+
+    #[doc(hidden)]
+    fn poll_skip_payload(&mut self, _wait: &Wait<'_>) -> Poll<Result<bool>> {
+        Poll::Ready(Ok(false))
+    }
+
+    #[doc(hidden)]
+    fn partial_frame(&self) -> Option<u64> {
+        None
+    }
+
+    #[doc(hidden)]
+    fn poll_presence(&mut self, wait: &Wait<'_>, effort: Effort) -> Poll<Presence> {
+        match effort {
+            Effort::Harmless => Poll::Pending,
+            Effort::Any => self.poll_arrival(wait, Expected::Anything).map(Presence::after),
+        }
     }
 }

@@ -13,6 +13,7 @@ mod description;
 mod encode;
 #[cfg(feature = "wire")]
 mod explorer;
+mod farewell;
 mod label;
 pub mod outline;
 mod payload;
@@ -21,6 +22,9 @@ mod stepper;
 mod table;
 mod values;
 
+pub use farewell::Farewell;
+#[cfg(feature = "messages")]
+pub(crate) use farewell::cut;
 pub use label::{Label, Labels};
 pub use payload::{Expected, PayloadType, Place};
 pub(crate) use payload::{Message, Value, value};
@@ -36,4 +40,5 @@ pub use {
 pub(crate) use {
     description::{Description, EMPTY_HASH, Turn, hashed},
     explorer::{Explorer, Step},
+    farewell::LONGEST_REASON,
 };

@@ -75,7 +75,7 @@ trait Slot: Any {
 
 impl<T: 'static> Slot for Option<T> {
     fn fill_from(&mut self, value: Value) -> Result<()> {
-        let other = Error::Unexpected { expected: type_name::<T>(), found: "a payload of another type" };
+        let other = Error::unexpected(type_name::<T>(), "a payload of another type");
         value.downcast::<T>().map(|value| *self = Some(value.into_inner())).map_err(|_| other)
     }
 }
@@ -100,7 +100,7 @@ impl<'a> Place<'a> {
     ///
     /// If it is not of the type that is wanted.
     pub fn fill<T: 'static>(self, value: T) -> Result<()> {
-        let wrong = Error::Unexpected { expected: "the protocol's payload", found: "one of another type" };
+        let wrong = Error::unexpected("the protocol's payload", "one of another type");
         self.into_option().downcast_mut::<Option<T>>().map(|option| *option = Some(value)).ok_or(wrong)
     }
 

@@ -84,6 +84,12 @@ impl ReplyCursor {
         }
     }
 
+    /// Whether the message that is wanted is a count.
+    pub fn is_at_count(&self) -> bool {
+        let At::Table(table) = &self.at else { return false };
+        matches!((table.equations.table)().description()[table.position.node], Node::Message { count: Some(_), .. })
+    }
+
     /// Goes past the message that was wanted.
     pub fn pass(&mut self, message: &Message) -> Result<()> {
         match &mut self.at {

@@ -40,7 +40,8 @@ impl Deadline {
         polled
     }
 
-    fn poll_passed(&mut self, wait: &Wait<'_>, timeout: Option<Duration>) -> Poll<Error> {
+    /// Starts it, unless it runs, and is ready once it has passed.
+    pub fn poll_passed(&mut self, wait: &Wait<'_>, timeout: Option<Duration>) -> Poll<Error> {
         if self.0.is_none() {
             self.0 = after(timeout).map(Timer::new);
         }

@@ -50,9 +50,22 @@ impl CoopBudget {
 pub(crate) fn blocking<T>(wait: impl FnOnce() -> T) -> T {
     #[cfg(feature = "tokio")]
     if this_thread() == ThreadKind::Worker {
-        return tokio::task::block_in_place(wait);
+        return on_worker(wait);
     }
     wait()
+}
+
+/// A task of a single-threaded runtime that has entered another looks like a worker, and tokio shows that only by a panic.
+#[cfg(feature = "tokio")]
+fn on_worker<T>(wait: impl FnOnce() -> T) -> T {
+    use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
+    let mut wait = Some(wait);
+    let mut run = || wait.take().map(|wait| wait());
+    match catch_unwind(AssertUnwindSafe(|| tokio::task::block_in_place(&mut run))) {
+        Ok(result) => result.expect("it runs once"),
+        Err(panic) => run().unwrap_or_else(|| resume_unwind(panic)),
+    }
 }
 
 #[cfg(feature = "wire")]
@@ -100,6 +113,8 @@ pub(crate) fn this_thread() -> ThreadKind {
     match Handle::try_current().ok().filter(|_| WOKEN.try_with(runs_tasks) == Ok(true)).map(|h| h.runtime_flavor()) {
         None => ThreadKind::Plain,
         Some(RuntimeFlavor::CurrentThread) => ThreadKind::OnlyThread,
+        // A worker is always in a task, so this is the `block_on` of a single thread, which has entered another runtime.
+        Some(_) if tokio::task::try_id().is_none() => ThreadKind::OnlyThread,
         Some(_) => ThreadKind::Worker,
     }
 }

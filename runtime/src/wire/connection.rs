@@ -2,23 +2,37 @@
 
 use std::any::Any;
 use std::task::{Poll, ready};
+use std::time::Duration;
 
-use super::stream::Stream;
-use crate::codec::payload::Bounds;
-use crate::codec::{Buffers, Codec, FrameBuffers, Frames};
-use crate::link::Transport;
-use crate::protocol::{Expected, Label, Labels, Outgoing, Place};
+use super::linger;
+use super::options::Settings;
+use super::stream::{Stream, Taken};
+use crate::codec::{BATCH, Buffers, Codec, FrameBuffers, Frames};
+use crate::link::{Effort, Presence, Transport};
+use crate::protocol::{Expected, Farewell, Label, Labels, Outgoing, Place};
 use crate::rt::Wait;
 use crate::{Error, Result};
+
+/// The most reads in one poll, so that a peer that never pauses cannot keep it from its deadline or its executor.
+const MOST_READS: usize = 64;
 
 pub(super) struct BufferedStream {
     pub stream: Box<dyn Stream>,
     pub buffers: Buffers,
+    linger: Duration,
 }
 
 impl BufferedStream {
-    pub fn new(mut stream: Box<dyn Stream>, bounds: Bounds) -> Self {
-        Self { buffers: Buffers::new(stream.take_read_ahead(), bounds), stream }
+    pub fn new(mut stream: Box<dyn Stream>, settings: &Settings) -> Self {
+        Self {
+            buffers: Buffers::new(stream.take_read_ahead(), settings.bounds),
+            stream,
+            linger: settings.policy.linger(),
+        }
+    }
+
+    pub fn configure(&mut self, settings: &Settings) {
+        (self.buffers.bounds, self.linger) = (settings.bounds, settings.policy.linger());
     }
 
     /// That of a transport, if it is a [`Connection`].
@@ -59,7 +73,8 @@ impl BufferedStream {
 
 impl Drop for BufferedStream {
     fn drop(&mut self) {
-        self.stream.leave(!self.buffers.outbound.is_flushed());
+        let (stream, outbound) = (std::mem::replace(&mut self.stream, Box::new(Taken)), &self.buffers.outbound);
+        linger::end(stream, outbound.is_cut || !outbound.is_flushed(), outbound.flushed, self.linger);
     }
 }
 
@@ -86,8 +101,7 @@ impl<C: Codec + ?Sized> Connection<C> {
 
     /// Reads until a message has arrived. Answers go out before it is given, as the session may never write again.
     fn poll_more(&mut self, wait: &Wait<'_>, expected: Expected, mut has_arrived: bool) -> Poll<Result<()>> {
-        // Each round is one read, so a peer that never pauses cannot keep this from its deadline or its executor.
-        for _ in 0..64 {
+        for _ in 0..MOST_READS {
             if self.is_answering {
                 ready!(self.poll_flush(wait))?;
             }
@@ -102,6 +116,35 @@ impl<C: Codec + ?Sized> Connection<C> {
         }
         wait.waker.wake_by_ref();
         Poll::Pending
+    }
+
+    /// What the bytes that have been read show of the peer, unless more are needed.
+    fn presence(&mut self) -> Option<Presence> {
+        let next = self.has_arrived(Expected::Anything);
+        let inbound = &self.io.buffers.inbound;
+        match (self.codec.farewell(inbound.bytes()), next, inbound.status()) {
+            (Some(farewell), _, status) if !farewell.is_reading || status.is_err() => {
+                Some(Presence::Gone(farewell.error()))
+            }
+            // Only the end of the stream should follow.
+            (Some(_), ..) => (inbound.bytes().len() > BATCH).then_some(Presence::Unread),
+            (None, Ok(true) | Err(_), _) => Some(Presence::Unread),
+            (None, _, Err(error)) if inbound.has_ended && !self.io.stream.is_closed() => Some(Presence::Silent(error)),
+            (None, _, status) => status.err().map(Presence::Gone),
+        }
+    }
+
+    /// At a close: fails if what has arrived shows that something was lost. It leaves a socket's input where it is, as that
+    /// may be for whoever uses the socket next.
+    fn check_unread(&mut self) -> Result<()> {
+        let (read, mut more) = (self.io.buffers.inbound.bytes(), [0; 8 << 10]);
+        let count = self.io.stream.peek(&mut more);
+        let unread = [&read[..read.len().min(more.len())], &more[..count]].concat();
+        match self.codec.farewell(&unread) {
+            Some(farewell @ Farewell { reason: Some(_), is_reading: false }) => Err(farewell.error()),
+            _ if self.codec.starts_message(&unread) => Err(Error::Unread),
+            _ => Ok(()),
+        }
     }
 }
 
@@ -128,7 +171,50 @@ impl<C: Codec + ?Sized> Transport for Connection<C> {
     }
 
     fn take_payload(&mut self, place: Place<'_>) -> Result<usize> {
-        self.codec.take_payload(&mut self.io.buffers, place)
+        self.codec.take_payload(&mut self.io.buffers, Some(place))
+    }
+
+    fn poll_skip_payload(&mut self, wait: &Wait<'_>) -> Poll<Result<bool>> {
+        if !self.codec.is_delimited() {
+            return Poll::Ready(Ok(false));
+        }
+        ready!(self.poll_arrival(wait, Expected::Anything))?;
+        Poll::Ready(self.codec.take_payload(&mut self.io.buffers, None).map(|_| true))
+    }
+
+    fn partial_frame(&self) -> Option<u64> {
+        let inbound = &self.io.buffers.inbound;
+        (!inbound.bytes().is_empty()).then(|| inbound.position())
+    }
+
+    fn poll_presence(&mut self, wait: &Wait<'_>, effort: Effort) -> Poll<Presence> {
+        let may_read = effort == Effort::Any || (self.codec.is_delimited() && self.io.stream.can_cancel_reads());
+        for _ in 0..MOST_READS {
+            if let Some(presence) = self.presence() {
+                return Poll::Ready(presence);
+            } else if wait.is_buffered() || !may_read || ready!(self.io.poll_fill(wait)) == Err(Error::BlockingStep) {
+                return Poll::Pending;
+            }
+            // Others may be waiting for what has just been read.
+            wait.waker.wake_by_ref();
+        }
+        Poll::Pending
+    }
+
+    fn put_farewell(&mut self, farewell: &Farewell) -> Result<usize> {
+        self.io.stream.note_farewell(farewell.reason.as_deref());
+        let outbound = &mut self.io.buffers.outbound;
+        if outbound.is_cut {
+            return Ok(0);
+        }
+        outbound.put(|out| {
+            self.codec.put_farewell(farewell, out);
+            Ok(())
+        })
+    }
+
+    fn retract(&mut self) {
+        self.io.buffers.outbound.retract();
     }
 
     #[inline]
@@ -138,13 +224,9 @@ impl<C: Codec + ?Sized> Transport for Connection<C> {
 
     fn poll_close(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
         if !std::mem::replace(&mut self.is_closing, true) {
-            let (read, mut more) = (self.io.buffers.inbound.bytes(), [0; 16]);
-            let count = self.io.stream.peek(&mut more);
-            if self.codec.starts_message(&[&read[..read.len().min(more.len())], &more[..count]].concat()) {
-                return Poll::Ready(Err(Error::Unread));
-            }
+            self.check_unread()?;
         }
         ready!(self.poll_flush(wait))?;
-        self.io.stream.poll_shutdown(wait).map(Ok)
+        self.io.stream.poll_shutdown(wait)
     }
 }

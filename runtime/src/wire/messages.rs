@@ -29,6 +29,11 @@ pub trait Message: Send + 'static {
 
     /// A message of bytes, unless there can only be text.
     fn binary(bytes: Vec<u8>) -> Option<Self::Sent>;
+
+    /// A WebSocket's Close frame, if there is such a message. The reason fits in one.
+    fn close_frame(_code: u16, _reason: &str) -> Option<Self::Sent> {
+        None
+    }
 }
 
 /// What a [`Message`] holds.
@@ -108,6 +113,10 @@ impl Message for tungstenite::Message {
 
     fn binary(bytes: Vec<u8>) -> Option<Self> {
         Some(Self::Binary(bytes.into()))
+    }
+
+    fn close_frame(code: u16, reason: &str) -> Option<Self> {
+        Some(Self::Close(Some(tungstenite::protocol::CloseFrame { code: code.into(), reason: reason.into() })))
     }
 }
 

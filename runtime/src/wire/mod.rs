@@ -34,6 +34,7 @@
 mod connection;
 pub mod dialect;
 mod handshake;
+mod linger;
 #[cfg(feature = "messages")]
 pub mod messages;
 mod open;

@@ -66,29 +66,37 @@ impl<Indices, F: Format> Options<Indices, F> {
     }
 
     fn opening<P: Listed + Start<Seed = Indices>>(self, stream: Box<dyn Stream>) -> Opening<P> {
-        let (state, Settings { bounds, policy, open_timeout }) = (P::start(self.indices), self.settings);
+        let (state, Settings { policy, open_timeout, .. }) = (P::start(self.indices), self.settings);
         let (mut io, codecs) =
-            (BufferedStream::new(stream, bounds), Codecs::cached(TypeId::of::<(P, F)>(), P::payloads::<F>));
+            (BufferedStream::new(stream, &self.settings), Codecs::cached(TypeId::of::<(P, F)>(), P::payloads::<F>));
         let (out, timeout) =
             (&mut io.buffers.outbound.bytes, open_timeout.or(policy.read_timeout).or(policy.write_timeout));
         #[cfg(feature = "json")]
         if is_json::<F>() {
             let negotiator = Box::new(super::handshake::InLines::new(&state, out));
-            return Opening::new(Negotiation::new(io, negotiator, in_lines(codecs, policy)), state, timeout);
+            return Opening::new(
+                Negotiation::new(io, negotiator, in_lines(codecs, policy), policy.explains_errors),
+                state,
+                timeout,
+            );
         }
         let negotiator = Box::new(InFrames::new(&state, F::NAME, out));
-        Opening::new(Negotiation::new(io, negotiator, in_frames(codecs, policy)), state, timeout)
+        Opening::new(
+            Negotiation::new(io, negotiator, in_frames(codecs, policy), policy.explains_errors),
+            state,
+            timeout,
+        )
     }
 }
 
 // These are not generic, so that the carriers are compiled once, and not in each crate that opens a session.
 fn in_frames(codecs: &'static Codecs, policy: Policy) -> Finish {
-    Box::new(move |io| Link::remote(Connection::new(io, Box::new(Frames::new(codecs))), policy))
+    Box::new(move |io, peer| Link::remote(Connection::new(io, Box::new(Frames::new(codecs, peer))), policy))
 }
 
 #[cfg(feature = "json")]
 fn in_lines(codecs: &'static Codecs, policy: Policy) -> Finish {
-    Box::new(move |io| with_codec(io, Box::new(crate::codec::lines::Lines::new(codecs)), policy))
+    Box::new(move |io, peer| with_codec(io, Box::new(crate::codec::lines::Lines::new(codecs, peer)), policy))
 }
 
 pub(super) fn with_codec(io: BufferedStream, codec: Box<dyn Codec>, policy: Policy) -> Link {

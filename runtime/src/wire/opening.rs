@@ -7,6 +7,7 @@ use std::time::Duration;
 use super::connection::BufferedStream;
 use super::handshake::{Negotiator, Progress};
 use crate::chan::POLLED_AGAIN;
+use crate::codec::Peer;
 use crate::link::Link;
 use crate::rt::scheduler::cooperate;
 use crate::rt::{Deadline, ExclusiveMutex, Wait, finished};
@@ -16,20 +17,21 @@ use crate::{Chan, Error, Result};
 const NEVER_WAITS: usize = 512;
 
 /// Makes the link, once the peers agree.
-pub(super) type Finish = Box<dyn FnOnce(BufferedStream) -> Link + Send>;
+pub(super) type Finish = Box<dyn FnOnce(BufferedStream, Peer) -> Link + Send>;
 
 pub(super) struct Negotiation {
     /// What this side says first is in it already.
     io: BufferedStream,
     negotiator: Box<dyn Negotiator>,
     finish: Finish,
+    explains_errors: bool,
     verdict: Option<Result<()>>,
     write_failure: Option<Error>,
 }
 
 impl Negotiation {
-    pub fn new(io: BufferedStream, negotiator: Box<dyn Negotiator>, finish: Finish) -> Self {
-        Self { io, negotiator, finish, verdict: None, write_failure: None }
+    pub fn new(io: BufferedStream, negotiator: Box<dyn Negotiator>, finish: Finish, explains_errors: bool) -> Self {
+        Self { io, negotiator, finish, explains_errors, verdict: None, write_failure: None }
     }
 
     fn poll(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
@@ -68,7 +70,12 @@ impl Negotiation {
                     self.io.buffers.inbound.consume(length);
                     self.verdict = Some(Ok(()));
                 }
-                Err(error) => self.verdict = Some(Err(error)),
+                Err(error) => {
+                    if self.explains_errors && matches!(error, Error::Stranger | Error::Version(_)) {
+                        self.negotiator.explain(&error, &mut self.io.buffers.outbound.bytes);
+                    }
+                    self.verdict = Some(Err(error));
+                }
             }
         }
     }
@@ -93,8 +100,8 @@ impl OpeningLink {
     fn poll(&mut self, wait: &Wait<'_>) -> Poll<Result<Link>> {
         let negotiation = self.negotiation.get().as_mut().expect(POLLED_AGAIN);
         let outcome = ready!(self.deadline.wait(wait, self.timeout, &mut |wait| negotiation.poll(wait)));
-        let Negotiation { io, finish, .. } = self.negotiation.get().take().expect(POLLED_AGAIN);
-        Poll::Ready(outcome.map(|()| finish(io)))
+        let Negotiation { io, finish, negotiator, .. } = self.negotiation.get().take().expect(POLLED_AGAIN);
+        Poll::Ready(outcome.map(|()| finish(io, negotiator.peer())))
     }
 }
 

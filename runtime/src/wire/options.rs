@@ -140,6 +140,13 @@ impl<Indices, F> Options<Indices, F> {
         self.settings.open_timeout = Some(timeout);
         self
     }
+
+    /// When a step fails through the peer's mistake or its silence, gives the peer that error as a
+    /// [reason](crate::Error::Aborted). It may show the names of your labels, states and payload types.
+    pub fn explain_errors(mut self) -> Self {
+        self.settings.policy.explains_errors = true;
+        self
+    }
 }
 
 impl<P> Chan<P> {
@@ -165,10 +172,9 @@ impl<P> Chan<P> {
     /// }
     /// ```
     pub fn set_options<Indices, F>(&mut self, options: Options<Indices, F>) {
-        let Settings { bounds, policy, .. } = options.settings;
-        self.link.configure(policy, &mut |transport| {
+        self.link.configure(options.settings.policy, &mut |transport| {
             if let Some(io) = BufferedStream::of(transport) {
-                io.buffers.bounds = bounds;
+                io.configure(&options.settings);
             }
         });
     }

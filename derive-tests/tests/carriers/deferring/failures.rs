@@ -5,7 +5,7 @@ use std::time::Duration;
 use session_shades::{Dyn, Error, Result, channel_at, session_types};
 
 use super::orders::{Echo, EchoChoice, say, serve};
-use crate::carriers::{Carrier, open};
+use crate::carriers::{Carrier, RUNTIME, open};
 use crate::setup::{Steps, everywhere, on_the_wire, spawn};
 use session_shades::wire::Options;
 
@@ -135,19 +135,65 @@ fn close_waits_for_each_dropped_reply_and_says_if_one_never_comes() {
 }
 
 #[test]
-fn each_dropped_reply_has_its_own_deadline_at_close() -> Result<()> {
-    let patient = Options::new().buffered().read_timeout(Duration::from_secs(1));
-    let (mut c, mut server) = open::<Echo>(Carrier::Tcp, [patient, Options::new()])?;
-    let served = spawn(move || {
-        // Together they take longer than one may.
-        while let EchoChoice::Say(say) = server.offers()? {
-            std::thread::sleep(Duration::from_millis(100));
-            server = say.receives().and_then(|(bytes, say)| say.sends(bytes))?;
+fn each_frame_of_the_replies_has_its_own_deadline() -> Result<()> {
+    session_types! { #[session(wire)] type Slow = +{ ask: ?u8.?u8.?u8.?u8.Slow, quit: end }; }
+    let run = |closes: bool, is_async: bool| {
+        let patient = Options::new().read_timeout(Duration::from_secs(1));
+        let (mut c, mut server) = open::<Slow>(Carrier::Tcp, [patient, Options::new()])?;
+        let pause = || std::thread::sleep(Duration::from_millis(300));
+        spawn(move || {
+            while let SlowChoice::Ask(ask) = server.offers()? {
+                // Together they take longer than one may.
+                let ask = ask.sends(1).inspect(|_| pause())?.sends(2).inspect(|_| pause())?;
+                server = ask.sends(3).inspect(|_| pause())?.sends(4).inspect(|_| pause())?;
+            }
+            Result::<()>::Ok(())
+        });
+        c = c.selects(SlowChoice::Ask)?.defer().1;
+        match (closes, is_async) {
+            (true, _) => c.select(SlowChoice::Ask)?.defer().1.select(SlowChoice::Quit)?.close(),
+            (_, false) => c.select(SlowChoice::Ask)?.recv().map(drop),
+            (_, true) => RUNTIME.block_on(c.select(SlowChoice::Ask)?.recv_async()).map(drop),
         }
+    };
+    let runs =
+        [(true, false), (false, false), (false, true)].map(|(closes, is_async)| spawn(move || run(closes, is_async)));
+    runs.into_iter().try_for_each(|run| run.join().unwrap())
+}
+
+#[test]
+fn the_limit_counts_what_a_reply_decodes_to() {
+    type Rows = Vec<Option<[u64; 32]>>;
+    session_types! { #[session(wire)] type Ask = !u8.?Rows.Ask; }
+    on_the_wire(|setup| {
+        let (mut c, server) = setup.open::<Ask>()?;
+        spawn(|| (0..2).try_fold(server, |server, _| server.receives()?.1.sends(vec![None; 500])));
+        c.set_max_deferred(100_000);
+        let (_kept, c) = c.sends(0)?.defer();
+        assert!(matches!(c.sends(0).and_then(Steps::receives), Err(Error::TooMuchDeferred { .. })));
         Ok(())
     });
-    for _ in 0..12 {
-        c = say(c, vec![1])?.1;
+}
+
+#[test]
+fn a_dropped_reply_is_not_decoded() {
+    #[derive(serde::Serialize)]
+    struct Unreadable;
+
+    impl<'de> serde::Deserialize<'de> for Unreadable {
+        fn deserialize<D: serde::Deserializer<'de>>(_: D) -> Result<Self, D::Error> {
+            Err(serde::de::Error::custom("it was decoded"))
+        }
     }
-    c.selects(EchoChoice::Quit)?.closes().and(served.join().unwrap())
+
+    session_types! { #[session(wire)] type Ask = +{ put: ?Unreadable.Ask, count: ?u8.Ask }; }
+    on_the_wire(|setup| {
+        let (c, server) = setup.open::<Ask>()?;
+        let c = c.selects(AskChoice::Put)?.defer().1.selects(AskChoice::Count)?.flushes()?;
+        let AskChoice::Put(put) = server.offers()? else { panic!("another label") };
+        let AskChoice::Count(count) = put.sends(Unreadable)?.offers()? else { panic!("another label") };
+        drop(count.sends(7)?);
+        assert_eq!(c.receives()?.0, 7);
+        Ok(())
+    });
 }

@@ -3,7 +3,7 @@
 use std::io::{self, ErrorKind};
 use std::time::Duration;
 
-use session_shades::{Error, Result};
+use session_shades::{Dual, End, Error, Output, Result, wire};
 use session_shades_nats::async_nats::{Client, Subject, Subscriber};
 use tokio::io::AsyncReadExt;
 use tokio_stream::StreamExt;
@@ -84,7 +84,7 @@ async fn a_restart_fails_the_sessions_and_spares_the_listener() -> Result<()> {
     let port = broker.port;
     drop(broker);
     assert_eq!(soon(echo(during, b"c")).await.unwrap_err(), Error::TimedOut);
-    let broker = Broker::on(port);
+    let broker = Broker::on(port, "");
     let reopen = async || loop {
         match open(&nats).await {
             Ok(c) => return c,
@@ -96,8 +96,47 @@ async fn a_restart_fails_the_sessions_and_spares_the_listener() -> Result<()> {
 
     // Even a restart that is over before the time-out.
     drop(broker);
-    let _broker = Broker::on(port);
+    let _broker = Broker::on(port, "");
     let _fresh = echo(soon(reopen()).await, b"f").await?;
     assert!(soon(echo(quickly, b"g")).await.is_err());
     Ok(())
+}
+
+#[tokio::test]
+#[ignore = "needs nats-server"]
+async fn close_fails_unless_the_peer_has_everything() -> Result<()> {
+    type Order = Output<u8, End>;
+    for kills_broker in [false, true] {
+        let broker = Broker::start();
+        let nats = broker.nats().await.timeout(Duration::from_secs(1));
+        let mut listener = nats.listen("orders", "all").await?;
+        let (near, far) = tokio::try_join!(nats.connect("orders"), listener.accept())?;
+        let (c, peer) = tokio::try_join!(wire::over_async::<Order>(near), wire::over_async::<Dual<Order>>(far))?;
+        let _kept = (Some(broker).filter(|_| !kills_broker), Some(peer).filter(|_| kills_broker));
+        assert!(soon(async { c.send_async(1).await?.close_async().await }).await.is_err());
+    }
+    Ok(())
+}
+
+#[tokio::test]
+#[ignore = "needs nats-server"]
+async fn a_dropped_stream_ends_though_its_peer_never_says_goodbye() {
+    let broker = Broker::start();
+    let client = broker.client().await;
+    let mut listener = broker.nats().await.timeout(Duration::from_millis(300)).listen("jobs", "all").await.unwrap();
+    let inbox = client.subscribe("script.inbox").await.unwrap();
+    let mut peer = Script { client, peer: "jobs".into(), inbox };
+    peer.send(0, 0, b"SHADES\0\x01\0\0\x27\x10").await;
+    drop(listener.accept().await.unwrap());
+    peer.peer = peer.inbox.next().await.unwrap().reply.unwrap();
+    let is_gone = async {
+        for number in 1.. {
+            peer.send(1, number, b"").await;
+            let answer = tokio::time::timeout(Duration::from_millis(20), peer.inbox.next()).await;
+            if answer.is_ok_and(|answer| answer.unwrap().status.is_some()) {
+                break;
+            }
+        }
+    };
+    soon(is_gone).await;
 }

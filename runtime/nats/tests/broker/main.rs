@@ -1,6 +1,7 @@
 //! Sessions through a real broker. Each test starts its own `nats-server`, so they are ignored unless `ci` runs them.
 
 mod faults;
+mod limits;
 mod sessions;
 mod workers;
 
@@ -36,13 +37,17 @@ struct Broker {
 
 impl Broker {
     fn start() -> Self {
-        let free = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
-        Self::on(free)
+        Self::with(&format!("max_payload: {MAX_PAYLOAD}"))
     }
 
-    fn on(port: u16) -> Self {
+    fn with(settings: &str) -> Self {
+        let free = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+        Self::on(free, settings)
+    }
+
+    fn on(port: u16, settings: &str) -> Self {
         let configuration = format!("{}/nats-{port}.conf", env!("CARGO_TARGET_TMPDIR"));
-        std::fs::write(&configuration, format!("listen: 127.0.0.1:{port}\nmax_payload: {MAX_PAYLOAD}\n")).unwrap();
+        std::fs::write(&configuration, format!("listen: 127.0.0.1:{port}\n{settings}\n")).unwrap();
         let child = Command::new("nats-server").args(["-c", &configuration]).stderr(Stdio::null()).spawn();
         let mut process = Process(child.expect("nats-server must be installed"));
         while TcpStream::connect(("127.0.0.1", port)).is_err() {

@@ -6,22 +6,27 @@ use serde::de::IgnoredAny;
 
 pub(crate) use self::member::is_blank;
 use self::member::{has_several, member, string};
-use super::{Buffers, Codec, starts_with_key};
+use super::{Buffers, Codec, Peer, starts_with_key};
 use crate::codec::payload::{Bounds, Codecs};
-use crate::protocol::{Expected, Label, Labels, Outgoing, Place};
+use crate::protocol::{Expected, Farewell, LONGEST_REASON, Label, Labels, Outgoing, Place};
 use crate::{Error, Result};
 
 /// What a line may take beside its payload.
 const WRAPPING: usize = 1024;
+/// An escape takes six bytes.
+const LONGEST_FAREWELL: usize = 6 * LONGEST_REASON + WRAPPING;
+/// How a farewell ends whose sender may still read. Only a peer that takes reasons is told.
+const IS_READING: &[u8] = br#","reading":true"#;
 
 pub(crate) struct Lines {
     codecs: &'static Codecs,
+    peer: Peer,
     /// So many of the bytes that have been read are known to belong to the next line.
     scanned: usize,
 }
 
 const SEVERAL_MEMBERS: Error =
-    Error::Unexpected { expected: "a line for each label and each value", found: "an object with several members" };
+    Error::unexpected("a line for each label and each value", "an object with several members");
 
 enum Line<'a> {
     Label(&'a [u8]),
@@ -29,9 +34,21 @@ enum Line<'a> {
 }
 
 impl Lines {
-    pub fn new(codecs: &'static Codecs) -> Self {
-        Self { codecs, scanned: 0 }
+    pub fn new(codecs: &'static Codecs, peer: Peer) -> Self {
+        Self { codecs, peer, scanned: 0 }
     }
+}
+
+/// `text` is all that follows the key.
+fn farewell(text: &[u8]) -> Farewell {
+    let reason = string(text).and_then(|(reason, _)| Farewell::because(&reason).reason);
+    Farewell { reason, is_reading: text.ends_with(IS_READING) }
+}
+
+pub(crate) fn put_farewell(reason: Option<&str>, is_reading: bool, out: &mut Vec<u8>) {
+    out.extend_from_slice(br#"{"farewell":"#);
+    out.extend(reason.map_or(serde_json::Value::Bool(true), serde_json::Value::from).to_string().bytes());
+    out.extend(if is_reading { IS_READING } else { b"" }.iter().chain(b"}\n"));
 }
 
 /// Has `read` take the line that has arrived. Gives what it does, and how many bytes the line took.
@@ -45,8 +62,8 @@ fn take_line<T>(
     let taken = match member(line) {
         Some((key, text)) if key == "label" => read(Line::Label(text), &buffers.bounds),
         Some((key, text)) if key == "value" => read(Line::Value(text), &buffers.bounds),
-        Some((key, _)) if key == "farewell" => return Err(Error::Disconnected),
-        _ => Err(Error::Unexpected { expected: r#"{"label":..} or {"value":..}"#, found: "another line" }),
+        Some((key, text)) if key == "farewell" => return Err(farewell(text).error()),
+        _ => Err(Error::unexpected(r#"{"label":..} or {"value":..}"#, "another line")),
     };
     let taken = taken.map_err(|error| if has_several(line) { SEVERAL_MEMBERS } else { error })?;
     buffers.inbound.consume(length);
@@ -66,10 +83,29 @@ impl Codec for Lines {
                 self.codecs.encode(value, out)?;
                 bounds.admit(out.len() - start)?;
             }
-            Outgoing::Farewell => out.extend_from_slice(br#"{"farewell":true"#),
+            Outgoing::Farewell => {
+                self.put_farewell(&Farewell::default(), out);
+                return Ok(());
+            }
         }
         out.extend_from_slice(b"}\n");
         Ok(())
+    }
+
+    fn put_farewell(&mut self, farewell: &Farewell, out: &mut Vec<u8>) {
+        put_farewell(farewell.reason.as_deref(), farewell.is_reading && self.peer == Peer::TakesReasons, out);
+    }
+
+    fn farewell(&self, bytes: &[u8]) -> Option<Farewell> {
+        starts_with_key(bytes, "farewell").filter(|&is_farewell| is_farewell)?;
+        let bytes = &bytes[bytes.iter().take_while(|byte| is_blank(byte)).count()..];
+        let mut farewell = farewell(member(&bytes[..bytes.iter().position(|&byte| byte == b'\n')?])?.1);
+        farewell.is_reading |= self.peer == Peer::Plain;
+        Some(farewell)
+    }
+
+    fn is_delimited(&self) -> bool {
+        true
     }
 
     fn has_arrived(&mut self, buffers: &mut Buffers, _: Expected) -> Result<bool> {
@@ -78,32 +114,34 @@ impl Codec for Lines {
         }
         let (bytes, limit) = (buffers.inbound.bytes(), buffers.bounds.frame);
         self.scanned += bytes[self.scanned..].iter().take_while(|&&byte| byte != b'\n').count();
-        if self.scanned > limit.saturating_add(WRAPPING) {
+        let may_be_farewell = || self.scanned <= LONGEST_FAREWELL && starts_with_key(bytes, "farewell") == Some(true);
+        if self.scanned > limit.saturating_add(WRAPPING) && !may_be_farewell() {
             return Err(Error::FrameTooLarge { length: self.scanned, limit });
+        } else if self.scanned < bytes.len() {
+            return self.farewell(bytes).map_or(Ok(true), |farewell| Err(farewell.error()));
         }
         // The last line needs no line feed. An object that has been cut short is no JSON.
-        let is_last = || buffers.inbound.has_ended && serde_json::from_slice::<IgnoredAny>(bytes).is_ok();
-        Ok(self.scanned < bytes.len() || is_last())
+        Ok(buffers.inbound.has_ended && serde_json::from_slice::<IgnoredAny>(bytes).is_ok())
     }
 
     fn take_label(&mut self, buffers: &mut Buffers, offered: Labels) -> Result<Label> {
         let read = |line: Line<'_>, _: &Bounds| {
             let Line::Label(text) = line else { return Err(Error::PAYLOAD_FOR_LABEL) };
             let Some((name, [])) = string(text) else {
-                return Err(Error::Unexpected { expected: "a label that is one string", found: "something else" });
+                return Err(Error::unexpected("a label that is one string", "something else"));
             };
             offered.require(&name)
         };
         take_line(buffers, &mut self.scanned, read).map(|(label, _)| label)
     }
 
-    fn take_payload(&mut self, buffers: &mut Buffers, place: Place<'_>) -> Result<usize> {
+    fn take_payload(&mut self, buffers: &mut Buffers, place: Option<Place<'_>>) -> Result<usize> {
         let read = |line: Line<'_>, bounds: &Bounds| {
             let Line::Value(text) = line else { return Err(Error::LABEL_FOR_PAYLOAD) };
             bounds.admit(text.len())?;
-            self.codecs.decode(text, bounds, place)
+            place.map_or(Ok(0), |place| self.codecs.decode(text, bounds, place))
         };
-        take_line(buffers, &mut self.scanned, read).map(|((), length)| length)
+        take_line(buffers, &mut self.scanned, read).map(|(memory, length)| memory.max(length))
     }
 
     fn starts_message(&self, bytes: &[u8]) -> bool {

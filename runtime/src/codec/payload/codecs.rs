@@ -48,7 +48,7 @@ pub(crate) struct Typed<T> {
     proven: Proven,
 }
 
-type Decode<T> = fn(&[u8], &Bounds, &mut Option<T>) -> Result<(), Fault>;
+type Decode<T> = fn(&[u8], &Bounds, &mut Option<T>) -> Result<usize, Fault>;
 
 impl<T> Typed<T> {
     /// Appends the value's bytes. After an error it may have appended some.
@@ -57,9 +57,9 @@ impl<T> Typed<T> {
         (self.encode)(value, out, &self.proven).map_err(|fault| Error::Encode(explain(type_name::<T>(), fault)))
     }
 
-    /// Fills `slot`. After an error it may hold a value that must not be used.
+    /// Fills `slot`, and gives the memory that the value took. After an error it may hold a value that must not be used.
     #[inline]
-    pub fn decode(&self, bytes: &[u8], bounds: &Bounds, slot: &mut Option<T>) -> Result<()> {
+    pub fn decode(&self, bytes: &[u8], bounds: &Bounds, slot: &mut Option<T>) -> Result<usize> {
         (self.decode)(bytes, bounds, slot).map_err(|fault| Error::Decode(explain(type_name::<T>(), fault)))
     }
 }
@@ -69,7 +69,7 @@ trait Erased: Any + Send + Sync {
     fn encode_any(&self, value: &dyn Any, out: &mut Vec<u8>) -> Result<()>;
 
     /// `slot` is an `Option` of the type.
-    fn decode_any(&self, bytes: &[u8], bounds: &Bounds, slot: &mut dyn Any) -> Result<()>;
+    fn decode_any(&self, bytes: &[u8], bounds: &Bounds, slot: &mut dyn Any) -> Result<usize>;
 }
 
 impl<T: 'static> Erased for Typed<T> {
@@ -77,7 +77,7 @@ impl<T: 'static> Erased for Typed<T> {
         self.encode(value.downcast_ref().ok_or_else(|| unlisted(Error::Encode))?, out)
     }
 
-    fn decode_any(&self, bytes: &[u8], bounds: &Bounds, slot: &mut dyn Any) -> Result<()> {
+    fn decode_any(&self, bytes: &[u8], bounds: &Bounds, slot: &mut dyn Any) -> Result<usize> {
         self.decode(bytes, bounds, slot.downcast_mut().ok_or_else(|| unlisted(Error::Decode))?)
     }
 }
@@ -121,9 +121,10 @@ impl Codec {
 
 /// Runs `read` with the budget for these bytes. To go past that is the error, whatever `read` has made of it.
 #[inline]
-fn within(bytes: &[u8], bounds: &Bounds, read: impl FnOnce(&Budget) -> Result<(), Fault>) -> Result<(), Fault> {
+fn within(bytes: &[u8], bounds: &Bounds, read: impl FnOnce(&Budget) -> Result<(), Fault>) -> Result<usize, Fault> {
     let budget = Budget::new(bytes.len(), bounds);
-    let outcome = read(&budget);
+    let before = budget.memory();
+    let outcome = read(&budget).map(|()| before - budget.memory());
     budget.exceeded().map_or(outcome, |excess| Err(Fault::new(excess)))
 }
 
@@ -186,8 +187,8 @@ impl Codecs {
         self.find(value.type_id()).ok_or_else(|| unlisted(Error::Encode))?.encode_any(value, out)
     }
 
-    /// Fills `place`. After an error it may hold a value that must not be used.
-    pub(crate) fn decode(&self, bytes: &[u8], bounds: &Bounds, place: Place<'_>) -> Result<()> {
+    /// Fills `place`, and gives the memory that the value took. After an error it may hold a value that must not be used.
+    pub(crate) fn decode(&self, bytes: &[u8], bounds: &Bounds, place: Place<'_>) -> Result<usize> {
         self.find(place.payload()).ok_or_else(|| unlisted(Error::Decode))?.decode_any(
             bytes,
             bounds,

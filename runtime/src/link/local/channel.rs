@@ -237,12 +237,44 @@ impl<V, const BATCH: usize> End<V, BATCH> {
         has_arrived
     }
 
+    /// The same, for when the peer's end is gone and all that it sent has been read.
+    pub fn watch_departure(&self, ticket: &mut Option<Ticket>, waker: Option<&Waker>) -> bool {
+        let mut mailbox = lock(&self.inbox().mailbox);
+        let has_departed = mailbox.is_sender_gone && mailbox.filling.is_empty() && self.taken.batch.lock().is_empty();
+        let displaced = mailbox.receivers.watch(ticket, waker.filter(|_| !has_departed));
+        drop((mailbox, displaced));
+        has_departed
+    }
+
+    /// Gives the peer a reason for the end that follows.
+    pub fn set_reason(&mut self, reason: Option<Box<str>>) {
+        *lock(&self.outbox().mailbox).reason = reason;
+    }
+
+    /// The reason that the peer gave, if any.
+    pub fn peers_reason(&self) -> Option<Box<str>> {
+        lock(&self.inbox().mailbox).reason.clone()
+    }
+
+    /// Whether the peer has aborted without reading all that was sent.
+    #[inline]
+    pub fn has_lost_messages(&self) -> bool {
+        self.inbox().has_loss()
+    }
+
     /// Tells the peer that this end sends no more.
-    #[inline(always)]
     pub fn hang_up(&mut self) {
+        self.finish(false, false);
+    }
+
+    #[inline(always)]
+    fn finish(&mut self, is_gone: bool, has_unread: bool) {
         let outbox = &self.inboxes.0[usize::from(!self.is_second)];
         let mut mailbox = lock(&outbox.mailbox);
-        mailbox.is_closed = true;
+        (mailbox.is_closed, mailbox.is_sender_gone) = (true, is_gone);
+        if has_unread && mailbox.reason.is_some() {
+            outbox.announce_loss();
+        }
         outbox.announce(News::Other);
         self.notifier.wake(mailbox, |mailbox| &mut mailbox.receivers);
     }
@@ -266,7 +298,7 @@ impl<V, const BATCH: usize> End<V, BATCH> {
         let sender = inbox.sender.take();
         drop(inbox);
         if !is_alone {
-            self.hang_up();
+            self.finish(true, has_unread);
         }
         sender.into_iter().for_each(Waker::wake);
         unread

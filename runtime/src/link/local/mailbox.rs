@@ -14,6 +14,8 @@ use crate::sync::{AtomicU8, Mutex};
 #[repr(C)]
 pub(super) struct Inbox<V> {
     news: AtomicU8,
+    /// Not 0 if the sender has aborted with messages unread. A close reads it without the lock.
+    loss: AtomicU8,
     pub mailbox: Mutex<Mailbox<V>>,
 }
 
@@ -39,8 +41,12 @@ pub(super) struct Mailbox<V> {
     pub sender: Option<Waker>,
     /// The sender has finished, or the receiver is gone.
     pub is_closed: bool,
+    /// The sender's end is gone too. It outlives its last message while it has deferred replies to read.
+    pub is_sender_gone: bool,
     /// How many more messages seem to be taken though the receiver is gone, as they are replies that it skips.
     pub ignorable: u32,
+    /// Why the sender has finished, if it has said.
+    pub reason: ColdDrop<Option<Box<str>>>,
 }
 
 pub(super) struct Backlog<V> {
@@ -64,8 +70,17 @@ impl<V> Default for Inbox<V> {
     #[inline(always)]
     fn default() -> Self {
         let (filling, backlog, receivers) = (Queue::default(), ColdDrop::default(), Waiters::default());
-        let mailbox = Mutex::new(Mailbox { filling, backlog, receivers, sender: None, is_closed: false, ignorable: 0 });
-        Self { mailbox, news: AtomicU8::new(News::Nothing as u8) }
+        let mailbox = Mutex::new(Mailbox {
+            filling,
+            backlog,
+            receivers,
+            sender: None,
+            is_closed: false,
+            is_sender_gone: false,
+            ignorable: 0,
+            reason: ColdDrop::default(),
+        });
+        Self { mailbox, news: AtomicU8::new(News::Nothing as u8), loss: AtomicU8::new(0) }
     }
 }
 
@@ -83,6 +98,16 @@ impl<V> Inbox<V> {
     #[inline]
     pub fn announce(&self, news: News) {
         self.news.store(news as u8, Relaxed);
+    }
+
+    #[inline]
+    pub fn has_loss(&self) -> bool {
+        self.loss.load(Relaxed) != 0
+    }
+
+    /// Call it with the mailbox locked.
+    pub fn announce_loss(&self) {
+        self.loss.store(1, Relaxed);
     }
 }
 

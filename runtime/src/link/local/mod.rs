@@ -12,7 +12,7 @@ use std::task::{Poll, ready};
 
 pub(crate) use self::channel::{End, Gone};
 use self::mailbox::News;
-use super::carrier::{Carrier, Ending, Medium, Payload};
+use super::carrier::{Carrier, Effort, Ending, Medium, Payload, Presence};
 use crate::protocol::{self, Expected, Label, Labels, Message, Place, Value};
 use crate::rt::Wait;
 use crate::rt::park::{self, Backoff};
@@ -20,13 +20,6 @@ use crate::{Error, Result};
 
 /// An end of a channel, which is closed when this is dropped.
 pub(super) struct Local(pub End<Value>);
-
-impl From<Gone> for Error {
-    #[inline]
-    fn from(_: Gone) -> Self {
-        Self::Disconnected
-    }
-}
 
 /// What came in place of the message that was expected. Unlike an `Error`, it fits in a register.
 #[derive(Clone, Copy)]
@@ -43,8 +36,8 @@ impl Mismatch {
         match self {
             Self::Label => Error::LABEL_FOR_PAYLOAD,
             Self::Payload => Error::PAYLOAD_FOR_LABEL,
-            Self::Endpoint => Error::Unexpected { expected, found: "an endpoint" },
-            Self::OtherType => Error::Unexpected { expected, found: "a payload of another type" },
+            Self::Endpoint => Error::unexpected(expected, "an endpoint"),
+            Self::OtherType => Error::unexpected(expected, "a payload of another type"),
         }
     }
 }
@@ -57,6 +50,27 @@ impl Local {
         if self.0.is_bounded() {
             park::spin_then_park(Backoff::Doubling, |waker| self.0.poll_room(waker));
         }
+    }
+
+    #[inline(always)]
+    pub fn send_label(&mut self, hash: u32) -> Result<()> {
+        self.0.send_label(hash).map_err(|Gone| self.gone())
+    }
+
+    #[inline(always)]
+    pub fn send_value(&mut self, value: impl FnOnce() -> Value) -> Result<()> {
+        self.0.send_value(value).map_err(|Gone| self.gone())
+    }
+
+    #[inline(always)]
+    pub fn check_nothing_lost(&self) -> Result<()> {
+        if self.0.has_lost_messages() { Err(self.gone()) } else { Ok(()) }
+    }
+
+    /// The error of a step whose peer is gone.
+    #[cold]
+    fn gone(&self) -> Error {
+        self.0.peers_reason().map_or(Error::Disconnected, |reason| Error::Aborted(reason.into()))
     }
 
     #[inline(always)]
@@ -85,7 +99,7 @@ impl Local {
         if self.0.has_read_all() {
             self.wait_for_arrival();
         }
-        self.0.receive(read)?.map_err(|mismatch| mismatch.error(type_name::<T>()))
+        self.0.receive(read).map_err(|Gone| self.gone())?.map_err(|mismatch| mismatch.error(type_name::<T>()))
     }
 
     #[inline(never)]
@@ -125,12 +139,12 @@ impl Carrier for Local {
     }
 
     fn put_label(&mut self, label: Label) -> Result<usize> {
-        Ok(self.0.send_label(label.hash).map(|()| 0)?)
+        self.send_label(label.hash).map(|()| 0)
     }
 
     fn put_payload(&mut self, payload: Payload<'_>) -> Result<usize> {
         let Payload::Owned(value) = payload else { unreachable!("the driver knows the medium") };
-        Ok(self.0.send_value(|| value.take().unwrap_or_else(|| protocol::value(()))).map(|()| 0)?)
+        self.send_value(|| value.take().unwrap_or_else(|| protocol::value(()))).map(|()| 0)
     }
 
     fn poll_arrival(&mut self, wait: &Wait<'_>, _: Expected) -> Poll<Result<()>> {
@@ -139,17 +153,35 @@ impl Carrier for Local {
 
     fn poll_label(&mut self, wait: &Wait<'_>, _: Labels) -> Poll<Result<u32>> {
         ready!(self.0.poll_arrival(Some(wait.waker)));
-        Poll::Ready(self.0.receive(Message::into_label)?)
+        Poll::Ready(self.0.receive(Message::into_label).map_err(|Gone| self.gone())?)
     }
 
     fn poll_payload(&mut self, wait: &Wait<'_>, place: Place<'_>) -> Poll<Result<usize>> {
         ready!(self.0.poll_arrival(Some(wait.waker)));
-        let value = self.0.receive(Message::into_value)??;
+        let value = self.0.receive(Message::into_value).map_err(|Gone| self.gone())??;
         let size = heap_size(&value);
         Poll::Ready(place.fill_from(value).map(|()| size))
     }
 
-    fn hang_up(&mut self, _: &Wait<'_>, _: Ending) -> bool {
+    fn poll_presence(&mut self, wait: &Wait<'_>, _: Effort) -> Poll<Presence> {
+        ready!(self.0.poll_arrival(Some(wait.waker)));
+        if !self.0.has_read_all() {
+            Poll::Ready(Presence::Unread)
+        } else if self.0.watch_departure(&mut None, None) {
+            Poll::Ready(Presence::Gone(self.gone()))
+        } else {
+            Poll::Pending
+        }
+    }
+
+    fn poll_close(&mut self, _: &Wait<'_>) -> Poll<Result<()>> {
+        Poll::Ready(self.check_nothing_lost())
+    }
+
+    fn hang_up(&mut self, _: &Wait<'_>, ending: Ending) -> bool {
+        if let Ending::Dropped(farewell) = ending {
+            self.0.set_reason(farewell.reason);
+        }
         self.0.hang_up();
         false
     }
@@ -163,8 +195,7 @@ impl Carrier for Local {
 
 /// What a payload has on the heap is known only for bytes and text.
 fn heap_size(value: &Value) -> usize {
-    let bytes = value.downcast_ref().map(Vec::<u8>::len).or(value.downcast_ref().map(String::len));
-    bytes.unwrap_or(0) + if value.is_heap() { size_of_val(&**value) } else { 0 }
+    value.downcast_ref().map(Vec::<u8>::len).or(value.downcast_ref().map(String::len)).unwrap_or(0)
 }
 
 impl Drop for Local {

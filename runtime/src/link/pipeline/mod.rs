@@ -5,21 +5,24 @@ mod shared;
 
 use std::sync::Arc;
 use std::task::{Poll, ready};
+use std::time::Instant;
 
 use self::replies::{Operation, Replies, ReplyId, SizedMessage};
 use self::shared::Shared;
-use super::carrier::{Carrier, DONE, Ending, Medium, Payload};
+use super::carrier::{Carrier, DONE, Effort, Ending, Medium, Payload, Presence};
 use super::driver::{Driver, Policy};
-use crate::protocol::{Expected, Label, Labels, Place, ReplyCursor};
+use crate::protocol::{Expected, Farewell, Label, Labels, Place, ReplyCursor};
 use crate::rt::{Ticket, Wait, WaitMode};
 use crate::{Error, Result};
 
 /// Its type allows no more, unless an `assume` is false.
-const ONLY_RECEIVES: Error = Error::Unexpected { expected: "more of a deferred reply", found: "nothing: it is over" };
+const ONLY_RECEIVES: Error = Error::unexpected("more of a deferred reply", "nothing: it is over");
 
 pub(super) struct Lane {
     shared: Arc<Shared>,
     ticket: Option<Ticket>,
+    /// For a look at the peer, which must not end the registration of a write that waits.
+    presence_ticket: Option<Ticket>,
     role: Role,
 }
 
@@ -38,7 +41,11 @@ impl Lane {
     }
 
     fn over(medium: Medium, replies: Replies, policy: Policy) -> Self {
-        Self { shared: Arc::new(Shared::new(replies, policy, finish)), ticket: None, role: Role::Session(medium) }
+        Self::with_role(Arc::new(Shared::new(replies, policy, finish)), Role::Session(medium))
+    }
+
+    fn with_role(shared: Arc<Shared>, role: Role) -> Self {
+        Self { shared, ticket: None, presence_ticket: None, role }
     }
 
     pub fn is_session(&self) -> bool {
@@ -51,7 +58,7 @@ impl Lane {
             verdict.unwrap_or_else(|error| pipeline.replies.fail_writing(&error));
             pipeline.replies.expect(cursor)
         });
-        Self { shared: self.shared.clone(), ticket: None, role: Role::Reply(reply, None) }
+        Self::with_role(self.shared.clone(), Role::Reply(reply, None))
     }
 
     pub fn set_limit(&self, bytes: usize) {
@@ -102,13 +109,13 @@ impl Lane {
             pipeline.ending = Some(ending.clone());
             let for_carrier = match ending {
                 Ending::Closed if replies.outstanding() == 0 => return replies.carrier.take(),
-                Ending::Closed => Ending::Closed,
-                // A reply that is awaited needs the rest of its request to be written, and the farewell follows that.
-                _ => Ending::Dropped { may_block: false },
+                Ending::Closed | Ending::Abandoned => ending,
+                Ending::Dropped(farewell) => Ending::Dropped(replies.farewell(farewell, pipeline.policy)),
+                Ending::Failed(error) => {
+                    replies.fail_writing(&error);
+                    Ending::Dropped(replies.farewell(Farewell::default(), pipeline.policy))
+                }
             };
-            if let Ending::Failed(error) = &ending {
-                replies.fail_writing(error);
-            }
             replies.carrier.as_mut()?.hang_up(&self.shared.wait(WaitMode::Now), for_carrier);
             None
         })
@@ -130,6 +137,10 @@ impl Carrier for Lane {
 
     fn put_payload(&mut self, payload: Payload<'_>) -> Result<usize> {
         self.put(|carrier| carrier.put_payload(payload))
+    }
+
+    fn retract(&mut self) {
+        self.shared.with(|pipeline| pipeline.replies.carrier().map(|carrier| carrier.retract()).ok());
     }
 
     fn poll_flush(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
@@ -164,7 +175,22 @@ impl Carrier for Lane {
         }
     }
 
-    /// To close a socket with replies unread would reset it, and the peer might never see the last requests.
+    fn partial_frame(&mut self) -> Option<u64> {
+        self.shared.with(|pipeline| pipeline.replies.carrier().ok()?.partial_frame())
+    }
+
+    fn last_intake(&mut self) -> Option<Instant> {
+        self.shared.with(|pipeline| pipeline.last_intake)
+    }
+
+    fn poll_presence(&mut self, wait: &Wait<'_>, effort: Effort) -> Poll<Presence> {
+        if let Role::Reply(..) = self.role {
+            return self.poll_arrival(wait, Expected::Anything).map(Presence::after);
+        }
+        self.shared.poll(&mut self.presence_ticket, wait, |replies, wait| replies.poll_presence(wait, effort))
+    }
+
+    /// A peer that cannot write its replies might never read the last requests.
     fn poll_skip_reply(&mut self, wait: &Wait<'_>) -> Poll<Result<bool>> {
         let Role::Session(medium) = self.role else { return Poll::Ready(Ok(false)) };
         self.shared.poll(&mut self.ticket, wait, |replies, wait| {
@@ -187,13 +213,17 @@ impl Carrier for Lane {
         if let Role::Closing(Some(carrier)) = &mut self.role { carrier.poll_close(wait) } else { DONE }
     }
 
-    fn hang_up(&mut self, _: &Wait<'_>, ending: Ending) -> bool {
-        let Role::Session(medium) = self.role else { return false };
-        let is_dropped = matches!(ending, Ending::Dropped { .. });
+    fn hang_up(&mut self, wait: &Wait<'_>, ending: Ending) -> bool {
+        let medium = match &mut self.role {
+            Role::Session(medium) => *medium,
+            Role::Closing(Some(carrier)) => return carrier.hang_up(wait, ending),
+            _ => return false,
+        };
+        let is_dropped = matches!(ending, Ending::Dropped(_));
         self.role = Role::Closing(self.leave(ending));
         if is_dropped && medium == Medium::Remote && self.poll_flush(&Wait::NOW).is_pending() {
             // The replies keep the connection open, and their readers may not wait until the peer has had its farewell.
-            let lane = Self { shared: self.shared.clone(), ticket: None, role: Role::Closing(None) };
+            let lane = Self::with_role(self.shared.clone(), Role::Closing(None));
             let policy = self.shared.with(|pipeline| pipeline.policy);
             Driver::new(Box::new(lane), policy).finish_in_background(Driver::poll_flush);
         }
@@ -210,8 +240,8 @@ impl Carrier for Lane {
 
 impl Drop for Lane {
     fn drop(&mut self) {
-        if self.ticket.is_some() {
-            self.shared.signal.watch(&mut self.ticket, None);
+        for ticket in [&mut self.ticket, &mut self.presence_ticket].into_iter().filter(|ticket| ticket.is_some()) {
+            self.shared.signal.watch(ticket, None);
         }
         if let Role::Reply(reply, _) = self.role {
             self.shared.with(|pipeline| pipeline.replies.forget(reply));
@@ -227,16 +257,14 @@ fn finish(mut replies: Replies, policy: Policy, ending: Ending) {
     if carrier.medium() != Medium::Remote {
         return carrier.ignore_replies(if is_closed { outstanding } else { 0 });
     }
-    let is_unflushed = !has_failed && carrier.poll_flush(&Wait::NOW).is_pending();
     match ending {
-        _ if has_failed => {}
-        Ending::Cancelled | Ending::Failed(_) if is_unflushed => {}
-        _ if outstanding > 0 && (is_closed || is_unflushed) => {
+        Ending::Abandoned => {}
+        _ if outstanding > 0 && !has_failed && (is_closed || carrier.poll_flush(&Wait::NOW).is_pending()) => {
             replies.carrier = Some(carrier);
             let lane = Lane::over(Medium::Remote, replies, policy);
             Driver::new(Box::new(lane), policy).finish_in_background(Driver::poll_close);
         }
-        Ending::Closed => _ = carrier.poll_close(&Wait::NOW),
+        Ending::Closed if !has_failed => _ = carrier.poll_close(&Wait::NOW),
         ending => Driver::new(carrier, policy).end(ending),
     }
 }

@@ -5,15 +5,18 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::task::{Poll, ready};
 
-use crate::link::carrier::Carrier;
-use crate::protocol::{Message, ReplyCursor, Wanted};
-use crate::rt::Wait;
+use crate::link::carrier::{Carrier, Effort, Medium, Presence};
+use crate::link::driver::{GRACE, Policy};
+use crate::protocol::{self, Farewell, Message, ReplyCursor, Wanted};
+use crate::rt::scheduler::has_budget;
+use crate::rt::{Deadline, Wait};
 use crate::{Error, Result};
 
 const DEFAULT_LIMIT: usize = 64 << 20;
 
-/// After so many skipped messages, the caller drops them, and looks at its deadline.
+/// After so many skipped messages, or so many of their bytes, the caller drops them, and looks at its deadline.
 const MOST_SKIPPED: usize = 256;
+const MOST_SKIPPED_BYTES: usize = 1 << 20;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct ReplyId(usize);
@@ -37,8 +40,12 @@ pub(super) struct Replies {
     read_failure: Option<Error>,
     /// Why nothing more can be sent, and so why to wait for more would be in vain.
     write_failure: Option<Error>,
+    /// How long to wait all the same, for what has arrived and cannot be read yet.
+    grace: Deadline,
     /// Others who wait should look again.
     pub has_changed: bool,
+    /// A message has been taken from the carrier.
+    pub has_taken: bool,
     /// What must be dropped outside the lock, as a payload's drop can run any code.
     pub skipped: Vec<Message>,
 }
@@ -52,8 +59,12 @@ struct Coming {
 
 pub(super) type Operation<'a, T> = &'a mut dyn FnMut(&mut dyn Carrier, &Wait<'_>) -> Poll<Result<T>>;
 
-fn stored_size((_, size): &SizedMessage) -> usize {
-    size + size_of::<SizedMessage>()
+fn stored_size((message, size): &SizedMessage) -> usize {
+    let boxed = match message {
+        Message::Value(value) if value.is_heap() => size_of_val(&**value),
+        _ => 0,
+    };
+    size + boxed + size_of::<SizedMessage>()
 }
 
 impl Replies {
@@ -68,7 +79,9 @@ impl Replies {
             limit: DEFAULT_LIMIT,
             read_failure: None,
             write_failure: None,
+            grace: Deadline::default(),
             has_changed: false,
+            has_taken: false,
             skipped: Vec::new(),
         }
     }
@@ -118,21 +131,31 @@ impl Replies {
         self.write_failure.is_some()
     }
 
+    /// What the session says as it leaves. A mistake in a reply fails the session, so it is explained here.
+    pub fn farewell(&mut self, mut farewell: Farewell, policy: Policy) -> Farewell {
+        if let Some(error) =
+            self.read_failure.as_ref().filter(|error| error.is_peers_mistake() && policy.explains_errors)
+        {
+            farewell.reason = farewell.reason.or(Farewell::because(error).reason);
+        }
+        Farewell { is_reading: self.read_failure.is_none() && self.is_awaited(), ..farewell }
+    }
+
     pub fn writable(&mut self) -> Result<&mut dyn Carrier> {
         if let Some(failure) = &self.write_failure { Err(failure.clone()) } else { self.carrier() }
     }
 
     pub fn fail_writing(&mut self, error: &Error) {
-        if *error != Error::BlockingStep {
-            self.write_failure.get_or_insert_with(|| error.clone());
-            self.has_changed = true;
+        let says_more = self.write_failure == Some(Error::Disconnected) && matches!(error, Error::Aborted(_));
+        if *error != Error::BlockingStep && (self.write_failure.is_none() || says_more) {
+            (self.write_failure, self.has_changed) = (Some(error.clone()), true);
         }
     }
 
     /// Writing fails too, as a request that is sent after this would run, and its reply be lost.
     fn fail_reading(&mut self, error: Error) -> Error {
         if error != Error::BlockingStep {
-            self.read_failure = Some(error.clone());
+            (self.read_failure, self.has_changed) = (Some(error.clone()), true);
             self.fail_writing(&error);
         }
         error
@@ -165,9 +188,15 @@ impl Replies {
         } else if let Poll::Ready(Err(error)) = self.carrier()?.poll_flush(wait) {
             self.fail_writing(&error);
         }
-        match (read(self.carrier()?, wait), &self.write_failure) {
-            (Poll::Pending, Some(failure)) => Poll::Ready(Err(failure.clone())),
-            (polled, _) => polled,
+        let (polled, medium) = (read(self.carrier()?, wait), self.carrier()?.medium());
+        match &self.write_failure {
+            Some(failure) if polled.is_pending() && has_budget() => {
+                if medium == Medium::Remote {
+                    ready!(self.grace.poll_passed(wait, Some(GRACE)));
+                }
+                Poll::Ready(Err(failure.clone()))
+            }
+            _ => polled,
         }
     }
 
@@ -176,9 +205,14 @@ impl Replies {
         if self.coming[0].cursor.size() > self.limit {
             return Poll::Ready(Err(Error::TooMuchDeferred { limit: self.limit }));
         }
+        // A count says how the reply goes on, so it is decoded even if nobody reads it.
+        let is_skipped = !self.coming[0].has_reader && !self.coming[0].cursor.is_at_count();
         let message = ready!(self.poll_read(wait, &mut |carrier, wait| match wanted {
             Wanted::Label(offered) => carrier.poll_label(wait, offered).map_ok(|hash| (Message::Label(hash), 0)),
             Wanted::Payload(payload) => {
+                if is_skipped && ready!(carrier.poll_skip_payload(wait))? {
+                    return Poll::Ready(Ok((Message::Value(protocol::value(())), 0)));
+                }
                 let mut polled = Poll::Pending;
                 let value = (payload.receive)(&mut |place| polled = carrier.poll_payload(wait, place));
                 polled.map(|size| {
@@ -186,12 +220,14 @@ impl Replies {
                 })
             }
         }))?;
-        (self.coming[0].wanted, self.has_changed) = (None, true);
+        (self.coming[0].wanted, self.has_changed, self.has_taken) = (None, true, true);
+        self.grace = Deadline::default();
         Poll::Ready(self.coming[0].cursor.pass(&message.0).map(|()| message))
     }
 
     /// Takes in the replies' messages, as far as the next of `until`, or else as far as the last of all.
     fn poll_intake(&mut self, wait: &Wait<'_>, until: Option<ReplyId>) -> Poll<Result<Option<SizedMessage>>> {
+        let mut skipped_bytes = 0;
         loop {
             if let Some(failure) = &self.read_failure {
                 return Poll::Ready(Err(failure.clone()));
@@ -209,8 +245,9 @@ impl Replies {
                     self.fail_reading(Error::TooMuchDeferred { limit: self.limit });
                 }
             } else {
+                skipped_bytes += stored_size(&message);
                 self.skipped.push(message.0);
-                if self.skipped.len() >= MOST_SKIPPED {
+                if self.skipped.len() >= MOST_SKIPPED || skipped_bytes >= MOST_SKIPPED_BYTES {
                     wait.waker.wake_by_ref();
                     return Poll::Pending;
                 }
@@ -235,7 +272,24 @@ impl Replies {
     /// Reads what follows all the replies, which is for the session itself.
     pub fn poll_after_all<T>(&mut self, wait: &Wait<'_>, read: Operation<'_, T>) -> Poll<Result<T>> {
         ready!(self.poll_all(wait))?;
-        self.poll_read(wait, read)
+        self.poll_read(wait, read).map_ok(|read| {
+            self.grace = Deadline::default();
+            read
+        })
+    }
+
+    /// What follows all the replies shows the peer. Unasked, it takes in only those that are skipped, as to keep others
+    /// might go past the limit.
+    pub fn poll_presence(&mut self, wait: &Wait<'_>, effort: Effort) -> Poll<Presence> {
+        if effort == Effort::Any {
+            if let Err(error) = ready!(self.poll_all(wait)) {
+                return Poll::Ready(Presence::after(Err(error)));
+            }
+        } else if !self.is_awaited() {
+            _ = self.poll_all(&wait.buffered());
+        }
+        self.carrier()
+            .map_or_else(|error| Poll::Ready(Presence::Gone(error)), |carrier| carrier.poll_presence(wait, effort))
     }
 
     /// Waits to write. The peer may in turn be waiting to write a reply, so those are taken in meanwhile.

@@ -29,6 +29,8 @@ pub(super) struct Pipeline {
     pub policy: Policy,
     /// Once the endpoint that the replies were split off has gone.
     pub ending: Option<Ending>,
+    /// When a message of a reply was last taken in. The clock is read only where there is a `read_timeout`.
+    pub last_intake: Option<Instant>,
     /// Until a second one uses the pipeline.
     sole_thread: Option<ThreadId>,
 }
@@ -46,7 +48,7 @@ pub(super) struct Shared {
 
 impl Shared {
     pub fn new(replies: Replies, policy: Policy, finish: Finish) -> Self {
-        let pipeline = Pipeline { replies, policy, ending: None, sole_thread: Some(this_thread()) };
+        let pipeline = Pipeline { replies, policy, ending: None, last_intake: None, sole_thread: Some(this_thread()) };
         let signal = Arc::new(Signal::default());
         Self { pipeline: Mutex::new(pipeline), relay: signal.clone().into(), signal, finish }
     }
@@ -66,7 +68,10 @@ impl Shared {
     }
 
     fn unlock(&self, mut guard: MutexGuard<'_, Pipeline>) {
-        let Pipeline { replies, policy, ending, .. } = &mut *guard;
+        let Pipeline { replies, policy, ending, last_intake, .. } = &mut *guard;
+        if std::mem::take(&mut replies.has_taken) && policy.read_timeout.is_some() {
+            *last_intake = Some(Instant::now());
+        }
         let is_over = ending.is_some() && replies.carrier.is_some() && !replies.is_awaited();
         let (has_changed, skipped) = (std::mem::take(&mut replies.has_changed), std::mem::take(&mut replies.skipped));
         if is_over && let Some(ending) = ending.clone() {

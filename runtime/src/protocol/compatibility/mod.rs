@@ -21,7 +21,7 @@ const QUICK: usize = 200;
 /// How many are kept.
 const KEPT: usize = 16;
 
-const MALFORMED: Error = Error::Unexpected { expected: "a description of a protocol", found: "a malformed one" };
+const MALFORMED: Error = Error::unexpected("a description of a protocol", "a malformed one");
 
 /// Our description and the peer's, as bytes.
 type Descriptions = [Box<[u8]>; 2];

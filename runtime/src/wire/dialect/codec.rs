@@ -7,7 +7,7 @@ use super::table::{CarriedBy, Table};
 use super::traits::Dialect;
 use crate::codec::payload::Bounds;
 use crate::codec::{Buffers, Codec};
-use crate::protocol::{Expected, Label, Labels, Outgoing, Place};
+use crate::protocol::{Expected, Farewell, Label, Labels, Outgoing, Place};
 use crate::{Error, Result};
 
 pub(in crate::wire) struct DialectCodec<D> {
@@ -72,6 +72,21 @@ impl<D: Dialect> Codec for DialectCodec<D> {
         }
     }
 
+    fn put_farewell(&mut self, farewell: &Farewell, out: &mut Vec<u8>) {
+        match &farewell.reason {
+            Some(reason) => self.dialect.write_abort(reason, out),
+            None => self.dialect.write_farewell(out),
+        }
+    }
+
+    fn farewell(&self, _: &[u8]) -> Option<Farewell> {
+        None
+    }
+
+    fn is_delimited(&self) -> bool {
+        false
+    }
+
     fn has_arrived(&mut self, buffers: &mut Buffers, expected: Expected) -> Result<bool> {
         let (bytes, has_ended) = (buffers.inbound.bytes(), buffers.inbound.has_ended);
         if let Next::Wanting(want, seen) = self.next {
@@ -104,8 +119,8 @@ impl<D: Dialect> Codec for DialectCodec<D> {
         offered.hashed(label.hash).or_else(|_| offered.require(label.name()))
     }
 
-    fn take_payload(&mut self, _: &mut Buffers, place: Place<'_>) -> Result<usize> {
-        let (Next::Payload, length) = self.take() else { return Err(Error::LABEL_FOR_PAYLOAD) };
+    fn take_payload(&mut self, _: &mut Buffers, place: Option<Place<'_>>) -> Result<usize> {
+        let ((Next::Payload, length), Some(place)) = (self.take(), place) else { return Err(Error::LABEL_FOR_PAYLOAD) };
         self.table.reader(place.payload())?.move_to(place).map(|()| length)
     }
 

@@ -66,7 +66,7 @@ pub use self::table::CarriedBy;
 pub use self::traits::{Dialect, Reads, Writes};
 use super::connection::BufferedStream;
 use super::open::with_codec;
-use super::options::{Options, Settings};
+use super::options::Options;
 use super::stream::{StdStream, Stream};
 pub use crate::protocol::{Label, Labels};
 use crate::types::start::Start;
@@ -127,9 +127,8 @@ impl<D: Dialect, Indices> InDialect<D, Indices> {
     }
 
     fn open<P: CarriedBy<D> + Start<Seed = Indices>>(self, stream: Box<dyn Stream>) -> Chan<P> {
-        let Settings { bounds, policy, .. } = self.options.settings;
-        let link =
-            with_codec(BufferedStream::new(stream, bounds), Box::new(DialectCodec::new::<P>(self.dialect)), policy);
+        let (settings, codec) = (self.options.settings, Box::new(DialectCodec::new::<P>(self.dialect)));
+        let link = with_codec(BufferedStream::new(stream, &settings), codec, settings.policy);
         Chan::new(link, P::start(self.options.indices))
     }
 }

@@ -26,6 +26,12 @@ pub trait Dialect: Send + 'static {
     /// Appends what to say, if anything, when the endpoint is dropped or has failed.
     fn write_farewell(&mut self, _out: &mut Vec<u8>) {}
 
+    /// The same, where there is a reason: after [`abort`](crate::Chan::abort), or under
+    /// [`explain_errors`](crate::wire::Options::explain_errors). It may hold any characters, line breaks too.
+    fn write_abort(&mut self, _reason: &str, out: &mut Vec<u8>) {
+        self.write_farewell(out);
+    }
+
     /// Whether these unread bytes make the endpoint [ready](crate::Chan::is_ready). That does not say which step comes
     /// next, so by default any input does, and the step may still wait for the rest of it.
     fn is_ready(&self, unread: &[u8]) -> bool {

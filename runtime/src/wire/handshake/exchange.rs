@@ -6,6 +6,7 @@ use std::sync::{Arc, LazyLock, Mutex, OnceLock};
 
 use super::greeting::{self, Greeting, Levels};
 
+use crate::codec::Peer;
 use crate::protocol::compatibility::{self, printable};
 use crate::protocol::{Describer, Description, Tail};
 use crate::sync::lock;
@@ -14,6 +15,10 @@ use crate::{Error, Result};
 
 /// The most bytes that a description may take.
 const LONGEST_DESCRIPTION: usize = 256 << 10;
+
+/// A description ends in a byte below this. One more byte, with this bit, says what its sender understands.
+const HAS_FEATURES: u8 = 0x80;
+const TAKES_REASONS: u8 = 1;
 
 /// How many nodes a greeting covers where it cannot be kept. Only a peer of the first release looks at them.
 const NODES_AT_RUN_TIME: usize = 128;
@@ -25,12 +30,19 @@ pub(super) struct Handshake {
     greeting: Greeting,
     /// The peer's greeting, once it has come.
     theirs: Option<Greeting>,
+    pub peer: Peer,
 }
 
 /// One side of a handshake, in whichever form it travels.
 pub(in crate::wire) trait Negotiator: Send {
     /// See [`Handshake::receive`].
     fn receive(&mut self, bytes: &[u8], out: &mut Vec<u8>) -> Result<Progress>;
+
+    /// What the peer understands, once the two agree.
+    fn peer(&self) -> Peer;
+
+    /// Appends why the peer is refused, if it might not find that out by itself.
+    fn explain(&self, _error: &Error, _out: &mut Vec<u8>) {}
 }
 
 /// What has come of the peer's bytes so far.
@@ -69,14 +81,19 @@ impl Own {
     }
 
     fn new(description: Description<'static>, most_nodes: usize) -> Arc<Self> {
-        let bytes = Some(description.encode()).filter(|bytes| bytes.len() <= LONGEST_DESCRIPTION).unwrap_or_default();
+        let bytes = Some(description.encode()).filter(|bytes| bytes.len() < LONGEST_DESCRIPTION).unwrap_or_default();
         let levels = Levels::of(&description, false, most_nodes);
         Arc::new(Self { description, bytes, levels, dual_levels: OnceLock::new() })
     }
 
-    fn describe(&self, out: &mut Vec<u8>) {
-        out.extend((self.bytes.len() as u32).to_be_bytes());
-        out.extend(&self.bytes);
+    fn describe(&self, theirs: &Greeting, out: &mut Vec<u8>) {
+        let features = self.announces_to(theirs).then_some(HAS_FEATURES | TAKES_REASONS);
+        out.extend(((self.bytes.len() + features.iter().len()) as u32).to_be_bytes());
+        out.extend(self.bytes.iter().copied().chain(features));
+    }
+
+    fn announces_to(&self, theirs: &Greeting) -> bool {
+        theirs.may_have_features() && !self.bytes.is_empty()
     }
 
     /// Without descriptions, the peer's protocol must start as our dual does.
@@ -91,7 +108,7 @@ impl Handshake {
         let own = Own::of(state);
         let greeting = Greeting::new(own.levels, format);
         greeting.write(out);
-        Self { own, format, greeting, theirs: None }
+        Self { own, format, greeting, theirs: None, peer: Peer::Plain }
     }
 
     /// Looks at all that has arrived and has not been taken, and appends any answer to `out`. That is sent even after
@@ -114,13 +131,13 @@ impl Handshake {
             return self.own.check_levels(&theirs).map(|()| Progress::Done(greeting::LENGTH));
         }
         if self.goes_first(&theirs) {
-            self.own.describe(out);
+            self.own.describe(&theirs, out);
         }
         self.theirs = Some(theirs);
         Ok(Progress::Partial(greeting::LENGTH))
     }
 
-    fn receive_description(&self, theirs: &Greeting, bytes: &[u8], out: &mut Vec<u8>) -> Result<Progress> {
+    fn receive_description(&mut self, theirs: &Greeting, bytes: &[u8], out: &mut Vec<u8>) -> Result<Progress> {
         let Some((&header, rest)) = bytes.split_first_chunk() else { return Ok(Progress::NeedsMore) };
         let length = u32::from_be_bytes(header) as usize;
         if length > LONGEST_DESCRIPTION {
@@ -128,7 +145,11 @@ impl Handshake {
         }
         let Some(description) = rest.get(..length) else { return Ok(Progress::NeedsMore) };
         if !self.goes_first(theirs) {
-            self.own.describe(out);
+            self.own.describe(theirs, out);
+        }
+        let features = description.last().filter(|&last| last & HAS_FEATURES != 0 && self.own.announces_to(theirs));
+        if features.is_some_and(|features| features & TAKES_REASONS != 0) {
+            self.peer = Peer::TakesReasons;
         }
         match description.is_empty() || self.own.bytes.is_empty() {
             true => self.own.check_levels(theirs)?,

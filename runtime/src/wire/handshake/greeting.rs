@@ -19,6 +19,8 @@ const LEVELS: usize = 16;
 const WIDTH: usize = 512;
 /// The mark needs so many levels: the first, which says who speaks first, a gap, and one after it.
 const FEWEST_LEVELS: usize = 3;
+/// With one more, the gap is not at the second.
+const FEWEST_EXPLORED: usize = FEWEST_LEVELS + 1;
 
 /// The hash of each of the first levels of a protocol's tree. 0 is a level that is not known.
 #[derive(Clone, Copy)]
@@ -66,7 +68,7 @@ impl Levels {
                 edges.extend((0..children as u64).map(|pick| (state, pick)).take(WIDTH - edges.len()));
             }
             (*slot, nodes) = (hash.max(1), nodes + edges.len());
-            if depth + 1 == LEVELS || (nodes > most_nodes && depth + 1 >= FEWEST_LEVELS) {
+            if depth + 1 == LEVELS || (nodes > most_nodes && depth + 1 >= FEWEST_EXPLORED) {
                 break;
             }
             level.extend(edges.into_iter().map(|(state, pick)| explorer.after(state, pick)));
@@ -120,6 +122,11 @@ impl Greeting {
     pub fn is_marked(&self) -> bool {
         let has_gap = self.levels.0.windows(2).any(|pair| pair[0] == 0 && pair[1] != 0);
         self.levels.first() != 0 && (has_gap || self.format.is_some())
+    }
+
+    /// Whether its sender is to be told of our features. One that has any gives its second level, or names a format.
+    pub fn may_have_features(&self) -> bool {
+        self.format.is_some() || self.levels.0[1] != 0
     }
 
     pub fn has_format_of(&self, other: &Self) -> bool {

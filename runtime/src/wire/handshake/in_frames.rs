@@ -1,7 +1,7 @@
 //! The handshake before binary frames. It knows a greeting in JSON when it sees one, with or without that feature.
 
 use super::exchange::{Handshake, Negotiator, Progress};
-use crate::codec::starts_with_key;
+use crate::codec::{Peer, starts_with_key};
 use crate::types::described::Described;
 use crate::{Error, Result};
 
@@ -30,5 +30,9 @@ impl Negotiator for InFrames {
         }
         self.format.take_if(|_| !bytes.is_empty());
         self.handshake.receive(bytes, out)
+    }
+
+    fn peer(&self) -> Peer {
+        self.handshake.peer
     }
 }

@@ -3,7 +3,8 @@
 use serde_json::{Map, Value};
 
 use super::exchange::{Handshake, Negotiator, Progress};
-use crate::codec::lines::is_blank;
+use crate::codec::Peer;
+use crate::codec::lines::{is_blank, put_farewell};
 use crate::codec::payload::format::{Format, Json};
 use crate::types::described::Described;
 use crate::{Error, Result};
@@ -14,7 +15,7 @@ const LONGEST_LINE: usize = 4096;
 const PIECE: usize = 1024;
 /// Some writers of UTF-8 start with it.
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
-const NO_PIECE: Error = Error::Unexpected { expected: "the rest of the handshake", found: "something else" };
+const NO_PIECE: Error = Error::unexpected("the rest of the handshake", "something else");
 
 pub(in crate::wire) struct InLines {
     handshake: Handshake,
@@ -72,6 +73,7 @@ impl Negotiator for InLines {
         if !std::mem::replace(&mut self.has_greeted, true) {
             check_version(line.get("shades"))?;
             if !line.contains_key("handshake") {
+                self.handshake.peer = Peer::Foreign;
                 return Ok(Progress::Done(length));
             }
         } else if line.contains_key("farewell") {
@@ -83,6 +85,14 @@ impl Negotiator for InLines {
             out.extend(format!("{{\"handshake\":\"{}\"}}\n", to_hex(piece)).bytes());
         }
         Ok(if is_over? { Progress::Done(length) } else { Progress::Partial(length) })
+    }
+
+    fn peer(&self) -> Peer {
+        self.handshake.peer
+    }
+
+    fn explain(&self, error: &Error, out: &mut Vec<u8>) {
+        put_farewell(Some(&format!(r#"{error}; its first line must be {{"shades":{VERSION}}}"#)), false, out);
     }
 }
 

@@ -1,17 +1,18 @@
 //! Reading and writing a socket or a pipe directly, which needs no thread to keep a deadline or to be cancelled.
 
-use std::io;
+use std::io::{self, IsTerminal};
 use std::net::{Shutdown, TcpStream};
 use std::os::fd::{AsRawFd, BorrowedFd};
-use std::task::Poll;
+use std::task::{Poll, ready};
 use std::time::{Duration, Instant};
 
 use nix::errno::Errno;
+use nix::fcntl::{FcntlArg, OFlag, fcntl};
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::socket::{MsgFlags, recv, send};
 
 use crate::rt::scheduler::{ThreadKind, blocking, this_thread};
-use crate::rt::{Interest, Wait, WaitMode, Watch};
+use crate::rt::{Interest, Wait, WaitMode, Watch, finished};
 use crate::{Error, Result};
 
 /// A pipe that is said to be writable takes at least so much without waiting.
@@ -25,14 +26,15 @@ const NO_SIGNAL: MsgFlags = MsgFlags::empty();
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
-    Socket,
+    Tcp,
+    Unix,
     /// It never blocks, and its peer may be a task of the caller's own runtime.
     TokioSocket,
     /// Or a file or a terminal.
     Pipe,
 }
 
-/// Its flags are never changed, as other descriptors may share them.
+/// Its flags are left as they were found, as other descriptors may share them.
 #[derive(Clone, Copy)]
 pub(super) struct Descriptor<'a>(pub BorrowedFd<'a>, pub Kind);
 
@@ -52,14 +54,42 @@ impl Descriptor<'_> {
     }
 
     pub fn poll_write(self, wait: &Wait<'_>, watch: &mut Watch, bytes: &[u8]) -> Poll<Result<usize>> {
-        self.poll(wait, watch, Interest::WRITABLE, &mut |may_block| match self.1 {
+        self.poll(wait, watch, Interest::WRITABLE, &mut |may_block| self.write(bytes, may_block))
+    }
+
+    pub fn write_blocking(self, bytes: &[u8]) -> io::Result<usize> {
+        finished(
+            self.attempt(WaitMode::Blocking(None), Interest::WRITABLE, &mut |may_block| self.write(bytes, may_block)),
+        )
+    }
+
+    fn write(self, bytes: &[u8], may_block: bool) -> Result<usize, Errno> {
+        match self.1 {
             Kind::Pipe => {
                 nix::unistd::write(self.0, if may_block { bytes } else { &bytes[..bytes.len().min(PIPE_BUF)] })
             }
             _ => {
                 send(self.0.as_raw_fd(), bytes, if may_block { NO_SIGNAL } else { NO_SIGNAL | MsgFlags::MSG_DONTWAIT })
             }
-        })
+        }
+    }
+
+    /// Ready when a socket's input has ended. It takes none, so behind any that is unread it never is.
+    pub fn poll_peer_closed(self, wait: &Wait<'_>, watch: &mut Watch) -> Poll<()> {
+        let peek = &mut |_| recv(self.0.as_raw_fd(), &mut [0], MsgFlags::MSG_PEEK | MsgFlags::MSG_DONTWAIT);
+        if let Ok(1..) = ready!(self.poll(wait, watch, Interest::READABLE, peek)) {
+            Poll::Pending
+        } else {
+            Poll::Ready(())
+        }
+    }
+
+    pub fn is_tcp(self) -> bool {
+        self.1 == Kind::Tcp
+    }
+
+    pub fn is_terminal(self) -> bool {
+        self.1 == Kind::Pipe && self.0.is_terminal()
     }
 
     /// A socket keeps the bytes, for whoever uses it next.
@@ -93,24 +123,31 @@ impl Descriptor<'_> {
         );
     }
 
-    /// The one change to its flags, for a caller who puts it back at once.
-    pub fn set_nonblocking(self, is_nonblocking: bool) -> io::Result<()> {
-        self.as_socket()?.set_nonblocking(is_nonblocking)
+    fn flags(self) -> Result<OFlag, Errno> {
+        fcntl(self.0, FcntlArg::F_GETFL).map(OFlag::from_bits_retain)
+    }
+
+    /// The one change to its flags, which lasts only for `work`.
+    pub fn without_blocking(self, work: impl FnOnce()) -> io::Result<()> {
+        let flags = self.flags()?;
+        fcntl(self.0, FcntlArg::F_SETFL(flags | OFlag::O_NONBLOCK))?;
+        work();
+        Ok(fcntl(self.0, FcntlArg::F_SETFL(flags)).map(drop)?)
     }
 
     fn poll(self, wait: &Wait<'_>, watch: &mut Watch, interest: Interest, call: Call<'_>) -> Poll<Result<usize>> {
         let is_tokios = self.1 == Kind::TokioSocket;
         if wait.is_blocking() && !is_tokios && this_thread() != ThreadKind::Worker {
-            return self.attempt(wait.mode, interest, call);
+            return self.attempt(wait.mode, interest, call).map_err(Error::from);
         }
-        let polled = self.attempt(WaitMode::Now, interest, call);
+        let polled = self.attempt(WaitMode::Now, interest, call).map_err(Error::from);
         if polled.is_ready() || wait.mode == WaitMode::Now {
             polled
         } else if is_tokios && this_thread() == ThreadKind::OnlyThread {
             Poll::Ready(Err(Error::BlockingStep))
         } else if wait.is_blocking() {
             // A worker of tokio gives its tasks away before it blocks, as the peer may be one of them.
-            blocking(|| self.attempt(wait.mode, interest, call))
+            blocking(|| self.attempt(wait.mode, interest, call)).map_err(Error::from)
         } else {
             watch.arm(self.0.as_raw_fd(), interest, wait.waker)?;
             Poll::Pending
@@ -118,7 +155,7 @@ impl Descriptor<'_> {
     }
 
     /// Makes the call, and blocks for as long as `mode` allows.
-    fn attempt(self, mode: WaitMode, interest: Interest, call: Call<'_>) -> Poll<Result<usize>> {
+    fn attempt(self, mode: WaitMode, interest: Interest, call: Call<'_>) -> Poll<io::Result<usize>> {
         let is_blocking = matches!(mode, WaitMode::Blocking(_));
         let may_block = mode == WaitMode::Blocking(None) && self.1 != Kind::TokioSocket;
         // A thread that is about to wait for an answer would find none yet.
@@ -131,7 +168,11 @@ impl Descriptor<'_> {
                 Err(Errno::EINTR) => {}
                 Err(Errno::EAGAIN) if !may_block && is_blocking => must_poll = true,
                 Err(Errno::EAGAIN) if !may_block => return Poll::Pending,
-                outcome => return Poll::Ready(outcome.map_err(|error| io::Error::from(error).into())),
+                // Without that flag, it is the socket's own time-out that has passed.
+                Err(Errno::EAGAIN) if self.flags().is_ok_and(|flags| flags.contains(OFlag::O_NONBLOCK)) => {
+                    must_poll = true
+                }
+                outcome => return Poll::Ready(outcome.map_err(io::Error::from)),
             }
         }
     }

@@ -35,6 +35,10 @@ impl FdIo {
         descriptor(&*self.stream).poll_write(wait, &mut self.watch, bytes)
     }
 
+    pub fn poll_peer_closed(&mut self, wait: &Wait<'_>) -> Poll<()> {
+        descriptor(&*self.stream).poll_peer_closed(wait, &mut self.watch)
+    }
+
     pub fn descriptor(&self) -> Descriptor<'_> {
         descriptor(&*self.stream)
     }
@@ -42,6 +46,17 @@ impl FdIo {
     pub fn into_inner(self) -> Option<Box<dyn Any>> {
         drop(self.watch);
         self.stream.into_any()
+    }
+}
+
+/// For a helper thread.
+impl Write for FdIo {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.descriptor().write_blocking(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 
@@ -86,7 +101,8 @@ macro_rules! plain {
 }
 
 plain! {
-    Socket: TcpStream, UnixStream;
+    Tcp: TcpStream;
+    Unix: UnixStream;
     Pipe: PipeReader, PipeWriter, ChildStdin, ChildStdout, ChildStderr, File;
 }
 
@@ -130,10 +146,10 @@ buffered! {
 /// Standard input does not show its buffer, but a read that may not block gives all of it.
 fn empty_stdin(stdin: &Stdin, read_ahead: &mut Vec<u8>) -> io::Result<()> {
     let mut locked = stdin.lock();
-    descriptor(stdin).set_nonblocking(true)?;
-    let count = locked.fill_buf().inspect(|bytes| read_ahead.extend(*bytes)).map_or(0, <[u8]>::len);
-    locked.consume(count);
-    descriptor(stdin).set_nonblocking(false)
+    descriptor(stdin).without_blocking(|| {
+        let count = locked.fill_buf().inspect(|bytes| read_ahead.extend(*bytes)).map_or(0, <[u8]>::len);
+        locked.consume(count);
+    })
 }
 
 /// Takes a stream out of `option`, which is an `Option` of it, if its type is one of these.

@@ -2,11 +2,11 @@
 
 use std::io::{self, ErrorKind};
 use std::pin::Pin;
-use std::task::{Context, Poll, Waker, ready};
+use std::task::{Context, Poll, ready};
 
-use super::Stream;
-#[cfg(feature = "tokio")]
-use super::tokio::poll_on_runtime;
+use super::foreign::{Beneath, HomeRuntime};
+use super::{Linger, Stream};
+use crate::protocol::cut;
 use crate::rt::Wait;
 use crate::wire::messages::{Content, Failure, Item, Message, Socket};
 use crate::{Error, Result};
@@ -14,47 +14,56 @@ use crate::{Error, Result};
 /// The most bytes that are sent in one binary message.
 const LONGEST_MESSAGE: usize = 64 << 10;
 
-#[cfg(not(feature = "tokio"))]
-fn poll_on_runtime<T>(wait: &Wait<'_>, mut poll: impl FnMut(&mut Context<'_>) -> Poll<T>) -> Poll<T> {
-    poll(&mut wait.context())
-}
+/// So many pongs may wait in a sink that cannot be flushed. To stop reading at the first could deadlock with a peer that is
+/// itself waiting to write.
+const MOST_PONGS: usize = 1024;
+
+/// The codes of RFC 6455, section 7.4.1, and the most bytes of a reason that a Close frame holds.
+const NORMAL: u16 = 1000;
+const GOING_AWAY: u16 = 1001;
+const UNEXPECTED_CONDITION: u16 = 1011;
+const LONGEST_REASON: usize = 123;
 
 pub(in crate::wire) struct MessageStream<S: Socket> {
-    socket: Pin<Box<S>>,
+    ends: Ends<S>,
+    runtime: HomeRuntime,
     /// Each line is one message of text. Otherwise it means nothing where a message ends.
     is_text: bool,
     /// A message that is being read, and how many of its bytes have been.
     current: Option<(S::Message, usize)>,
-    has_ended: bool,
+}
+
+/// The socket, and how far each of its directions is.
+struct Ends<S> {
+    socket: Pin<Box<S>>,
+    input: Input,
+    output: Output,
+    /// How many pings have been read since the sink was last flushed.
+    pongs: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Input {
+    Open,
+    Ended,
+    /// By a Close frame, which ends both directions.
+    Closed,
+}
+
+enum Output {
+    Open,
+    /// The Close frame is to have this code and this reason.
+    Leaving(u16, String),
+    /// The Close frame has been given to the sink.
+    Closing,
     /// The sink has been closed or has failed, and must not be used again.
-    is_shut: bool,
+    Shut,
 }
 
 impl<S: Socket> MessageStream<S> {
     pub fn new(socket: S, is_text: bool) -> Self {
-        Self { socket: Box::pin(socket), is_text, current: None, has_ended: false, is_shut: false }
-    }
-
-    /// Gives nothing at the end.
-    fn poll_data(&mut self, context: &mut Context<'_>) -> Poll<Result<Option<S::Message>>> {
-        // A peer that sends nothing but pings must not keep this from its deadline or its executor.
-        for _ in 0..64 {
-            let item = if self.has_ended { None } else { ready!(self.socket.as_mut().poll_next(context)) };
-            let message = item.map(Item::into_result).transpose().map_err(|failure| {
-                session_error(&failure)
-                    .unwrap_or_else(|| Error::Io { kind: ErrorKind::Other, message: failure.to_string() })
-            });
-            match message.as_ref().map(|message| message.as_ref().map(Message::content)) {
-                Ok(Some(Content::Control | Content::Data([]))) => continue,
-                Ok(Some(Content::Data(_))) => return Poll::Ready(message),
-                Ok(Some(Content::Close)) => _ = self.poll_close(context),
-                Ok(None) | Err(_) => {}
-            }
-            self.has_ended = true;
-            return Poll::Ready(message.map(|_| None));
-        }
-        context.waker().wake_by_ref();
-        Poll::Pending
+        let ends = Ends { socket: Box::pin(socket), input: Input::Open, output: Output::Open, pongs: 0 };
+        Self { ends, runtime: HomeRuntime::current(), is_text, current: None }
     }
 
     fn poll_sink(
@@ -62,22 +71,78 @@ impl<S: Socket> MessageStream<S> {
         wait: &Wait<'_>,
         mut poll: impl FnMut(Pin<&mut S>, &mut Context<'_>) -> Poll<Result<(), S::Error>>,
     ) -> Poll<Result<()>> {
-        if self.is_shut {
+        let Ends { socket, output, .. } = &mut self.ends;
+        if matches!(output, Output::Closing | Output::Shut) {
             return Poll::Ready(Err(Error::Disconnected));
         }
-        poll_on_runtime(wait, |context| {
-            poll(self.socket.as_mut(), context).map_err(|error| {
-                self.is_shut = true;
+        self.runtime.poll(wait, |context| {
+            poll(socket.as_mut(), context).map_err(|error| {
+                *output = Output::Shut;
                 session_error(&error.into()).unwrap_or(Error::Disconnected)
             })
         })
     }
+}
 
-    fn poll_close(&mut self, context: &mut Context<'_>) -> Poll<()> {
-        if !self.is_shut {
-            _ = ready!(self.socket.as_mut().poll_close(context));
-            self.is_shut = true;
+impl<S: Socket> Ends<S> {
+    /// Gives nothing at the end.
+    fn poll_data(&mut self, context: &mut Context<'_>) -> Poll<Result<Option<S::Message>>> {
+        // A peer that sends nothing but pings must not keep this from its deadline or its executor.
+        for _ in 0..64 {
+            if self.pongs >= MOST_PONGS {
+                if !matches!(self.output, Output::Shut) && ready!(self.socket.as_mut().poll_flush(context)).is_err() {
+                    self.output = Output::Shut;
+                }
+                self.pongs = 0;
+            }
+            if self.input != Input::Open {
+                return Poll::Ready(Ok(None));
+            }
+            let message =
+                ready!(self.socket.as_mut().poll_next(context)).map(Item::into_result).transpose().map_err(|failure| {
+                    session_error(&failure)
+                        .unwrap_or_else(|| Error::Io { kind: ErrorKind::Other, message: failure.to_string() })
+                });
+            match message.as_ref().map(|message| message.as_ref().map(Message::content)) {
+                Ok(Some(Content::Control)) => self.pongs += 1,
+                Ok(Some(Content::Data([]))) => {}
+                Ok(Some(Content::Data(_))) => return Poll::Ready(message),
+                Ok(Some(Content::Close)) => {
+                    self.input = Input::Closed;
+                    _ = self.poll_close(context);
+                }
+                Ok(None) | Err(_) => {
+                    self.input = Input::Ended;
+                    return Poll::Ready(message);
+                }
+            }
         }
+        context.waker().wake_by_ref();
+        Poll::Pending
+    }
+
+    /// To the peer's Close frame, the socket has its own answer.
+    fn poll_close(&mut self, context: &mut Context<'_>) -> Poll<()> {
+        if let Output::Open = self.output {
+            self.output = Output::Leaving(NORMAL, String::new());
+        }
+        let frame = match &self.output {
+            Output::Shut => return Poll::Ready(()),
+            Output::Leaving(code, reason) if self.input == Input::Open => S::Message::close_frame(*code, reason),
+            _ => None,
+        };
+        let has_failed = match frame {
+            Some(frame) => {
+                ready!(self.socket.as_mut().poll_ready(context)).is_err()
+                    || self.socket.as_mut().start_send(frame).is_err()
+            }
+            None => false,
+        };
+        if !has_failed {
+            self.output = Output::Closing;
+            _ = ready!(self.socket.as_mut().poll_close(context));
+        }
+        self.output = Output::Shut;
         Poll::Ready(())
     }
 }
@@ -86,7 +151,7 @@ impl<S: Socket> Stream for MessageStream<S> {
     fn poll_read(&mut self, wait: &Wait<'_>, buffer: &mut [u8]) -> Poll<Result<usize>> {
         if self.current.is_none() {
             self.current =
-                ready!(poll_on_runtime(wait, |context| self.poll_data(context)))?.map(|message| (message, 0));
+                ready!(self.runtime.poll(wait, |context| self.ends.poll_data(context)))?.map(|message| (message, 0));
         }
         let Some((message, read)) = &mut self.current else { return Poll::Ready(Ok(0)) };
         let rest = if let Content::Data(data) = message.content() { &data[*read..] } else { &[] };
@@ -126,16 +191,34 @@ impl<S: Socket> Stream for MessageStream<S> {
         self.poll_sink(wait, |socket, context| socket.poll_flush(context))
     }
 
-    fn poll_shutdown(&mut self, wait: &Wait<'_>) -> Poll<()> {
-        poll_on_runtime(wait, |context| self.poll_close(context).map(Ok::<_, Error>)).map(drop)
+    fn poll_shutdown(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
+        self.runtime.poll(wait, |context| self.ends.poll_close(context).map(Ok))
+    }
+
+    fn is_closed(&self) -> bool {
+        self.ends.input == Input::Closed
     }
 
     fn peek(&mut self, buffer: &mut [u8]) -> usize {
         if let Poll::Ready(Ok(count)) = self.poll_read(&Wait::NOW, buffer) { count } else { 0 }
     }
 
-    fn leave(&mut self, _: bool) {
-        _ = self.poll_close(&mut Context::from_waker(Waker::noop()));
+    fn note_farewell(&mut self, reason: Option<&str>) {
+        if let Output::Open = self.ends.output {
+            let code = if reason.is_some() { UNEXPECTED_CONDITION } else { GOING_AWAY };
+            self.ends.output = Output::Leaving(code, cut(reason.unwrap_or_default(), LONGEST_REASON).to_owned());
+        }
+    }
+
+    /// A WebSocket stays until the peer has answered our Close frame.
+    fn leave(&mut self, _: bool, is_long: bool) -> Linger {
+        self.note_farewell(None);
+        let is_shut_down = self.poll_shutdown(&Wait::NOW).is_ready();
+        if is_shut_down && S::Message::close_frame(NORMAL, "").is_none() {
+            Beneath::of::<S>().linger(is_long)
+        } else {
+            Linger::Drain
+        }
     }
 }
 

@@ -4,6 +4,8 @@
 mod descriptor;
 #[cfg(unix)]
 mod fd_stream;
+#[cfg(any(feature = "tokio", feature = "messages"))]
+mod foreign;
 #[cfg(feature = "messages")]
 mod messages;
 mod standard;
@@ -34,9 +36,19 @@ pub(super) trait Stream: Any + Send {
         Poll::Ready(Ok(()))
     }
 
-    /// All has been written by now, and a peer that has finished is no error, so this cannot fail.
-    fn poll_shutdown(&mut self, _wait: &Wait<'_>) -> Poll<()> {
-        Poll::Ready(())
+    /// Ends the writing half. A peer that has finished is no error, but one that is known not to have all is.
+    fn poll_shutdown(&mut self, _wait: &Wait<'_>) -> Poll<Result<()>> {
+        Poll::Ready(Ok(()))
+    }
+
+    /// Whether a read that is pending can be given up, and leaves nothing behind.
+    fn can_cancel_reads(&self) -> bool {
+        true
+    }
+
+    /// Whether the peer has closed both directions, as the end of the input alone does not show.
+    fn is_closed(&self) -> bool {
+        false
     }
 
     /// At the end of a session: some of what has arrived and is unread, if that can be known without waiting.
@@ -49,8 +61,30 @@ pub(super) trait Stream: Any + Send {
         Vec::new()
     }
 
-    /// The session is over. If it is in the middle of a write, no farewell could follow.
-    fn leave(&mut self, _is_writing: bool) {}
+    /// The session ends early, which the stream may have its own way to say.
+    fn note_farewell(&mut self, _reason: Option<&str>) {}
+
+    /// The session is over. If its output `is_cut`, no farewell could follow. If that `is_long`, some may still be in this
+    /// machine, waiting for the peer to read.
+    fn leave(&mut self, _is_cut: bool, _is_long: bool) -> Linger {
+        Linger::No
+    }
+
+    /// For [`Linger::Hold`].
+    fn poll_peer_closed(&mut self, _wait: &Wait<'_>) -> Poll<()> {
+        Poll::Ready(())
+    }
+}
+
+/// What a stream needs after its session, so that closing it loses nothing.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Linger {
+    No,
+    /// To be shut down, and to have its input discarded until that ends.
+    Drain,
+    /// Only to stay open, as others may use it too.
+    #[cfg_attr(not(unix), expect(dead_code))]
+    Hold,
 }
 
 /// Stands where a stream has been given back.

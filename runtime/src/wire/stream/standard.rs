@@ -7,10 +7,10 @@ use std::sync::Arc;
 use std::task::{Poll, Waker};
 use std::time::Duration;
 
-use super::Stream;
 #[cfg(unix)]
 use super::fd_stream::{self, FdIo};
 use super::threaded::{Reader, ThreadedIo, Writer};
+use super::{Linger, Stream};
 use crate::Result;
 use crate::rt::Wait;
 
@@ -40,12 +40,19 @@ impl StdStream {
     pub fn new(reader: impl Read + Send + 'static, writer: impl Write + Send + 'static) -> Result<Self> {
         let mut read_ahead = Vec::new();
         let reader = Half::new(reader, |reader| Box::new(reader) as _, Some(&mut read_ahead))?;
-        let writer = Half::new(writer, |writer| Box::new(writer) as _, None)?;
+        let writer = match Half::new(writer, |writer| Box::new(writer) as _, None)? {
+            // A terminal that is said to be writable may take only one byte without blocking.
+            #[cfg(unix)]
+            Half::Fd(fd) if fd.descriptor().is_terminal() => Half::Threaded(ThreadedIo::new(Box::new(fd) as _)),
+            writer => writer,
+        };
         Ok(Self { reader, writer, read_ahead, socket: OwnSocket(None) })
     }
 
     pub fn tcp(socket: TcpStream) -> Result<Self> {
-        socket.set_nodelay(true).and(socket.set_nonblocking(false))?;
+        socket.set_nodelay(true)?;
+        #[cfg(not(unix))]
+        socket.set_nonblocking(false)?;
         let socket = Arc::new(socket);
         #[cfg(unix)]
         let (reader, writer) = (Half::Fd(FdIo::new(socket.clone())), Half::Fd(FdIo::new(socket.clone())));
@@ -113,11 +120,19 @@ impl<T: ?Sized + Send + 'static> Half<T> {
     }
 
     fn into_inner<S: 'static>(self, as_any: fn(Box<T>) -> Box<dyn Any>) -> Option<S> {
-        match self {
+        let stream: Box<dyn Any> = match self {
             #[cfg(unix)]
-            Self::Fd(fd) => fd.into_inner()?.downcast().ok().map(|stream| *stream),
-            Self::Threaded(threaded) => as_any(threaded.into_inner()?).downcast().ok().map(|stream| *stream),
-        }
+            Self::Fd(fd) => Box::new(fd),
+            Self::Threaded(threaded) => as_any(threaded.into_inner()?),
+        };
+        #[cfg(unix)]
+        let stream = stream.downcast::<FdIo>().map_or_else(Some, |fd| fd.into_inner())?;
+        stream.downcast().ok().map(|stream| *stream)
+    }
+
+    #[cfg(unix)]
+    fn tcp(&mut self) -> Option<&mut FdIo> {
+        if let Self::Fd(fd) = self { fd.descriptor().is_tcp().then_some(fd) } else { None }
     }
 }
 
@@ -136,6 +151,16 @@ impl Stream for StdStream {
             Half::Fd(writer) => writer.poll_write(wait, bytes),
             Half::Threaded(writer) => writer.poll_write(wait, bytes),
         }
+    }
+
+    fn poll_shutdown(&mut self, _: &Wait<'_>) -> Poll<Result<()>> {
+        self.socket.0.as_ref().inspect(|socket| _ = socket.shutdown(Shutdown::Write));
+        Poll::Ready(Ok(()))
+    }
+
+    fn can_cancel_reads(&self) -> bool {
+        // To shut a socket down ends its helper's read, but it could not be given back before that.
+        !matches!(self.reader, Half::Threaded(_))
     }
 
     fn peek(&mut self, buffer: &mut [u8]) -> usize {
@@ -157,16 +182,29 @@ impl Stream for StdStream {
         }
     }
 
-    /// Where only one direction is known to be a socket, it is likely to be under the other too, and so ends its helper.
-    fn leave(&mut self, is_writing: bool) {
+    fn leave(&mut self, is_cut: bool, _is_long: bool) -> Linger {
+        if self.socket.0.is_some() {
+            return Linger::Drain;
+        }
+        // Where only one direction is known to be a socket, it is likely to be under the other too, and so ends its helper.
         if self.reader.is_busy() {
             self.writer.shut_down(Shutdown::Read);
         }
-        if is_writing {
+        if is_cut {
             self.writer.shut_down(Shutdown::Write);
         }
         if self.writer.is_busy() {
             self.reader.shut_down(Shutdown::Write);
         }
+        #[cfg(unix)]
+        if _is_long && self.reader.tcp().is_some() && self.writer.tcp().is_some() {
+            return Linger::Hold;
+        }
+        Linger::No
+    }
+
+    #[cfg(unix)]
+    fn poll_peer_closed(&mut self, wait: &Wait<'_>) -> Poll<()> {
+        self.reader.tcp().map_or(Poll::Ready(()), |socket| socket.poll_peer_closed(wait))
     }
 }

@@ -1,19 +1,19 @@
 //! Tokio's streams. They are polled by whichever task or thread takes a step, so no task is spawned.
 
 use std::any::Any;
-use std::future::poll_fn;
-use std::pin::{Pin, pin};
+use std::io::{self, ErrorKind};
+use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
 use tokio::io::{AsyncRead, AsyncWrite, BufReader, BufStream, BufWriter, Join, ReadBuf};
 use tokio::net::TcpStream;
 use tokio::net::tcp::{OwnedReadHalf, OwnedWriteHalf};
 
-use super::Stream;
 #[cfg(unix)]
 use super::descriptor::{Descriptor, Kind};
-use crate::rt::scheduler::{ThreadKind, this_thread};
-use crate::rt::{Wait, WaitMode};
+use super::foreign::{Beneath, HomeRuntime};
+use super::{Linger, Stream};
+use crate::rt::Wait;
 use crate::{Error, Result};
 
 trait Duplex: AsyncRead + AsyncWrite + Any + Send + Unpin {}
@@ -26,6 +26,9 @@ pub(in crate::wire) struct TokioStream {
     watches: [crate::rt::Watch; 2],
     /// A `Pin<Box<_>>` of what the user gave.
     stream: Box<dyn Duplex>,
+    beneath: Beneath,
+    runtime: HomeRuntime,
+    is_shut_down: bool,
 }
 
 /// The socket in a stream, as far as its type shows one.
@@ -40,11 +43,14 @@ fn tcp_socket(stream: &dyn Any) -> Option<&TcpStream> {
 }
 
 impl TokioStream {
-    pub fn new(stream: impl AsyncRead + AsyncWrite + Send + 'static) -> Self {
+    pub fn new<S: AsyncRead + AsyncWrite + Send + 'static>(stream: S) -> Self {
         // A socket on which this fails is broken, as the handshake will find.
         tcp_socket(&stream).inspect(|socket| _ = socket.set_nodelay(true));
         Self {
             stream: Box::new(Box::pin(stream)),
+            beneath: Beneath::of::<S>(),
+            runtime: HomeRuntime::current(),
+            is_shut_down: false,
             #[cfg(unix)]
             watches: Default::default(),
         }
@@ -59,27 +65,9 @@ impl TokioStream {
     fn poll<T>(
         &mut self,
         wait: &Wait<'_>,
-        mut poll: impl FnMut(Pin<&mut dyn Duplex>, &mut Context<'_>) -> Poll<std::io::Result<T>>,
+        mut poll: impl FnMut(Pin<&mut dyn Duplex>, &mut Context<'_>) -> Poll<io::Result<T>>,
     ) -> Poll<Result<T>> {
-        poll_on_runtime(wait, |context| poll(Pin::new(&mut *self.stream), context).map_err(Error::from))
-    }
-}
-
-/// Polls what may belong to a runtime, for a caller who need not be one of its tasks.
-#[inline]
-pub(super) fn poll_on_runtime<T>(
-    wait: &Wait<'_>,
-    mut poll: impl FnMut(&mut Context<'_>) -> Poll<Result<T>>,
-) -> Poll<Result<T>> {
-    if wait.mode == WaitMode::Task {
-        return poll(&mut wait.context());
-    }
-    // Outside the task's budget, which would otherwise say "not yet" until the task yields.
-    match pin!(tokio::task::unconstrained(poll_fn(poll))).poll(&mut wait.context()) {
-        Poll::Pending if wait.mode != WaitMode::Now && this_thread() == ThreadKind::OnlyThread => {
-            Poll::Ready(Err(Error::BlockingStep))
-        }
-        polled => polled,
+        self.runtime.poll(wait, |context| poll(Pin::new(&mut *self.stream), context).map_err(Error::from))
     }
 }
 
@@ -99,10 +87,6 @@ impl Stream for TokioStream {
         if let Some(socket) = bare_socket(&*self.stream, wait) {
             return socket.poll_write(wait, &mut self.watches[1], bytes);
         }
-        // Tokio's files and standard output panic outside a runtime, where an endpoint may well be dropped.
-        if wait.mode == WaitMode::Now && tokio::runtime::Handle::try_current().is_err() {
-            return Poll::Pending;
-        }
         self.poll(wait, |stream, context| stream.poll_write(context, bytes))
     }
 
@@ -110,8 +94,19 @@ impl Stream for TokioStream {
         self.poll(wait, |stream, context| stream.poll_flush(context))
     }
 
-    fn poll_shutdown(&mut self, wait: &Wait<'_>) -> Poll<()> {
-        self.poll(wait, |stream, context| stream.poll_shutdown(context)).map(drop)
+    fn poll_shutdown(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
+        if self.is_shut_down {
+            return Poll::Ready(Ok(()));
+        }
+        let shut_down = ready!(self.poll(wait, |stream, context| {
+            stream.poll_shutdown(context).map(|outcome| outcome.err().filter(means_loss).map_or(Ok(()), Err))
+        }));
+        self.is_shut_down = true;
+        Poll::Ready(shut_down)
+    }
+
+    fn can_cancel_reads(&self) -> bool {
+        self.beneath != Beneath::Stdin
     }
 
     fn peek(&mut self, buffer: &mut [u8]) -> usize {
@@ -120,19 +115,38 @@ impl Stream for TokioStream {
         if let Some(socket) = bare_socket(&*self.stream, &wait) {
             return socket.peek(buffer);
         }
-        // A read of tokio's standard input could not be cancelled, and would keep the runtime from shutting down.
-        let is_stdio = (&*self.stream as &dyn Any).is::<Pin<Box<Join<tokio::io::Stdin, tokio::io::Stdout>>>>();
-        if !is_stdio && let Poll::Ready(Ok(count)) = self.poll_read(&wait, buffer) { count } else { 0 }
+        if self.can_cancel_reads()
+            && let Poll::Ready(Ok(count)) = self.poll_read(&wait, buffer)
+        {
+            count
+        } else {
+            0
+        }
+    }
+
+    fn leave(&mut self, _: bool, is_long: bool) -> Linger {
+        self.beneath.linger(is_long)
+    }
+}
+
+/// Whether the error of a shutdown says that the peer may not have all. Others come of a peer that has finished first, or of
+/// a stream that cannot be shut down.
+fn means_loss(error: &io::Error) -> bool {
+    use ErrorKind::{ConnectionAborted, HostUnreachable, InvalidData, NetworkDown, TimedOut};
+    match error.kind() {
+        // Windows gives it for a peer that has closed.
+        ConnectionAborted => error.raw_os_error().is_none(),
+        kind => matches!(kind, HostUnreachable | InvalidData | NetworkDown | TimedOut),
     }
 }
 
 fn retried<T>(
     mut stream: Pin<&mut dyn Duplex>,
-    mut poll: impl FnMut(Pin<&mut dyn Duplex>) -> Poll<std::io::Result<T>>,
-) -> Poll<std::io::Result<T>> {
+    mut poll: impl FnMut(Pin<&mut dyn Duplex>) -> Poll<io::Result<T>>,
+) -> Poll<io::Result<T>> {
     loop {
         match poll(stream.as_mut()) {
-            Poll::Ready(Err(error)) if error.kind() == std::io::ErrorKind::Interrupted => {}
+            Poll::Ready(Err(error)) if error.kind() == ErrorKind::Interrupted => {}
             polled => return polled,
         }
     }
@@ -142,7 +156,7 @@ fn retried<T>(
 #[cfg(unix)]
 fn bare_socket<'a>(stream: &'a dyn Any, wait: &Wait<'_>) -> Option<Descriptor<'a>> {
     use std::os::fd::AsFd;
-    (wait.mode != WaitMode::Task).then_some(())?;
+    (wait.mode != crate::rt::WaitMode::Task).then_some(())?;
     let tcp = stream.downcast_ref::<Pin<Box<TcpStream>>>().map(|socket| socket.as_fd());
     let unix = || stream.downcast_ref::<Pin<Box<tokio::net::UnixStream>>>().map(|socket| socket.as_fd());
     Some(Descriptor(tcp.or_else(unix)?, Kind::TokioSocket))

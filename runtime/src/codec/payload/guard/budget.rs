@@ -64,7 +64,7 @@ impl Budget {
     }
 
     #[inline]
-    pub(super) fn memory(&self) -> usize {
+    pub fn memory(&self) -> usize {
         self.memory.get()
     }
 

@@ -3,8 +3,14 @@
 #![cfg(target_os = "linux")]
 
 #[allow(dead_code)]
-#[path = "carriers/carriers.rs"]
+#[path = "../carriers/carriers.rs"]
 mod carriers;
+mod interruptions;
+#[path = "../carriers/raw.rs"]
+mod raw;
+#[allow(dead_code)]
+#[path = "../carriers/setup.rs"]
+mod setup;
 
 use std::time::Duration;
 
@@ -29,12 +35,16 @@ fn is_cancelled(step: impl Future) -> bool {
 }
 
 #[test]
-fn a_cancelled_session_leaves_nothing_and_dropped_ones_share_one_thread() -> Result<()> {
+fn a_cancelled_or_interrupted_session_leaves_nothing_and_dropped_ones_share_one_thread() -> Result<()> {
     let options = wire::Options::new().read_timeout(Duration::from_secs(600));
-    // The runtime has its threads from here on.
+    // The runtime has its threads from here on, and the client of NATS its socket.
     assert!(is_cancelled(std::future::pending::<()>()));
+    if Carrier::Nats.is_available() {
+        drop(carriers::open_beside_raw::<Push>(Carrier::Nats)?);
+    }
     let (before, mut peers, mut peers_descriptors) = (threads_and_descriptors(), Vec::new(), 0);
     let mut silent = Vec::new();
+    interruptions::at_every_byte_on_every_carrier()?;
     for (carrier, descriptors) in [(Carrier::Tcp, 1), (Carrier::TcpInBuffers, 2), (Carrier::Pipes, 2)] {
         let (c, peer) = open::<Push>(carrier, [options; 2])?;
         assert!(is_cancelled(c.send_async("x".repeat(1 << 20))));
