@@ -71,3 +71,18 @@ fn cancelling_ends_the_session_only_once_it_has_begun() {
     assert!(pin!(double_async(&mut slot, 1)).poll(&mut Context::from_waker(Waker::noop())).is_pending());
     assert_eq!(double(&mut slot, 1), Err(Error::EmptySlot));
 }
+
+#[test]
+fn an_exchange_may_fail_with_an_error_of_its_own() {
+    type Failure = Box<dyn std::error::Error>;
+    let (c, server) = channel::<Doubling>();
+    std::thread::spawn(|| serve(server));
+    let mut slot = Slot::new(c);
+    let small = |c: Chan<Doubling>, number| -> Result<(u8, _), Failure> {
+        let (double, c) = c.select(DoublingChoice::Double)?.send(number)?.recv()?;
+        Ok((double.try_into()?, c))
+    };
+    assert_eq!(block_on(slot.try_with_async(async |c| small(c, 100))).ok(), Some(200));
+    assert!(slot.try_with(|c| small(c, 200)).unwrap_err().is::<std::num::TryFromIntError>());
+    assert_eq!(slot.try_with(|c| small(c, 1)).unwrap_err().downcast_ref(), Some(&Error::EmptySlot));
+}

@@ -1,8 +1,9 @@
 //! Sessions as guests of tokio's runtimes.
 
 use std::future::poll_fn;
-use std::io::Read;
-use std::task::Poll;
+use std::io::{self, Read};
+use std::pin::Pin;
+use std::task::{Context, Poll};
 use std::time::Duration;
 
 use session_shades::{Chan, Dual, Error, Result, channel, channel_bounded, session_types, wire};
@@ -202,5 +203,51 @@ async fn writes_and_waits_for_room_can_time_out() -> Result<()> {
         c = c.send_async(1).await?;
     }
     assert_eq!(c.send_async(1).await.err(), Some(Error::TimedOut));
+    Ok(())
+}
+
+#[test]
+fn a_blocking_step_waits_though_another_runtime_has_been_entered() {
+    let receive = |other: tokio::runtime::Handle| async move {
+        let ((peer, c), _entered) = (channel::<Feed>(), other.enter());
+        std::thread::spawn(|| {
+            std::thread::sleep(Duration::from_millis(50));
+            peer.send(7)
+        });
+        c.recv().map(|(number, _)| number)
+    };
+    let (runtime, other) = (one_thread(), Runtime::new().unwrap());
+    assert_eq!(runtime.block_on(receive(other.handle().clone())), Ok(7));
+    assert_eq!(runtime.block_on(runtime.spawn(receive(other.handle().clone()))).unwrap(), Ok(7));
+}
+
+#[test]
+fn a_stream_that_needs_its_runtime_has_it_on_any_thread() -> Result<()> {
+    /// As tokio's standard output does, it panics outside a runtime.
+    struct Needy(tokio::io::DuplexStream);
+
+    impl tokio::io::AsyncWrite for Needy {
+        fn poll_write(mut self: Pin<&mut Self>, context: &mut Context<'_>, bytes: &[u8]) -> Poll<io::Result<usize>> {
+            drop(tokio::runtime::Handle::current());
+            Pin::new(&mut self.0).poll_write(context, bytes)
+        }
+
+        fn poll_flush(self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<io::Result<()>> {
+            Poll::Ready(Ok(()))
+        }
+
+        fn poll_shutdown(self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<io::Result<()>> {
+            Poll::Ready(Ok(()))
+        }
+    }
+
+    // The pipe is so narrow that the drop must finish in the background.
+    let (runtime, (near_in, far_out), (near_out, far_in)) = (one_thread(), duplex(1), duplex(1));
+    let (near, far) = (tokio::io::join(near_in, Needy(near_out)), tokio::io::join(far_in, far_out));
+    let options = wire::Options::new().buffered();
+    let open = async { tokio::try_join!(options.over_async::<Feed>(near), options.over_async::<Dual<Feed>>(far)) };
+    let (c, peer) = runtime.block_on(open)?;
+    drop(runtime.block_on(c.send_async(7))?);
+    assert_eq!(peer.recv()?.0, 7);
     Ok(())
 }
