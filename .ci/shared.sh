@@ -30,3 +30,11 @@ start_broker() {
     done
     export NATS_URL
 }
+
+# from_conda NAME PACKAGE...: installs packages of conda-forge in a folder of their own, once, and prints where their programs are.
+from_conda() {
+    local folder=${CONDA_FOLDER:-$PWD/target/conda}/$1
+    shift
+    [[ -e $folder/installed ]] || { micromamba create -y -q -p "$folder" -c conda-forge "$@" >&2 && touch "$folder/installed"; }
+    echo "$folder/bin"
+}

@@ -5,6 +5,7 @@
 #![forbid(unsafe_code)]
 
 mod expand;
+mod host;
 mod invocation;
 mod plan;
 mod units;
@@ -12,7 +13,7 @@ mod units;
 use invocation::Invocation;
 use proc_macro::TokenStream;
 use quote::quote;
-use session_shades_syntax::{Parsed, Spellings};
+use session_shades_syntax::{Parsed, Spellings, Use};
 use units::Imports;
 
 /// What `session_types!` expands to. It is not public API.
@@ -21,8 +22,8 @@ use units::Imports;
 pub fn expand(input: TokenStream) -> TokenStream {
     let invocation = Invocation::new(input.into());
     match invocation.parse() {
-        Ok(parsed) if parsed.uses().is_empty() => generate(&invocation, parsed, &Imports::default()),
-        Ok(parsed) => invocation.ask_imports(parsed.uses()).into(),
+        Ok(parsed) if uses_to_follow(&parsed).is_empty() => generate(&invocation, parsed, &Imports::default()),
+        Ok(parsed) => invocation.ask_imports(uses_to_follow(&parsed)).into(),
         Err(again) => again.into(),
     }
 }
@@ -33,7 +34,8 @@ pub fn expand(input: TokenStream) -> TokenStream {
 pub fn imported(input: TokenStream) -> TokenStream {
     let mut trees = proc_macro2::TokenStream::from(input).into_iter();
     let invocation = Invocation::new(invocation::inside(trees.next()));
-    let read = invocation.parse().ok().and_then(|parsed| Some((Imports::read(parsed.uses(), trees)?, parsed)));
+    let read =
+        invocation.parse().ok().and_then(|parsed| Some((Imports::read(uses_to_follow(&parsed), trees)?, parsed)));
     match read {
         Some((imports, parsed)) => generate(&invocation, parsed, &imports),
         None => {
@@ -42,12 +44,21 @@ pub fn imported(input: TokenStream) -> TokenStream {
     }
 }
 
+/// If a `use` leads nowhere, nothing is generated. So one that may be half typed is left: it is never mentioned, and the user
+/// is in an editor, or has an unknown name, which is then the one error.
+fn uses_to_follow(parsed: &Parsed) -> &[Use] {
+    if parsed.has_unknown_name() || host::is_editor() { parsed.mentioned_uses() } else { parsed.uses() }
+}
+
 fn generate(invocation: &Invocation, parsed: Parsed, imports: &Imports) -> TokenStream {
-    let (source, (links, units)) = (parsed.export(), imports.resolved());
-    let paths = parsed.uses().iter().map(|import| import.path.clone()).collect();
+    let (linkage, (links, units)) = (expand::Linkage::new(&parsed, imports), imports.resolved());
     let mut program = parsed.resolve_with(&links, &units);
+    if host::is_editor() {
+        // It finds no fault with a `connect` whose claim is missing, so the sound side can keep its types.
+        program.unjudged.clear();
+    }
     program.check(Spellings::AskRustc);
-    expand::program(&program, invocation, expand::Linkage::new(source, imports, paths)).into()
+    expand::program(&program, invocation, linkage).into()
 }
 
 /// What keeps generated code from warning of the user's own deprecations. It is not public API.

@@ -101,7 +101,7 @@ pub enum Error {
     },
     /// At `close`, the peer had sent more than was received. The two sides do not agree on the protocol or its indices.
     Unread,
-    /// A blocking step would have waited on the only thread of a tokio runtime, and so perhaps for ever.
+    /// A blocking step would have waited on the only thread of a tokio runtime or of a page, and so perhaps for ever.
     BlockingStep,
     /// The peer named a label that is not on offer. Where labels travel as hashes, that is
     /// [`UnknownLabel`](Self::UnknownLabel).
@@ -181,6 +181,9 @@ impl fmt::Display for Error {
             Self::Unread => f.write_str("the session is at its end, but the peer has sent more than was received"),
             Self::NotOffered { label, offered } => {
                 write!(f, "the peer sent the label {label:?}, which is not one of those on offer: {offered}")
+            }
+            Self::BlockingStep if cfg!(target_family = "wasm") => {
+                f.write_str("a blocking step cannot wait in a page; use its `_async` form")
             }
             Self::BlockingStep => {
                 f.write_str("a blocking step cannot wait on the only thread of a tokio runtime; use its `_async` form")

@@ -27,6 +27,16 @@ pub enum Verb {
         #[arg(required = true, value_name = "FILE")]
         files: Vec<PathBuf>,
     },
+    /// Formats `.session` files, and the invocations in Rust files
+    #[command(after_help = "Examples:\n  shades fmt src/protocol.rs\n  git ls-files '*.rs' | xargs shades fmt --check")]
+    Fmt {
+        /// Change nothing, and name the files that are not formatted
+        #[arg(long)]
+        check: bool,
+        /// `.session` files, Rust files, or `-`, which goes to standard output
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
+    },
     /// Gives the class of each definition, or of one type, and what can be decided about it
     #[command(after_help = "Examples:\n  shades classify paper.session\n  shades classify paper.session 'Counter<0>'")]
     Classify {

@@ -12,6 +12,33 @@ const MOST_BYTES: u64 = 64 << 20;
 
 /// The text of a file, or of standard input for `-`; or why it cannot be read.
 pub fn read(path: &Path) -> Result<String, String> {
+    Ok(clean(&read_as_saved(path)?.text))
+}
+
+/// Text as it is in its file, and all that is needed to save it in the same way.
+pub struct Saved {
+    pub text: String,
+    pub encoding: &'static Encoding,
+    /// The byte order mark.
+    pub before: Vec<u8>,
+    /// The marks of the file's end that DOS had.
+    pub after: String,
+}
+
+impl Saved {
+    pub fn bytes(self) -> Vec<u8> {
+        let (text, mut bytes) = (self.text + &self.after, self.before);
+        // `encoding_rs` only reads UTF-16.
+        match self.encoding {
+            encoding if encoding == UTF_16LE => bytes.extend(text.encode_utf16().flat_map(u16::to_le_bytes)),
+            encoding if encoding == UTF_16BE => bytes.extend(text.encode_utf16().flat_map(u16::to_be_bytes)),
+            encoding => bytes.extend(&*encoding.encode(&text).0),
+        }
+        bytes
+    }
+}
+
+pub fn read_as_saved(path: &Path) -> Result<Saved, String> {
     let cannot = |reason: String| format!("cannot read `{}`: {reason}", path.display());
     let mut bytes = Vec::new();
     let result = match path == Path::new("-") {
@@ -29,7 +56,8 @@ pub fn read(path: &Path) -> Result<String, String> {
     if encoding == WINDOWS_1252 {
         terminal::warning(&format!("`{}` is not UTF-8, so it is read as Windows-1252", path.display()));
     }
-    Ok(clean(&text))
+    let (text, after) = text.split_at(text.trim_end_matches('\u{1a}').len());
+    Ok(Saved { text: text.to_owned(), encoding, before: bytes[..mark].to_vec(), after: after.to_owned() })
 }
 
 /// Line ends as `\n`, and accents composed, as rustc has them in identifiers.

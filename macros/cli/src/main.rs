@@ -9,7 +9,6 @@ mod json;
 mod library;
 mod modules;
 mod outline;
-mod pictures;
 mod query;
 mod report;
 mod source;

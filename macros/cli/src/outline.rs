@@ -23,6 +23,8 @@ pub struct Scope {
 pub struct Invocation {
     pub scope: Scope,
     pub body: TokenStream,
+    /// Where its brackets are, unless it is a whole file.
+    pub brackets: Option<std::ops::Range<usize>>,
 }
 
 /// One name that a `use` item of Rust's brings into a module.
@@ -61,7 +63,7 @@ enum Last {
 
 impl Outline {
     pub fn of_body(body: TokenStream) -> Self {
-        Self { invocations: vec![Invocation { scope: Scope::default(), body }], ..Self::default() }
+        Self { invocations: vec![Invocation { scope: Scope::default(), body, brackets: None }], ..Self::default() }
     }
 
     pub fn of_rust(tokens: TokenStream) -> Self {
@@ -90,7 +92,11 @@ impl Outline {
                 }
                 (TokenTree::Group(body), Last::OurCall) => {
                     outline.has_our_macro = true;
-                    let invocation = || Invocation { scope: Scope::clone(scope), body: body.stream() };
+                    let invocation = || Invocation {
+                        scope: Scope::clone(scope),
+                        body: body.stream(),
+                        brackets: Some(body.span().byte_range()),
+                    };
                     outline.invocations.extend((!is_template(body.stream())).then(invocation));
                 }
                 (TokenTree::Group(group), before) => {

@@ -5,13 +5,14 @@ use std::collections::BTreeMap;
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use rustc_hash::FxHashMap;
-use session_shades_syntax::naming;
+use session_shades_syntax::{LabelUse, naming};
 use session_shades_theory::ordering::{Sort, ordered_set};
 use session_shades_theory::{DefId, Label};
 
 use super::deprecation::as_generated;
 use super::scope::{Scope, generics};
 use super::{Context, Output, attributes, docs, suspects};
+use crate::host::is_editor;
 use crate::plan::{Body, Branch, Equation, State, StateId};
 
 pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
@@ -41,7 +42,7 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
         for (label, written) in declaration.labels.iter() {
             let (own, next) = (&written.docs, docs::label(label, texts[id].get(&label).map_or(&[], Vec::as_slice)));
             let others = attributes::all(&written.attributes);
-            variants.insert(naming::variant(label), (variant(label), quote!(#(#own)* #[doc = #next] #others)));
+            variants.insert(naming::variant(label), (variant(label, written), quote!(#(#own)* #[doc = #next] #others)));
         }
         let doc = format!(" The labels of [`{}`]: what `offer` gives, and `select` takes.", docs::name(declaration));
         let name = context.names.choice_enum(DefId(id));
@@ -62,7 +63,7 @@ pub(super) fn enumeration(
     // A parameter that is named like the enum would hide it.
     let parameters = variants
         .iter()
-        .map(|variant| if variant == name { format_ident!("{}_", variant) } else { variant.clone() })
+        .map(|variant| format_ident!("{}{}", variant, if variant == name { "_" } else { "" }, span = Span::call_site()))
         .collect::<Vec<_>>();
     quote! {
         #[doc = #doc]
@@ -72,8 +73,9 @@ pub(super) fn enumeration(
     }
 }
 
-fn variant(label: &Label) -> Ident {
-    Ident::new(&naming::variant(label), Span::call_site())
+/// For an editor it is at the label, so that each leads to the other.
+fn variant(label: &Label, written: &LabelUse) -> Ident {
+    Ident::new(&naming::variant(label), if is_editor() { written.spans[0] } else { Span::call_site() })
 }
 
 fn choice(
@@ -111,7 +113,8 @@ fn choice(
 
     let present: FxHashMap<&Label, Literal> =
         branches.iter().map(|branch| (&branch.label, hash(&branch.label))).collect();
-    let mut all: Vec<&Label> = context.plan.program.declarations[state.owner.0].labels.keys().collect();
+    let written = &context.plan.program.declarations[state.owner.0].labels;
+    let mut all: Vec<&Label> = written.keys().collect();
     all.sort_items_by(|label| naming::variant(label));
     let each = |held: fn(&Ident) -> TokenStream| -> Vec<TokenStream> {
         all.iter()
@@ -121,7 +124,7 @@ fn choice(
     let labels = each(|marker| quote!(__rt::Label<__label::#marker>));
     let arms = each(|marker| quote!(__rt::Arm<Self, __label::#marker, __W>));
     let (variants, hashes): (Vec<Ident>, Vec<&Literal>) =
-        present.iter().map(|(label, hash)| (variant(label), hash)).unzip();
+        present.iter().map(|(label, hash)| (variant(label, &written[*label]), hash)).unzip();
     let markers: Vec<&Ident> = present.keys().map(|label| context.names.label(label)).collect();
     let tree = super::replies::tree(&Vec::from_iter(markers.iter().map(|name| quote!(__rt::Label<__label::#name>))));
     let spellings = present.keys().map(|label| label.as_str());

@@ -8,6 +8,7 @@ use quote::{format_ident, quote};
 use session_shades_theory::{DefId, Node, Session};
 
 use super::{Context, Output, attributes};
+use crate::host::is_editor;
 
 /// It comes after all the implementations.
 pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
@@ -64,8 +65,12 @@ pub(crate) fn quietly(item: TokenStream) -> TokenStream {
     as_generated(first_group(first_group(item)))
 }
 
-/// The tokens in their places, but as the present macro's own, on which most lints are silent.
+/// The tokens in their places, but as the present macro's own, on which most lints are silent. An editor would take them
+/// for the macro's name, and rename that.
 pub(super) fn as_generated(tokens: TokenStream) -> TokenStream {
+    if is_editor() {
+        return tokens;
+    }
     let each = |mut tree: TokenTree| {
         let span = tree.span().resolved_at(Span::call_site());
         match &tree {

@@ -1,15 +1,15 @@
 //! The documentation of generated items.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
 use quote::quote;
 use session_shades_syntax::{Declaration, Program};
 use session_shades_theory::ordering::Sort;
 use session_shades_theory::{DefId, Equation, Label};
 
-use super::attributes;
+use super::{attributes, page};
 use crate::plan::State;
 
-const MOST_LINES: usize = 64;
+pub(super) const MOST_LINES: usize = 64;
 const LONGEST_LINE: usize = 1000;
 
 fn clipped(text: impl ToString) -> String {
@@ -40,14 +40,9 @@ pub(super) fn claims_by_definition(program: &Program) -> Vec<Vec<String>> {
 
 /// The user's attributes, and then the equations, the class and the claims.
 pub(super) fn definition(program: &Program, state: &State<'_>, claims: &[String]) -> TokenStream {
-    let (declaration, definition) = (&program.declarations[state.owner.0], &program.system[state.owner]);
-    let mut lines =
-        vec![if declaration.docs.is_empty() { "A protocol.\n" } else { "" }.to_owned(), "```text".to_owned()];
-    lines.extend(
-        definition.equations.iter().take(MOST_LINES).map(|e| clipped(program.system.show_equation(state.owner, e))),
-    );
-    lines.extend((definition.equations.len() > MOST_LINES).then(|| "…".to_owned()));
-    lines.push("```\n".to_owned());
+    let declaration = &program.declarations[state.owner.0];
+    let summary = if declaration.docs.is_empty() { "A protocol.\n" } else { "" };
+    let mut lines = vec![summary.to_owned(), page::equations(program, state.owner)];
     lines.extend(declaration.class.map(|class| format!("- Its class is {class}.")));
     lines.extend(state.has_continuation.then(|| "- Its last parameter is what follows it.".to_owned()));
     lines.extend(claims.iter().take(MOST_LINES).cloned());
@@ -67,4 +62,30 @@ pub(super) fn label(label: &Label, nexts: &[&str]) -> String {
 pub(super) fn equation(program: &Program, id: DefId, equation: &Equation, is_run: bool) -> String {
     let note = if is_run { " `case` runs this equation, so the variant needs no arm." } else { "" };
     format!(" `{}`{note}", clipped(program.system.show_equation(id, equation)))
+}
+
+/// The same items, with each implementation left out of the documentation.
+pub(super) fn hidden(items: TokenStream) -> TokenStream {
+    let (mut hidden_items, mut is_at_item) = (TokenStream::new(), true);
+    for tree in items {
+        let ends_item = match &tree {
+            TokenTree::Ident(word) if is_at_item && word == "impl" => {
+                hidden_items.extend(quote!(#[doc(hidden)]));
+                false
+            }
+            TokenTree::Group(group) if group.delimiter() == Delimiter::Brace => {
+                let mut block = Group::new(Delimiter::Brace, hidden(group.stream()));
+                block.set_span(group.span());
+                hidden_items.extend([TokenTree::from(block)]);
+                is_at_item = true;
+                continue;
+            }
+            TokenTree::Group(group) => group.delimiter() == Delimiter::Bracket && is_at_item,
+            TokenTree::Punct(punct) => punct.as_char() == ';' || (is_at_item && punct.as_char() == '#'),
+            _ => false,
+        };
+        is_at_item = ends_item;
+        hidden_items.extend([tree]);
+    }
+    hidden_items
 }

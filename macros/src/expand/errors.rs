@@ -7,11 +7,13 @@ use session_shades_theory::ordering::Sort;
 
 use super::stand_ins::stand_ins;
 use super::{Context, Output};
+use crate::host::is_editor;
 
 pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
     let program = context.plan.program;
     let (partings, mut others): (Vec<&Diagnostic>, Vec<_>) = program.diagnostics.iter().partition(|diagnostic| {
-        matches!(diagnostic.code, Code::NotDual | Code::NotEquivalent | Code::NotSubtype | Code::NotCompatible)
+        !is_editor()
+            && matches!(diagnostic.code, Code::NotDual | Code::NotEquivalent | Code::NotSubtype | Code::NotCompatible)
     });
     others.sort_items_by(|diagnostic| diagnostic.place.first.unwrap().line());
     let mut errors = others.into_iter().map(compile_error);
@@ -42,7 +44,7 @@ pub(super) fn call_at(place: Place, name: &str, arguments: TokenStream) -> Token
     quote_spanned!(place.first=> ::core::#name! #group)
 }
 
-fn compile_error(diagnostic: &Diagnostic) -> TokenStream {
+pub(super) fn compile_error(diagnostic: &Diagnostic) -> TokenStream {
     let text = whole_text(diagnostic);
     call_at(diagnostic.place, "compile_error", quote!(#text))
 }

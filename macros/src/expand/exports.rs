@@ -12,6 +12,7 @@ use super::imports::meant;
 use super::names::generic;
 use super::scope::{Scope, Within};
 use super::{Context, Output, list, suspects};
+use crate::host::is_editor;
 use crate::plan::Ty;
 use crate::units::{Unit, macro_name};
 
@@ -59,10 +60,13 @@ fn macros(context: &Context<'_>) -> TokenStream {
         let export = is_public.then(|| quote!(#[cfg_attr(not(proc_macro), macro_export)]));
         let (visibility, mut macros) = (as_generated(visibility.to_token_stream()), TokenStream::new());
         for &id in group {
-            let (unique, text) = match is_shared {
+            let (mut unique, text) = match is_shared {
                 true => (linkage.id.item(group[0].0), ""),
                 false => (linkage.id.item(id.0), program.system[id].name.as_str()),
             };
+            if is_editor() {
+                unique.set_span(program.declarations[id.0].ident.span());
+            }
             macros.extend((!is_shared || id == group[0]).then(|| {
                 quote! {
                     #[doc(hidden)]
@@ -127,7 +131,7 @@ fn types(context: &Context<'_>, output: &mut Output) {
         let key = context.state_key(id);
         output.implementations.extend(export(quote!(__rt::StateKey<#key>), &generics, ty));
     }
-    for (at, import) in plan.program.imports.iter().enumerate() {
+    for (at, import) in context.linkage.followed(plan.program) {
         let is_refused = plan.program.declarations[import.0].is_refused;
         let home = if is_refused {
             context.linkage.path(at).clone()

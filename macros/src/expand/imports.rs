@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
-use session_shades_syntax::RustType;
+use session_shades_syntax::{Parsed, Program, RustType, Use};
 use session_shades_theory::{DefId, Kind, Var};
 
 use super::deprecation::as_generated;
@@ -12,6 +12,7 @@ use super::errors::call_at;
 use super::names::generic;
 use super::scope::Within;
 use super::{Context, Output, list, states};
+use crate::host::is_editor;
 use crate::plan::{Plan, StateId, Ty};
 use crate::units::{Imports, UnitId, hash};
 
@@ -20,18 +21,26 @@ pub(crate) struct Linkage<'a> {
     pub(super) id: UnitId,
     pub(super) source: String,
     pub(super) imports: &'a Imports,
-    /// The path of each `use`.
+    /// Each `use`. Only the first ones have been followed, as many as `imports` has links.
+    pub(super) uses: Vec<Use>,
+    /// The path of each.
     paths: Vec<TokenStream>,
 }
 
 impl<'a> Linkage<'a> {
-    pub fn new(source: String, imports: &'a Imports, paths: Vec<TokenStream>) -> Self {
-        let paths = paths.into_iter().map(as_generated).collect();
-        Self { id: UnitId::fresh(&source, imports), source, imports, paths }
+    pub fn new(parsed: &Parsed, imports: &'a Imports) -> Self {
+        let (source, uses) = (parsed.export(), parsed.uses().to_vec());
+        let paths = uses.iter().map(|import| as_generated(import.path.clone())).collect();
+        Self { id: UnitId::fresh(&source, imports), source, imports, uses, paths }
     }
 
     pub(super) fn path(&self, import: usize) -> &TokenStream {
         &self.paths[import]
+    }
+
+    /// The definitions of the `use`s that have been followed, each with its position.
+    pub(super) fn followed(&self, program: &Program) -> Vec<(usize, DefId)> {
+        program.imports.iter().copied().take(self.imports.links.len()).enumerate().collect()
     }
 }
 
@@ -50,6 +59,9 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
             let alias = context.import(Within::Implementations, at);
             let parameters = Vec::from_iter((0..state.parameters.len()).map(Var).map(generic));
             output.linted.extend(quote!(type #alias<#(#parameters),*> = #path<#(#parameters),*>;));
+            if is_editor() {
+                continue;
+            }
             let any = context.any_arguments(&quote!(__rt), at);
             // The path of an alias only leads to its home. Any other is the state, so it must not flip or wrap anything.
             let is_changed = state.alias.is_none().then(|| {

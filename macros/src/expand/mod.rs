@@ -16,8 +16,10 @@ mod docs;
 mod errors;
 mod exports;
 mod imports;
+mod mentions;
 mod names;
 mod overlap;
+mod page;
 mod replies;
 mod reply_types;
 mod rust_types;
@@ -41,6 +43,7 @@ use rust_types::Aliases;
 use scope::Within;
 use session_shades_syntax::Program;
 
+use crate::host::{Host, host};
 use crate::invocation::Invocation;
 use crate::plan::replies::Replies;
 use crate::plan::{Plan, Ty};
@@ -100,7 +103,11 @@ pub(crate) fn program<'a>(program: &'a Program, invocation: &Invocation, linkage
     rust_types::expand(&context, &mut output);
     let Output { items, implementations, linted, table } = output;
     let (table, private) = (table.expand(&context), &context.private);
+    // An editor completes by expanding twice, and needs the name to be in the same place both times.
+    let mentions = (host() == Host::Editor).then(|| mentions::expand(&context));
+    let implementations = if host() == Host::Rustdoc { docs::hidden(implementations) } else { implementations };
     quote! {
+        #mentions
         #items
         const _: () = {
             use #private as __rt;

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use session_shades_syntax::naming;
 use session_shades_theory::{DefId, Label, Symbol, Var};
 
-use crate::plan::{Plan, State, StateId};
+use crate::plan::{Body, Plan, State, StateId};
 
 pub(super) struct Names {
     states: Vec<Ident>,
@@ -19,15 +19,20 @@ pub(super) struct Names {
 impl Names {
     pub fn new(plan: &Plan<'_>) -> Self {
         let declarations = &plan.program.declarations;
-        let mut parts = vec![0_usize; declarations.len()];
+        let mut used: FxHashSet<String> =
+            declarations.iter().map(|declaration| declaration.ident.to_string()).collect();
         let state = |(id, state): (usize, &State<'_>)| {
             let owner = &declarations[state.owner.0].ident;
-            parts[state.owner.0] += usize::from(id >= declarations.len());
             if id < declarations.len() {
-                owner.clone()
-            } else {
-                generated(format_ident!("__{}_{}", owner, parts[state.owner.0]))
+                return owner.clone();
             }
+            let (stem, mut number) = (format_ident!("{}_{}", owner, inner_state(state)), 1_usize);
+            let mut name = stem.clone();
+            while !used.insert(name.to_string()) {
+                number += 1;
+                name = format_ident!("{}_{}", stem, number);
+            }
+            generated(name)
         };
         let states: Vec<_> = plan.states.iter().enumerate().map(state).collect();
         let definitions = plan.program.system.definitions[..plan.program.own().count()]
@@ -77,6 +82,21 @@ impl Names {
     /// A definition that has an enum's name has been refused. The enum gives way, so that rustc has nothing to add.
     fn enumeration(&self, name: String, span: Span) -> Ident {
         generated(Ident::new(&if self.definitions.contains(&name) { format!("__{name}") } else { name }, span))
+    }
+}
+
+/// What follows the definition's name in that of a state within it. Errors show it, so it says which state that is. The
+/// runtime's `Debug` knows it by its start.
+fn inner_state(state: &State<'_>) -> String {
+    const MOST_LABELS: usize = 3;
+    match &state.equations[0].body {
+        Body::Choice(_, branches) => {
+            let shown = branches.iter().take(MOST_LABELS).map(|branch| branch.label.as_str());
+            let labels = Vec::from_iter(shown.chain((branches.len() > MOST_LABELS).then_some("others")));
+            format!("unnamed_choice_of_{}", labels.join("_or_"))
+        }
+        Body::Count { .. } => "unnamed_count".to_owned(),
+        Body::Next(_) => "unnamed_steps".to_owned(),
     }
 }
 

@@ -5,12 +5,13 @@
 
 use std::cell::Cell;
 
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 use rustc_hash::FxHashMap;
 use session_shades_syntax::RustType;
 
 use super::{Context, Output, attributes};
+use crate::host::is_editor;
 use crate::plan::{Plan, Written};
 
 pub(super) struct Aliases {
@@ -34,6 +35,8 @@ impl Aliases {
     pub fn applied(&self, rust: &RustType, arguments: &[TokenStream]) -> TokenStream {
         let (position, place) = (self.positions[&std::ptr::from_ref(rust)], rust.place());
         self.are_used[position].set(true);
+        // An editor would go from the user's type to the alias.
+        let place = if is_editor() { Span::call_site().into() } else { place };
         let name = format_ident!("__R{}", position, span = place.first);
         quote_spanned!(place.last=> #name<#(#arguments),*>)
     }

@@ -9,6 +9,7 @@ use session_shades_theory::{Direction, Kind, Symbol, Var};
 
 use super::names::{generic, local};
 use super::{Context, list, symbols};
+use crate::host::is_editor;
 use crate::plan::{LARGEST_STATIC, Ty};
 
 /// Where some code is written.
@@ -96,7 +97,7 @@ impl<'a> Scope<'a> {
             ),
             Ty::State(id, arguments) => {
                 let mut name = self.context.names.state(*id).clone();
-                if let Within::Item(place) = self.within {
+                if let (Within::Item(place), false) = (self.within, is_editor()) {
                     name.set_span(place);
                 }
                 let arguments = arguments.iter().map(|argument| self.ty(argument));

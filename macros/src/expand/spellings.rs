@@ -8,10 +8,11 @@ use rustc_hash::FxHashMap;
 use session_shades_syntax::{Assertion, RustType, RustcCheck};
 
 use super::deprecation::as_generated;
-use super::errors::{call_at, two_sided, whole_text};
+use super::errors::{call_at, compile_error, two_sided, whole_text};
 use super::names::generic;
 use super::scope::Within;
 use super::{Context, Output};
+use crate::host::is_editor;
 use crate::invocation::Invocation;
 
 /// Each imported Rust type and its unit, by the name that it has in spellings.
@@ -49,6 +50,8 @@ fn rustc_check(
         assertion.claim.variables.iter().map(|variable| format_ident!("__Of{}", variable.name)).collect::<Vec<_>>();
     let ty = |spelling: &String| as_generated(respelt(spelling.parse().unwrap_or_default(), identifiers));
     let (pairs, must_be_same, error) = match check {
+        RustcCheck::Same(pair, error) if is_editor() && look_different(pair, imported) => return compile_error(error),
+        _ if is_editor() => return TokenStream::new(),
         // The better error needs an attribute that not every crate has, so it is for types that look sure to differ.
         RustcCheck::Same(pair, error) if look_different(pair, imported) => {
             return two_sided(error, Some(pair.each_ref().map(ty)));

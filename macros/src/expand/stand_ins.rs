@@ -6,14 +6,16 @@ use session_shades_theory::DefId;
 
 use super::Context;
 use super::deprecation::as_generated;
+use crate::host::is_editor;
 
 /// Types for the refused definitions, in whose use rustc finds no fault. Their cause is `error`, or else an import that
 /// was refused at home.
 pub(super) fn stand_ins(context: &Context<'_>, error: Option<TokenStream>) -> TokenStream {
     let (plan, names, private) = (&context.plan, &context.names, &context.private);
     let (program, carrier) = (plan.program, context.linkage.id.item("refused"));
-    let import = program.imports.iter().position(|import| program.declarations[import.0].is_refused);
-    let import = import.map(|at| context.linkage.path(at));
+    let import =
+        context.linkage.followed(program).into_iter().find(|(_, import)| program.declarations[import.0].is_refused);
+    let import = import.map(|(at, _)| context.linkage.path(at));
     let error = error.unwrap_or_else(|| quote!(0));
     let mut tokens = quote!(const #carrier: ::core::primitive::usize = #error;);
     for DefId(id) in program.own().filter(|id| program.declarations[id.0].is_refused) {
@@ -26,9 +28,12 @@ pub(super) fn stand_ins(context: &Context<'_>, error: Option<TokenStream>) -> To
         let choice = declaration.labels.is_empty().then(|| names.choice_enum(DefId(id)));
         let enums = choice.into_iter().chain([names.case_enum(DefId(id))]);
         for name in enums.filter(|name| program.find(&name.to_string()).is_none()).chain([name.clone()]) {
-            tokens.extend(
-                quote!(#visibility type #name<#(#parameters = ()),*> = #private::Refused<(#(#parameters,)* #import), #carrier>;),
-            );
+            // An editor knows no constant that has failed, but says nothing of a type that it cannot find.
+            let meaning = match is_editor() {
+                true => quote!(__Refused),
+                false => quote!(#private::Refused<(#(#parameters,)* #import), #carrier>),
+            };
+            tokens.extend(quote!(#visibility type #name<#(#parameters = ()),*> = #meaning;));
         }
     }
     // Rustc may find a second mistake in one of these.

@@ -10,6 +10,7 @@ use session_shades_syntax::RustType;
 
 use super::Context;
 use super::names::generic;
+use crate::host::is_editor;
 use crate::plan::Ty;
 
 fn is_suspect(rust: &RustType) -> bool {
@@ -38,7 +39,7 @@ pub(super) fn gathered<'t, 'a: 't>(
             }
         }
     }
-    match place {
+    match place.filter(|_| !is_editor()) {
         Some(place) => moved(code, place, &names),
         None => code,
     }

@@ -16,6 +16,9 @@ const LARGEST_STOP: usize = 48;
 /// How many silent equations are unfolded to see whose turn it is.
 const MOST_UNFOLDINGS: usize = 64;
 
+/// How many steps of a reply rustc is left to follow. It takes two or three levels of its recursion limit for each.
+const MOST_STEPS: usize = 32;
+
 /// Something as one side has it. The flag says that this is the peer's side of the equations.
 pub(crate) type Sided<T> = (T, bool);
 
@@ -24,7 +27,7 @@ pub(crate) enum Turn {
     Unfolds,
     /// It is this side's, whichever equation applies.
     Own,
-    /// The reply has a loop or an index, and the runtime follows it by the table.
+    /// The reply has a loop or an index, or is long, and the runtime follows it by the table.
     Recursive,
     /// The reply never ends, or ends in different states.
     Varies,
@@ -71,29 +74,44 @@ impl<'a> Replies<'a> {
         let (mut summaries, mut edges) = (vec![Summary::default(); count], vec![Vec::new(); count]);
         let is_own: Vec<bool> =
             (0..count).map(unslot).map(|(id, flipped)| plan.is_own_turn(&plan[id].generic(id), flipped)).collect();
-        let mut callers = vec![BTreeSet::new(); count];
+        let (mut callers, mut calls) = (vec![BTreeSet::new(); count], vec![Vec::new(); count]);
         let mut pending = ordered_set((0..count).filter(|&at| !is_own[at]));
         while let Some(at) = pending.pop_last() {
             let mut flow = Flow { plan, summaries: &summaries, found: Summary::default(), called: Vec::new() };
             flow.state(unslot(at));
-            let Flow { found, called, .. } = flow;
+            let Flow { found, called: by_equation, .. } = flow;
+            let called = by_equation.concat();
             called.iter().for_each(|&callee| _ = callers[callee].insert(at));
             if found.size() != summaries[at].size() {
                 pending.extend(&callers[at]);
             }
-            (summaries[at], edges[at]) = (found, called);
+            (summaries[at], edges[at], calls[at]) = (found, called, by_equation);
         }
-        let mut turns = vec![Turn::Own; count];
+        let (mut turns, mut steps) = (vec![Turn::Own; count], vec![0; count]);
         for component in components(&edges) {
             let is_loop = component.len() > 1 || edges[component[0]].contains(&component[0]);
+            let members = ordered_set(component.iter().copied());
+            let stays = |called: &Vec<usize>| called.iter().any(|callee| members.contains(callee));
+            // Whatever the indices are, rustc would follow it for ever.
+            let has_no_bound = component.iter().all(|&at| calls[at].iter().all(stays));
             for at in component.into_iter().filter(|&at| !is_own[at]) {
                 let (state, summary) = (&plan[unslot(at).0], &summaries[at]);
                 let counts = state.equations.iter().any(|equation| matches!(equation.body, Body::Count { .. }));
+                let messages = |ty: &Ty<'_>| 1 + ty.all().iter().filter(|part| matches!(part, Ty::Message(..))).count();
+                let own = state.equations.iter().flat_map(|equation| equation.body.types()).map(messages).max();
+                let is_choice = state.equations.iter().any(|equation| matches!(equation.body, Body::Choice(..)));
+                let longest = own.unwrap_or(0)
+                    + usize::from(is_choice)
+                    + edges[at].iter().map(|&callee| steps[callee]).max().unwrap_or(0);
+                // A part may end the reply, unless all the parts are known and none does.
+                let is_followed =
+                    !summary.has_parts || (matches!(summary.stop, Stop::Nowhere) && summary.through.is_empty());
                 turns[at] = match summary.ends_alike() {
-                    true if is_loop || counts || state.has_patterns() => Turn::Recursive,
-                    false if is_loop && !state.has_patterns() && !summary.has_parts => Turn::Varies,
+                    true if is_loop || counts || state.has_patterns() || longest > MOST_STEPS => Turn::Recursive,
+                    false if is_loop && (has_no_bound || !state.has_patterns()) && is_followed => Turn::Varies,
                     _ => Turn::Unfolds,
                 };
+                steps[at] = if turns[at] == Turn::Unfolds { longest } else { 1 };
             }
         }
         Self { summaries, turns }
@@ -134,7 +152,8 @@ struct Flow<'p, 'a> {
     plan: &'p Plan<'a>,
     summaries: &'p [Summary<'a>],
     found: Summary<'a>,
-    called: Vec<usize>,
+    /// The states that each equation comes to by receiving.
+    called: Vec<Vec<usize>>,
 }
 
 /// Where a type stands.
@@ -150,6 +169,7 @@ impl<'p, 'a> Flow<'p, 'a> {
     fn state(&mut self, (id, flipped): Sided<StateId>) {
         let state = &self.plan[id];
         for equation in &state.equations {
+            self.called.push(Vec::new());
             let place = Place { kinds: &state.parameters, equation, is_in_part: false };
             match &equation.body {
                 Body::Next(next) => self.ty(next, flipped, place),
@@ -177,7 +197,7 @@ impl<'p, 'a> Flow<'p, 'a> {
     }
 
     fn call(&mut self, callee: Sided<StateId>, arguments: &[Ty<'a>], place: Place<'_, 'a>) {
-        self.called.push(slot(callee));
+        self.called.iter_mut().rev().take(1).for_each(|called| called.push(slot(callee)));
         let (summary, state) = (&self.summaries[slot(callee)], &self.plan[callee.0]);
         self.found.has_parts |= summary.has_parts;
         // A sum takes only variables for its terms.

@@ -16,10 +16,13 @@ mod decider;
 mod diagnostic;
 mod fragment;
 mod import;
+pub mod layout;
 mod limits;
 mod marks;
 pub mod naming;
 mod parse;
+#[cfg(feature = "pictures")]
+pub mod pictures;
 mod plain;
 mod program;
 mod resolve;

@@ -35,12 +35,14 @@ pub struct Program {
     pub rust_types: FxHashMap<Site, Vec<RustType>>,
     /// The payloads of refused definitions, which no generated step shows to rustc.
     pub stray_payloads: Vec<RustType>,
+    /// Each place where a definition is named, be it known or not, other than in a `use`.
+    pub mentions: Vec<Ident>,
     /// The source of each site. For an imported one that is the `use`, and it has its equation too.
     pub(crate) places: Vec<(Place, Option<EquationId>)>,
     /// How many definitions are not imported.
     pub(crate) own: usize,
     /// The definitions in claims that have a mistake, and so are not among the assertions.
-    pub(crate) unjudged: Vec<DefId>,
+    pub unjudged: Vec<DefId>,
 }
 
 /// The source side of a definition.
@@ -78,8 +80,8 @@ pub struct Declaration {
 /// A label within one definition.
 #[derive(Clone)]
 pub struct LabelUse {
-    /// Where it is first written.
-    pub span: Span,
+    /// Each place where it is written.
+    pub spans: Vec<Span>,
     /// Its doc comments, as attributes.
     pub docs: Vec<TokenStream>,
     /// Its other attributes, from wherever it is written.

@@ -101,9 +101,9 @@ impl Writer<'_> {
     }
 }
 
-/// A choice within `Login` is the struct `__Login_1`.
+/// A choice within `Login` is the struct `Login_unnamed_choice_of_yes_or_no`.
 fn definition(name: &str) -> String {
-    match name.strip_prefix("__").and_then(|name| name.rsplit_once('_')) {
+    match name.split_once("_unnamed_") {
         Some((owner, _)) => format!("(within {owner})"),
         None => name.to_owned(),
     }

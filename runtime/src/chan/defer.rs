@@ -4,7 +4,7 @@ use super::Chan;
 use super::trace::StepEvent;
 use crate::types::defer::{Defers, Reply};
 
-impl<P> Chan<P> {
+impl<P: Defers> Chan<P> {
     /// Where it is the peer's turn: splits off all that this side receives before it next sends, selects or ends.
     ///
     /// It gives the reply, as an endpoint of its own, and the session at the state after it, which must be the same on
@@ -43,7 +43,9 @@ impl<P> Chan<P> {
         let (reply, next) = self.state.duplicate().split(&mut self.link);
         (Chan::new(reply, Reply(self.state)), Chan::new(self.link, next))
     }
+}
 
+impl<P> Chan<P> {
     /// The most that the session keeps of deferred replies which have arrived and are unread: 64 MiB unless it is set.
     ///
     /// Past that it fails with [`TooMuchDeferred`](crate::Error::TooMuchDeferred). A message counts for its frame or for

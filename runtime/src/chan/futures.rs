@@ -1,6 +1,9 @@
 //! The steps of a protocol, for async code on any executor.
 //!
-//! The futures are plain structs, so that whether one is `Send` never depends on a trait of the protocol.
+//! The futures are plain structs, so that whether one is `Send` never depends on a trait of the protocol. Rustc quotes
+//! the line of a `self` that has moved an endpoint, so a comment there is a part of the error.
+
+#![allow(non_camel_case_types, reason = "rustc shows a future's name where it has not been awaited")]
 
 use std::marker::PhantomData;
 use std::pin::Pin;
@@ -15,11 +18,12 @@ use crate::protocol::{Expected, Labels};
 use crate::rt::Wait;
 use crate::rt::scheduler::cooperate;
 use crate::types::choice::{Choice, Pick};
+use crate::types::side::Same;
 use crate::types::states::Mention;
 use crate::types::turn::{Allows, Payload, method};
-use crate::types::unfold::Step;
+use crate::types::unfold::{Step, Unfold};
 
-impl<P> Chan<P> {
+impl<P: Unfold<Same, Head: Allows<method::Send>>> Chan<P> {
     /// [`send`](Chan::send), as a future.
     ///
     /// Like every step it owns the endpoint, so to drop it ends the session.
@@ -59,7 +63,9 @@ impl<P> Chan<P> {
     {
         Sending { stage: Stage::Waiting(self, value), put: Self::put_borrowed }
     }
+}
 
+impl<P: Unfold<Same, Head: Allows<method::Recv>>> Chan<P> {
     /// [`recv`](Chan::recv), as a future.
     ///
     /// It owns the endpoint, so to drop it ends the session. To race it against something, await
@@ -75,7 +81,9 @@ impl<P> Chan<P> {
     /// }
     /// ```
     #[inline]
-    pub fn recv_async<H, T>(self) -> Receiving<P, (T, Chan<H::Next>)>
+    pub fn recv_async<H, T>(
+        self, // In a `select!` loop, race `c.ready()`, and take the step in its arm.
+    ) -> Receiving<P, (T, Chan<H::Next>)>
     where
         P: Step<H>,
         H: Allows<method::Recv, Part: Payload<Value = T>>,
@@ -87,7 +95,9 @@ impl<P> Chan<P> {
             take: Self::recv,
         }
     }
+}
 
+impl<P: Unfold<Same, Head: Allows<method::Select>>> Chan<P> {
     /// [`select`](Chan::select), as a future.
     ///
     /// ```
@@ -107,7 +117,9 @@ impl<P> Chan<P> {
     {
         Sending { stage: Stage::Waiting(self, ()), put: |endpoint, ()| endpoint.put_label() }
     }
+}
 
+impl<P: Unfold<Same, Head: Allows<method::Offer>>> Chan<P> {
     /// [`offer`](Chan::offer), as a future.
     ///
     /// ```
@@ -122,7 +134,9 @@ impl<P> Chan<P> {
     /// }
     /// ```
     #[inline]
-    pub fn offer_async<H, W, C>(self) -> Receiving<P, C::Arms>
+    pub fn offer_async<H, W, C>(
+        self, // In a `select!` loop, race `c.ready()`, and take the step in its arm.
+    ) -> Receiving<P, C::Arms>
     where
         P: Step<H>,
         H: Allows<method::Offer, Part = PhantomData<W>, Next = C>,
@@ -135,7 +149,9 @@ impl<P> Chan<P> {
             take: Self::offer,
         }
     }
+}
 
+impl<P: Unfold<Same, Head: Allows<method::Close>>> Chan<P> {
     /// [`close`](Chan::close), as a future. It also waits for an async stream to shut down, as TLS needs.
     ///
     /// ```
@@ -151,14 +167,16 @@ impl<P> Chan<P> {
         H: Allows<method::Close>,
     {
         StepEvent::before::<P>(&self.link).emit("close", None);
-        Closing(self.link)
+        Closing_needs_await(self.link)
     }
 }
 
 /// The future of [`send_async`](Chan::send_async), [`send_ref_async`](Chan::send_ref_async) and
 /// [`select_async`](Chan::select_async). It sends a `T` in the state `P`, and gives a `Chan<K>`. For a label, `T` is `()`.
+pub type Sending<P, T, K> = Sending_needs_await<P, T, K>;
+
 #[must_use = "nothing is sent until this is awaited"]
-pub struct Sending<P, T, K> {
+pub struct Sending_needs_await<P, T, K> {
     stage: Stage<P, T, K>,
     put: fn(Chan<P>, T) -> Result<Chan<K>>,
 }
@@ -197,8 +215,10 @@ impl<P, T, K> Future for Sending<P, T, K> {
 }
 
 /// The future of [`recv_async`](Chan::recv_async) and [`offer_async`](Chan::offer_async) in the state `P`. It gives an `O`.
+pub type Receiving<P, O> = Receiving_needs_await<P, O>;
+
 #[must_use = "nothing is received until this is awaited"]
-pub struct Receiving<P, O> {
+pub struct Receiving_needs_await<P, O> {
     endpoint: Option<Chan<P>>,
     expected: fn() -> Expected,
     step: fn() -> Receive,
@@ -228,8 +248,10 @@ impl<P, O> Future for Receiving<P, O> {
 }
 
 /// The future of [`close_async`](Chan::close_async).
+pub type Closing = Closing_needs_await;
+
 #[must_use = "the session is not closed until this is awaited"]
-pub struct Closing(Link);
+pub struct Closing_needs_await(Link);
 
 impl Future for Closing {
     type Output = Result<()>;

@@ -2,33 +2,13 @@
 
 use super::Chan;
 use crate::Result;
-use crate::types::choice::Cases;
+use crate::types::choice::{Cases, Equations};
 use crate::types::fits::CastsTo;
+use crate::types::side::Same;
 use crate::types::unfold::{Land, Step};
 use crate::types::widen::Widen;
 
-impl<P> Chan<P> {
-    /// The same endpoint with its counters as [`Dyn`](crate::Dyn) and its stacks as [`DynStack`](crate::DynStack).
-    ///
-    /// Each step changes an index, and so the type. A loop needs one type: widen before it, and at the end of each turn.
-    ///
-    /// ```
-    /// # use session_shades::{Z, channel, session_types};
-    /// session_types! { type Count<N> = +{ up: Count<N + 1>, stop: end }; }
-    /// let (c, peer) = channel::<Count<Z>>();
-    /// let mut c = c.widen();
-    /// for _ in 0..1000 {
-    ///     c = c.select(CountChoice::Up)?.widen();
-    /// }
-    /// # Ok::<(), session_shades::Error>(())
-    /// ```
-    pub fn widen(self) -> Chan<P::Wide>
-    where
-        P: Widen,
-    {
-        Chan::new(self.link, self.state.widen()).noting(P::list)
-    }
-
+impl<P: Equations<Same>> Chan<P> {
     /// Says which equation applies, as the definition's `Case` enum. Nothing is sent or received.
     ///
     /// An equation whose right-hand side is another name applied is silent. If the silent equations from here all
@@ -61,6 +41,29 @@ impl<P> Chan<P> {
         P: Cases<Arms>,
     {
         self.state.case(self.link)
+    }
+}
+
+impl<P> Chan<P> {
+    /// The same endpoint with its counters as [`Dyn`](crate::Dyn) and its stacks as [`DynStack`](crate::DynStack).
+    ///
+    /// Each step changes an index, and so the type. A loop needs one type: widen before it, and at the end of each turn.
+    ///
+    /// ```
+    /// # use session_shades::{Z, channel, session_types};
+    /// session_types! { type Count<N> = +{ up: Count<N + 1>, stop: end }; }
+    /// let (c, peer) = channel::<Count<Z>>();
+    /// let mut c = c.widen();
+    /// for _ in 0..1000 {
+    ///     c = c.select(CountChoice::Up)?.widen();
+    /// }
+    /// # Ok::<(), session_shades::Error>(())
+    /// ```
+    pub fn widen(self) -> Chan<P::Wide>
+    where
+        P: Widen,
+    {
+        Chan::new(self.link, self.state.widen()).noting(P::list)
     }
 
     /// The same endpoint as a protocol that is asserted to be equivalent, in either order, or to be its supertype.

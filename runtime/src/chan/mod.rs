@@ -1,18 +1,22 @@
 //! The methods of an endpoint. Each moves the state on, and passes a label or a payload to the link.
 
+// Rustdoc lists the methods in the order of their modules.
+mod steps;
+
+mod futures;
+
 mod create;
 mod debug;
 mod defer;
 mod ending;
 mod failure;
-mod futures;
 mod generic;
 mod indices;
+mod out_of_turn;
 mod parts;
 mod ready;
 mod room;
 mod slot;
-mod steps;
 mod trace;
 
 pub use create::{Opens, channel, channel_at, channel_bounded, connect, connect_at};

@@ -134,7 +134,7 @@ impl<P> sealed::Linked for Chan<P> {
 ///
 /// # Panics
 ///
-/// If there are no endpoints, as it would wait for ever.
+/// If there are no endpoints, or none is ready in a page, as it would wait for ever.
 ///
 /// ```
 /// # use session_shades::{End, Input, channel, wait_any};
@@ -146,8 +146,8 @@ impl<P> sealed::Linked for Chan<P> {
 /// ```
 #[must_use]
 pub fn wait_any(endpoints: &[&dyn Waitable]) -> usize {
-    let waited = if endpoints.is_empty() { None } else { wait(endpoints, None) };
-    waited.expect("`wait_any` needs at least one endpoint")
+    assert!(!endpoints.is_empty(), "`wait_any` needs at least one endpoint");
+    wait(endpoints, None).expect("a page cannot wait; await `ready()`")
 }
 
 /// As [`wait_any`], for at most `timeout`. There may be no endpoints.

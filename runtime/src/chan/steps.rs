@@ -9,9 +9,10 @@ use crate::Result;
 use crate::protocol::Labels;
 use crate::rt::{Wait, finished};
 use crate::types::choice::{Choice, Pick};
+use crate::types::side::Same;
 use crate::types::states::Mention;
 use crate::types::turn::{self, Allows, Payload, method};
-use crate::types::unfold::Step;
+use crate::types::unfold::{Step, Unfold};
 
 /// Each step is in two halves, so that the async one can wait between them. These are the halves that never wait.
 impl<P> Chan<P> {
@@ -59,7 +60,7 @@ impl<P> Chan<P> {
     }
 }
 
-impl<P> Chan<P> {
+impl<P: Unfold<Same, Head: Allows<method::Send>>> Chan<P> {
     /// Sends a value, at `!T`. The value is moved, and a session payload `A` is a `Chan<A>`.
     ///
     /// It waits only if the channel is bounded and full, or the socket is.
@@ -109,7 +110,9 @@ impl<P> Chan<P> {
         self.link.wait_for_capacity()?;
         self.put_borrowed(value)?.sent()
     }
+}
 
+impl<P: Unfold<Same, Head: Allows<method::Recv>>> Chan<P> {
     /// Waits for a value, at `?T`.
     ///
     /// # Errors
@@ -139,7 +142,9 @@ impl<P> Chan<P> {
         event.emit("recv", None);
         Ok((value, Chan::new(self.link, next)))
     }
+}
 
+impl<P: Unfold<Same, Head: Allows<method::Select>>> Chan<P> {
     /// Picks a label, at `+{ .. }`. The label is a variant of the definition's `Choice` enum, with no arguments.
     ///
     /// # Errors
@@ -163,7 +168,9 @@ impl<P> Chan<P> {
         self.link.wait_for_capacity()?;
         self.put_label()?.sent()
     }
+}
 
+impl<P: Unfold<Same, Head: Allows<method::Offer>>> Chan<P> {
     /// Waits for the peer to pick a label, at `&{ .. }`. It gives the definition's `Choice` enum, to `match` on.
     ///
     /// A label that the definition has only in other choices needs no arm.
@@ -198,7 +205,9 @@ impl<P> Chan<P> {
         event.emit("offer", Some((hash, Labels(C::LABELS))));
         self.state.step().split().1.arm(hash, self.link)
     }
+}
 
+impl<P: Unfold<Same, Head: Allows<method::Close>>> Chan<P> {
     /// Finishes the session, at `end`. A peer that has finished is no error. It does not wait for the peer, except over
     /// the wire for [deferred](Chan::defer) replies that were dropped.
     ///

@@ -2,10 +2,9 @@
 
 use std::any::Any;
 use std::task::Poll;
-use std::time::Instant;
 
 use crate::protocol::{Expected, Farewell, Label, Labels, Place, Value};
-use crate::rt::Wait;
+use crate::rt::{Instant, Wait};
 use crate::{Error, Result};
 
 pub(super) const DONE: Poll<Result<()>> = Poll::Ready(Ok(()));

@@ -118,7 +118,7 @@ impl Link {
     #[inline(always)]
     pub(crate) fn wait_for_capacity(&mut self) -> Result<()> {
         match self.route() {
-            Some(Route::Local(local)) => local.wait_for_capacity(),
+            Some(Route::Local(local)) => local.wait_for_capacity()?,
             Some(Route::Driven(driver)) => finished(driver.poll_capacity(&Wait::BLOCKING))?,
             None => {}
         }

@@ -10,6 +10,7 @@ pub(crate) const LONGEST_REASON: usize = 1024;
 pub struct Farewell {
     pub(crate) reason: Option<Box<str>>,
     /// The sender may still read deferred replies, so the peer should go on sending those.
+    #[cfg_attr(not(feature = "wire"), expect(dead_code))]
     pub(crate) is_reading: bool,
 }
 

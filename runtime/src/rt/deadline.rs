@@ -3,7 +3,7 @@
 use std::task::Poll;
 use std::time::Duration;
 
-use super::park::{after, block_until};
+use super::park::{CAN_PARK, after, block_until};
 use super::reactor::Timer;
 use super::wait::{Wait, WaitMode};
 use crate::{Error, Result};
@@ -30,7 +30,7 @@ impl Deadline {
         if wait.is_blocking() {
             let deadline = after(timeout);
             let result = block_until(deadline, |waker| poll(&Wait { waker, mode: WaitMode::Blocking(deadline) }));
-            return Poll::Ready(result.unwrap_or(Err(Error::TimedOut)));
+            return Poll::Ready(result.unwrap_or(Err(if CAN_PARK { Error::TimedOut } else { Error::BlockingStep })));
         }
         let polled = match poll(wait) {
             Poll::Pending => self.poll_passed(wait, timeout).map(Err),

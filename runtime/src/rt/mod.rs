@@ -8,16 +8,20 @@ pub mod background;
 mod deadline;
 mod exclusive;
 pub mod park;
+#[cfg(not(all(target_family = "wasm", target_os = "unknown")))]
 #[cfg_attr(not(all(unix, feature = "wire")), path = "poller_without_descriptors.rs")]
 mod poller;
+#[cfg_attr(all(target_family = "wasm", target_os = "unknown"), path = "page.rs")]
 mod reactor;
 pub mod scheduler;
 mod signal;
+#[cfg(any(feature = "wire", not(all(target_family = "wasm", target_os = "unknown"))))]
 pub mod threads;
 mod wait;
 
 pub(crate) use deadline::Deadline;
 pub(crate) use exclusive::ExclusiveMutex;
+pub(crate) use reactor::Instant;
 pub(crate) use signal::{Signal, Ticket};
 pub use wait::Wait;
 pub(crate) use wait::{WaitMode, finished};

@@ -3,9 +3,14 @@
 use std::sync::Arc;
 use std::task::{Poll, Wake, Waker};
 use std::thread::{self, Thread};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use super::Instant;
 use super::scheduler::blocking;
+
+/// A page has one thread, so nothing could happen while that waited.
+pub(crate) const CAN_PARK: bool =
+    !cfg!(all(target_family = "wasm", target_os = "unknown", not(target_feature = "atomics")));
 
 struct Unpark(Thread);
 
@@ -20,7 +25,7 @@ pub(crate) fn after(timeout: Option<Duration>) -> Option<Instant> {
     timeout.and_then(|timeout| Instant::now().checked_add(timeout))
 }
 
-/// Polls until there is a result, or the deadline has passed. Without one it always gives a result.
+/// Polls until there is a result, or the deadline has passed. Without one it gives a result, if it [`CAN_PARK`].
 pub(crate) fn block_until<T>(deadline: Option<Instant>, mut poll: impl FnMut(&Waker) -> Poll<T>) -> Option<T> {
     let mut run = |waker: &Waker| loop {
         if let Poll::Ready(result) = poll(waker) {
@@ -40,6 +45,7 @@ fn new_waker() -> Waker {
 /// Gives `None` if the deadline has passed.
 fn park(deadline: Option<Instant>) -> Option<()> {
     match deadline {
+        _ if !CAN_PARK => return None,
         None => blocking(thread::park),
         Some(deadline) => {
             let left = deadline.checked_duration_since(Instant::now())?;

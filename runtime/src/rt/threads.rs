@@ -7,6 +7,7 @@ use std::thread::Builder;
 #[derive(Clone, Copy)]
 pub(crate) enum Purpose {
     /// The one that all sessions share.
+    #[cfg(not(all(target_family = "wasm", target_os = "unknown")))]
     Reactor,
     /// One direction of a stream that can only block.
     #[cfg(feature = "wire")]
@@ -15,6 +16,7 @@ pub(crate) enum Purpose {
 
 pub(crate) fn spawn(purpose: Purpose, run: Box<dyn FnOnce() + Send>) -> io::Result<()> {
     let name = match purpose {
+        #[cfg(not(all(target_family = "wasm", target_os = "unknown")))]
         Purpose::Reactor => "session-shades-reactor",
         #[cfg(feature = "wire")]
         Purpose::BlockingIo => "session-shades-io",

@@ -1,7 +1,8 @@
 //! How the caller of a poll waits.
 
 use std::task::{Context, Poll, Waker};
-use std::time::Instant;
+
+use super::Instant;
 
 /// It lets our own streams save system calls and threads. To ignore it is always right.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -119,7 +119,7 @@ pub fn arm<Name, W, C: Pick<Label<Name>, W>>(choice: C, link: Link) -> Arm<C, Na
     label = "it needs patterns, such as `0` and `N + 1`, and indices that are not generic",
     note = "for an index that varies, write `Dyn` or `DynStack` in the type, and `widen` in the caller; if there are no patterns, take its next step directly"
 )]
-pub trait Cases<Arms> {
+pub trait Cases<Arms>: Equations<Same, Arms = Arms> {
     #[doc(hidden)]
     fn case(self, link: Link) -> Result<Arms>;
 }

@@ -98,7 +98,7 @@ heads! {
     note = "if an index is `Dyn` or `DynStack`, write `match c.case()? {{ .. }}`, and take the step in the arms",
     note = "if an index is generic, make it `Dyn` or `DynStack`; if it is fixed, then no equation applies to it"
 )]
-pub trait Step<H> {
+pub trait Step<H>: Unfold<Same, Head = H> {
     #[doc(hidden)]
     fn step(self) -> H;
 }

@@ -8,6 +8,7 @@
 //! | `Vec<u8>`, and for JSON `String` | `messages` |
 //! | `Bytes` and `BytesMut`, as of tokio-util's `Framed` | `messages` and `tokio` |
 //! | tungstenite 0.30's `Message` | `websocket` |
+//! | axum 0.8's `Message` | `axum` |
 //! | a [`Message`] of your own | `messages` |
 
 use std::pin::Pin;
@@ -93,31 +94,39 @@ impl Message for String {
     }
 }
 
-#[cfg(feature = "websocket")]
-impl Message for tungstenite::Message {
-    type Sent = Self;
+macro_rules! websocket_messages {
+    ($($feature:literal: $message:ty, $($frame:ident)::+;)*) => {$(
+        #[cfg(feature = $feature)]
+        impl Message for $message {
+            type Sent = Self;
 
-    fn content(&self) -> Content<'_> {
-        match self {
-            Self::Text(text) => Content::Data(text.as_bytes()),
-            Self::Binary(bytes) => Content::Data(bytes),
-            Self::Close(_) => Content::Close,
-            // A raw frame is never read.
-            Self::Ping(_) | Self::Pong(_) | Self::Frame(_) => Content::Control,
+            fn content(&self) -> Content<'_> {
+                match self {
+                    Self::Text(text) => Content::Data(text.as_bytes()),
+                    Self::Binary(bytes) => Content::Data(bytes),
+                    Self::Close(_) => Content::Close,
+                    _ => Content::Control,
+                }
+            }
+
+            fn text(text: String) -> Self {
+                Self::Text(text.into())
+            }
+
+            fn binary(bytes: Vec<u8>) -> Option<Self> {
+                Some(Self::Binary(bytes.into()))
+            }
+
+            fn close_frame(code: u16, reason: &str) -> Option<Self> {
+                Some(Self::Close(Some($($frame)::+ { code: code.into(), reason: reason.into() })))
+            }
         }
-    }
+    )*};
+}
 
-    fn text(text: String) -> Self {
-        Self::Text(text.into())
-    }
-
-    fn binary(bytes: Vec<u8>) -> Option<Self> {
-        Some(Self::Binary(bytes.into()))
-    }
-
-    fn close_frame(code: u16, reason: &str) -> Option<Self> {
-        Some(Self::Close(Some(tungstenite::protocol::CloseFrame { code: code.into(), reason: reason.into() })))
-    }
+websocket_messages! {
+    "websocket": tungstenite::Message, tungstenite::protocol::CloseFrame;
+    "axum": axum::extract::ws::Message, axum::extract::ws::CloseFrame;
 }
 
 pub(super) type Failure = Box<dyn std::error::Error + Send + Sync>;
@@ -156,7 +165,7 @@ pub(super) use item::Item;
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not both a `Stream` and a `Sink` of messages",
     note = "`wire::messages::join` makes one of two halves, which must be `Send + 'static`",
-    note = "tungstenite 0.30's messages need the cargo feature `websocket`; for others, see `wire::messages::Message`"
+    note = "tungstenite 0.30's messages need the cargo feature `websocket`, and axum's `axum`; for others, see `wire::messages::Message`"
 )]
 pub trait Socket:
     Stream<Item: Item<Message = Self::Message>>

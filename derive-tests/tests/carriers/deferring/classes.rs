@@ -244,3 +244,16 @@ fn both_sides_may_defer() -> Result<()> {
     assert_eq!((question.receives()?.0, answer.receives()?.0), (1, 2));
     Ok(())
 }
+
+#[test]
+fn a_reply_may_be_longer_than_rustc_could_follow() -> Result<()> {
+    session_types! {
+        type Long = ?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.?u8.!bool.end;
+    }
+    let (c, peer) = channel::<Long>();
+    let (reply, c) = c.defer();
+    c.sends(true)?.closes()?;
+    let _peer = peer.sends(1)?.sends(2)?;
+    assert_eq!(reply.receives()?.1.receives()?.0, 2);
+    Ok(())
+}

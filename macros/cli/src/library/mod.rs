@@ -153,7 +153,7 @@ impl Library {
             for alias in outline.aliases {
                 self.names.alias(alias.name, module.within(&alias.modules), alias.path);
             }
-            for (invocation, Invocation { scope, body }) in outline.invocations.into_iter().enumerate() {
+            for (invocation, Invocation { scope, body, .. }) in outline.invocations.into_iter().enumerate() {
                 let (parsed, module) = (source::parse(body), module.within(&scope.modules));
                 for name in parsed.definitions().filter(|_| !is_repeat).collect::<BTreeSet<_>>() {
                     self.names.define(name, entries.len(), &module);

@@ -4,6 +4,7 @@ mod breaking;
 mod check;
 mod classify;
 mod equiv;
+mod format;
 mod translate;
 mod unfold;
 
@@ -20,6 +21,7 @@ pub fn run(verb: Verb, out: &mut dyn Write) -> Outcome {
     let query = |subject: Subject| Query::new(&subject.input, &[&subject.session]);
     match verb {
         Verb::Check { json, files } => check::check(&files, json, out),
+        Verb::Fmt { check, files } => format::format(&files, check, out),
         Verb::Classify { input, session: None } => classify::definitions(&input, out),
         Verb::Classify { input, session: Some(session) } => classify::one(&query(Subject { input, session })?, out),
         Verb::Tree { subject, depth } => unfold::tree(&query(subject)?, depth, out),

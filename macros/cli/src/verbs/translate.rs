@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::path::Path;
 
+use session_shades_syntax::pictures::{self, Palette, Picture};
 use session_shades_theory::constructions::{Equations, Target};
 use session_shades_theory::{Count, Node};
 
@@ -10,7 +11,6 @@ use super::check;
 use crate::arguments::Format;
 use crate::failure::{Failure, Outcome, Status};
 use crate::library::Library;
-use crate::pictures::{self, Picture};
 use crate::query::Query;
 use crate::source::Source;
 use crate::{decode, json};
@@ -21,7 +21,7 @@ pub fn automaton(query: &Query, format: Format, out: &mut dyn Write) -> Outcome 
         Format::Json => json::write(&automaton),
         Format::Dot => Picture::new(&automaton).dot(),
         Format::Mermaid => Picture::new(&automaton).mermaid(),
-        Format::Svg => pictures::svg(&Picture::new(&automaton)).map_err(Failure::Refused)?,
+        Format::Svg => pictures::svg(&Picture::new(&automaton), &Palette::PAPER).map_err(Failure::Refused)?,
     };
     writeln!(out, "{text}")?;
     Ok(Status::Fine)

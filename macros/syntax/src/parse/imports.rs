@@ -8,6 +8,7 @@ use crate::token::{self, Token};
 use crate::{Code, Diagnostic};
 
 /// One name that is imported.
+#[derive(Clone)]
 pub struct Use {
     /// The whole path, with its groups flattened.
     pub path: TokenStream,

@@ -40,11 +40,17 @@ pub(super) fn label(cursor: &mut Cursor<'_>, view: View) -> Parse<Name> {
     Err(cursor.expected_with_help(COLON, &help))
 }
 
+pub(super) const ONE_SIDE_PICKS: &str = "one side picks among all the labels of a choice: in `&{ .. }` the peer, and in `+{ .. }` \
+    this side\nnote: where either may speak first, use two sessions; or let one give the other its turn, as in \
+    `+{ say: .., listen: &{ .. } }`";
+
 const COLON: &str = "`:` and what follows this label";
 
 fn in_place_of_a_label(token: &Token) -> Option<String> {
     if token.is_word("_") {
         return Some("a choice lists all its labels, and has no default".to_owned());
+    } else if ['+', '&', '!', '?'].into_iter().any(|sign| token.is(sign)) {
+        return Some(ONE_SIDE_PICKS.to_owned());
     }
     let text = matches!(token.kind, TokenKind::Literal).then(|| token.text())?;
     let words: Vec<&str> = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();

@@ -10,6 +10,8 @@ mod item;
 mod label;
 mod session;
 
+use std::cell::RefCell;
+
 use attributes::{Attribute, InvocationOptions};
 use count::Counts;
 pub(crate) use count::scope_help;
@@ -17,7 +19,7 @@ use cursor::{Cursor, Parse};
 pub use imports::Use;
 pub(crate) use imports::unraw;
 use item::{Head, Item};
-use proc_macro2::{Delimiter, Span, TokenStream};
+use proc_macro2::{Delimiter, Ident, Span, TokenStream};
 use rustc_hash::FxHashSet;
 use session::Context;
 
@@ -35,6 +37,11 @@ pub struct Parsed {
     /// The identifiers in what may have been meant as claims, but could not be read.
     pub(crate) unread: Vec<String>,
     pub(crate) diagnostics: Vec<Diagnostic>,
+    /// Each place where a definition is named, other than in a `use`.
+    pub(crate) mentions: Vec<Ident>,
+    /// How many of the `use`s are of a name that is mentioned. Those come first.
+    mentioned_uses: usize,
+    has_unknown_name: bool,
     source: String,
 }
 
@@ -70,8 +77,8 @@ pub fn parse(stream: TokenStream, is_on: &dyn Fn(TokenStream) -> bool) -> Parsed
         parsed.finish(tokens, item.imports(&mut uses));
     }
     parsed.keep_new(uses, &mut defined);
-    let context =
-        Context { defined: &defined, variables: &[], counts: &Counts::after(&[]), configuration: is_on, depth: 0 };
+    let (counts, mentions) = (&Counts::after(&[]), &RefCell::default());
+    let context = Context { defined: &defined, variables: &[], counts, configuration: is_on, depth: 0, mentions };
     for item in items {
         let tokens = item.tokens;
         let result = match item.head.clone() {
@@ -80,6 +87,7 @@ pub fn parse(stream: TokenStream, is_on: &dyn Fn(TokenStream) -> bool) -> Parsed
         };
         parsed.finish(tokens, result);
     }
+    parsed.note_mentions(mentions.take(), &defined);
     parsed
 }
 
@@ -89,9 +97,24 @@ impl Parsed {
         &self.uses
     }
 
+    /// The first of its [`uses`](Self::uses), whose names it mentions.
+    pub fn mentioned_uses(&self) -> &[Use] {
+        &self.uses[..self.mentioned_uses]
+    }
+
+    /// Whether it mentions a name that it neither defines nor imports.
+    pub fn has_unknown_name(&self) -> bool {
+        self.has_unknown_name
+    }
+
     /// The names that it defines, without any `r#`.
     pub fn definitions(&self) -> impl Iterator<Item = &str> {
         self.equations.iter().map(|equation| equation.name.text.as_str())
+    }
+
+    /// What has been refused, before any name is looked up.
+    pub fn into_diagnostics(self) -> Vec<Diagnostic> {
+        self.diagnostics
     }
 
     /// Its items as text, for a [`Unit`](crate::Unit).
@@ -125,6 +148,17 @@ impl Parsed {
             self.diagnostics.push(Diagnostic::new(Code::Duplicate, import.name.span(), message));
         }
         defined.extend(imported);
+    }
+
+    fn note_mentions(&mut self, mentions: Vec<Ident>, defined: &FxHashSet<String>) {
+        let names: FxHashSet<String> = mentions.iter().map(|name| unraw(&name.to_string()).to_owned()).collect();
+        self.has_unknown_name = !names.is_subset(defined);
+        let is_mentioned = |import: &Use| names.contains(unraw(&import.name.to_string()));
+        let (mut uses, mut others): (Vec<_>, Vec<_>) = self.uses.drain(..).partition(is_mentioned);
+        self.mentioned_uses = uses.len();
+        uses.append(&mut others);
+        (self.uses, self.mentions) = (uses, mentions);
+        self.mentions.extend(self.equations.iter().map(|equation| equation.name.ident.clone()));
     }
 
     fn note_unread(&mut self, tokens: &[Token]) {

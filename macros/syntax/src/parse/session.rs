@@ -1,6 +1,8 @@
 //! Session types.
 
-use proc_macro2::Delimiter;
+use std::cell::RefCell;
+
+use proc_macro2::{Delimiter, Ident};
 use rustc_hash::FxHashSet;
 use session_shades_theory::{Direction, Sum, Var, View};
 
@@ -8,7 +10,7 @@ use super::attributes::{Attribute, Configuration};
 use super::count::{Counts, is_named, scope_help};
 use super::cursor::{Cursor, Parse};
 use super::index::index;
-use super::label::label;
+use super::label::{ONE_SIDE_PICKS, label};
 use crate::ast::{Argument, Branch, Carried, Form, Index, Name, Session, Value};
 use crate::token::{self, Token};
 use crate::{Code, Diagnostic, Place, RustType, clipped, limits, suggest};
@@ -21,6 +23,8 @@ pub(super) struct Context<'a> {
     pub counts: &'a Counts,
     pub configuration: Configuration<'a>,
     pub depth: usize,
+    /// Each name of a definition that has been read, be its item refused later.
+    pub mentions: &'a RefCell<Vec<Ident>>,
 }
 
 impl Context<'_> {
@@ -72,6 +76,8 @@ impl Context<'_> {
             Form::Skip
         } else if cursor.eat_word("dual") {
             Form::Dual(Box::new(self.chain(cursor, false)?))
+        } else if cursor.peek().is_some_and(|token| token.group(Delimiter::Brace).is_some()) {
+            return Err(cursor.expected_with_help("`&` or `+` before a choice", ONE_SIDE_PICKS));
         } else {
             let name = cursor.name("a step: `!T`, `?T`, `+{ .. }`, `&{ .. }`, `end`, `skip` or a name")?;
             match cursor.rest {
@@ -90,6 +96,9 @@ impl Context<'_> {
                     return Err(Diagnostic::new(Code::Syntax, name.span(), message));
                 }
                 _ => {}
+            }
+            if self.variable(&name.text).is_none() {
+                self.mentions.borrow_mut().push(name.ident.clone());
             }
             match (self.variable(&name.text), self.arguments(cursor)?) {
                 (None, arguments) => Form::Call(name, arguments),
@@ -129,6 +138,9 @@ impl Context<'_> {
         }
         if branches.is_empty() {
             return Err(Diagnostic::new(Code::Syntax, braces, "a choice needs at least one label"));
+        } else if outer.peek().is_some_and(|token| token.is('+') || token.is('&') || token.is('|')) {
+            let message = format!("two choices cannot be joined\nhelp: {ONE_SIDE_PICKS}");
+            return Err(Diagnostic::new(Code::Syntax, outer.span(), message));
         }
         Ok(branches)
     }

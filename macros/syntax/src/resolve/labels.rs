@@ -57,7 +57,11 @@ impl<'a> Labels<'a> {
             let carried = || places.iter().map(|branch| &branch.attributes);
             let docs =
                 carried().map(|carried| &carried.docs).find(|docs| !docs.is_empty()).cloned().unwrap_or_default();
-            LabelUse { span: places[0].label.span(), docs, attributes: Carried::merged(carried()) }
+            LabelUse {
+                spans: places.iter().map(|branch| branch.label.span()).collect(),
+                docs,
+                attributes: Carried::merged(carried()),
+            }
         };
         self.places.into_iter().map(|(label, places)| (label, merged(places))).collect()
     }

@@ -68,7 +68,14 @@ impl Parsed {
 
     pub(crate) fn resolve_among(self, links: &[Option<Link>], homes: &[Option<Program>]) -> Program {
         let (fuel, runtime, places) = (self.options.fuel, self.options.runtime, vec![(Span::call_site().into(), None)]);
-        let program = Program { fuel, runtime, places, diagnostics: self.diagnostics, ..Program::default() };
+        let program = Program {
+            fuel,
+            runtime,
+            places,
+            diagnostics: self.diagnostics,
+            mentions: self.mentions,
+            ..Program::default()
+        };
         let (names, groups, imported, refused, undefined, about_imports) = Default::default();
         let mut resolver =
             Resolver { names, groups, imported, claims: &self.claims, refused, undefined, about_imports, program };

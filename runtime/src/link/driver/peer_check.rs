@@ -1,9 +1,10 @@
 //! When a side that sends looks whether its peer has gone. To look takes a system call, and to read the clock takes as long
 //! as a buffered send, so neither is done at each one.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crate::link::carrier::Medium;
+use crate::rt::Instant;
 
 /// It looks after so much time, or after so many bytes.
 const INTERVAL: Duration = Duration::from_millis(20);

@@ -15,7 +15,7 @@ use self::mailbox::News;
 use super::carrier::{Carrier, Effort, Ending, Medium, Payload, Presence};
 use crate::protocol::{self, Expected, Label, Labels, Message, Place, Value};
 use crate::rt::Wait;
-use crate::rt::park::{self, Backoff};
+use crate::rt::park::{self, Backoff, CAN_PARK};
 use crate::{Error, Result};
 
 /// An end of a channel, which is closed when this is dropped.
@@ -46,10 +46,11 @@ impl Mismatch {
 /// processor.
 impl Local {
     #[inline(always)]
-    pub fn wait_for_capacity(&mut self) {
+    pub fn wait_for_capacity(&mut self) -> Result<()> {
         if self.0.is_bounded() {
             park::spin_then_park(Backoff::Doubling, |waker| self.0.poll_room(waker));
         }
+        if CAN_PARK || self.0.poll_room(None).is_ready() { Ok(()) } else { Err(Error::BlockingStep) }
     }
 
     #[inline(always)]
@@ -98,6 +99,9 @@ impl Local {
     fn receive<T>(&mut self, read: impl FnOnce(Message) -> Result<T, Mismatch>) -> Result<T> {
         if self.0.has_read_all() {
             self.wait_for_arrival();
+        }
+        if !CAN_PARK && self.0.poll_arrival(None).is_pending() {
+            return Err(Error::BlockingStep);
         }
         self.0.receive(read).map_err(|Gone| self.gone())?.map_err(|mismatch| mismatch.error(type_name::<T>()))
     }

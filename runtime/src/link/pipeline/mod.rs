@@ -5,14 +5,13 @@ mod shared;
 
 use std::sync::Arc;
 use std::task::{Poll, ready};
-use std::time::Instant;
 
 use self::replies::{Operation, Replies, ReplyId, SizedMessage};
 use self::shared::Shared;
 use super::carrier::{Carrier, DONE, Effort, Ending, Medium, Payload, Presence};
 use super::driver::{Driver, Policy};
 use crate::protocol::{Expected, Farewell, Label, Labels, Place, ReplyCursor};
-use crate::rt::{Ticket, Wait, WaitMode};
+use crate::rt::{Instant, Ticket, Wait, WaitMode};
 use crate::{Error, Result};
 
 /// Its type allows no more, unless an `assume` is false.

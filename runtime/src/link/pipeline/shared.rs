@@ -6,12 +6,13 @@
 use std::sync::Arc;
 use std::task::{Poll, Waker};
 use std::thread::ThreadId;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::replies::Replies;
 use crate::link::carrier::Ending;
 use crate::link::driver::Policy;
-use crate::rt::{Signal, Ticket, Wait, WaitMode};
+use crate::rt::park::after;
+use crate::rt::{Instant, Signal, Ticket, Wait, WaitMode};
 use crate::sync::{Mutex, MutexGuard, lock};
 
 /// How long a thread blocks in the carrier, with the lock, if no other has ever used the pipeline. That saves it being
@@ -95,7 +96,7 @@ impl Shared {
     ) -> Poll<T> {
         let mut polled = self.with(|pipeline| match look(&mut pipeline.replies, &self.wait(WaitMode::Buffered)) {
             Poll::Pending if wait.is_blocking() && pipeline.sole_thread.is_some() => {
-                look(&mut pipeline.replies, &self.wait(WaitMode::Blocking(Some(Instant::now() + BRIEF))))
+                look(&mut pipeline.replies, &self.wait(WaitMode::Blocking(after(Some(BRIEF)))))
             }
             polled => polled,
         });

@@ -4,10 +4,12 @@
 //! `reply` is the state of the endpoint that reads it.
 
 mod outline;
+mod refusals;
 mod reply;
 mod turn;
 
 pub use outline::Defers;
+pub use refusals::{HasOneNextState, IsPeersTurn, Undeferred};
 pub use reply::Reply;
 
 /// What generated code needs.

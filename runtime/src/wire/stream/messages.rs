@@ -238,6 +238,11 @@ fn session_error(failure: &Failure) -> Option<Error> {
                 _ => None,
             };
         }
+        // Axum has a version of tungstenite of its own choosing, whose error we cannot name.
+        #[cfg(feature = "axum")]
+        if first.is::<axum::Error>() && error.to_string().ends_with("Connection reset without closing handshake") {
+            return Some(Error::Disconnected);
+        }
         error.downcast_ref::<io::Error>().map(|error| io::Error::new(error.kind(), error.to_string()).into())
     })
 }

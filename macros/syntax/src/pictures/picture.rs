@@ -8,14 +8,15 @@ use session_shades_theory::constructions::{Automaton, Contents, Guard, Letter, O
 
 /// What all the formats draw: one arrow for each pair of states, with a line of text for each transition.
 pub struct Picture {
-    pub title: String,
-    pub states: Vec<String>,
-    pub start: usize,
-    pub start_label: String,
-    pub arrows: BTreeMap<(usize, usize), Vec<String>>,
+    pub(super) title: String,
+    pub(super) states: Vec<String>,
+    pub(super) start: usize,
+    pub(super) start_label: String,
+    pub(super) arrows: BTreeMap<(usize, usize), Vec<String>>,
 }
 
 impl Picture {
+    /// That of an automaton.
     pub fn new(automaton: &Automaton) -> Self {
         let mut arrows: BTreeMap<_, Vec<String>> = BTreeMap::new();
         for transition in &automaton.transitions {
@@ -34,6 +35,7 @@ impl Picture {
         }
     }
 
+    /// For Graphviz.
     pub fn dot(&self) -> String {
         let quoted = |text: &str| text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
         let mut out = format!("digraph {{\n  label=\"{}\";\n  node [shape=box, style=rounded];\n", quoted(&self.title));
@@ -50,6 +52,7 @@ impl Picture {
         out + "}"
     }
 
+    /// As a flowchart.
     pub fn mermaid(&self) -> String {
         // Mermaid reads labels as HTML and Markdown, so all that is not plain becomes an entity.
         let plain = |letter: char| letter.is_alphanumeric() || " ,=!?".contains(letter);

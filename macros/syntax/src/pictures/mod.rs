@@ -4,4 +4,4 @@ mod picture;
 mod svg;
 
 pub use picture::Picture;
-pub use svg::svg;
+pub use svg::{Palette, svg};

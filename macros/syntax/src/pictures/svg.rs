@@ -30,7 +30,40 @@ fn escaped(text: &str) -> String {
         .replace(char::is_control, " ")
 }
 
-pub fn svg(picture: &Picture) -> Result<String, String> {
+/// The colours of a picture, as CSS has them.
+pub struct Palette {
+    background: &'static str,
+    text: &'static str,
+    line: &'static str,
+    label: &'static str,
+    state: &'static str,
+    border: &'static str,
+}
+
+impl Palette {
+    /// For a file of its own.
+    pub const PAPER: Self = Self {
+        background: "white",
+        text: "black",
+        line: "#556",
+        label: "#f3f4f6",
+        state: "#dbeafe",
+        border: "#1e40af",
+    };
+
+    /// Those of whichever theme the page has.
+    pub const RUSTDOC: Self = Self {
+        background: "none",
+        text: "var(--main-color)",
+        line: "var(--main-color)",
+        label: "var(--main-background-color)",
+        state: "var(--code-block-background-color)",
+        border: "var(--type-link-color)",
+    };
+}
+
+/// The picture, or why it would be too large.
+pub fn svg(picture: &Picture, palette: &'static Palette) -> Result<String, String> {
     if picture.arrows.len() > MOST_ARROWS {
         return Err(format!(
             "the automaton has {} arrows, and a picture at most {MOST_ARROWS}; use `--format dot`",
@@ -67,7 +100,7 @@ pub fn svg(picture: &Picture) -> Result<String, String> {
         .map(|state| graph.node(&state.to_string()).map_or(at(None, None), |node| at(node.x, node.y)))
         .collect();
 
-    let mut canvas = Canvas::default();
+    let mut canvas = Canvas { palette, curves: String::new(), text: String::new(), corners: Vec::new() };
     for &((from, to), lines) in &arrows {
         let Some(edge) = graph.edge(&from.to_string(), &to.to_string(), None).filter(|edge| edge.points.len() >= 3)
         else {
@@ -101,8 +134,8 @@ fn border(centre: &Point, width: f64, towards: &Point) -> Point {
 }
 
 /// Curves are kept apart from text, so that all of them lie under it.
-#[derive(Default)]
 struct Canvas {
+    palette: &'static Palette,
     curves: String,
     text: String,
     corners: Vec<(f64, f64)>,
@@ -126,7 +159,8 @@ impl Canvas {
         self.corners.extend(points.iter().map(|point| (point.x, point.y)));
         _ = writeln!(
             self.curves,
-            r##"<path d="{path}" fill="none" stroke="#556" stroke-width="1.3" marker-end="url(#head)"/>"##
+            r##"<path d="{path}" fill="none" stroke="{}" stroke-width="1.3" marker-end="url(#head)"/>"##,
+            self.palette.line
         );
     }
 
@@ -139,7 +173,7 @@ impl Canvas {
     fn label(&mut self, centre: &Point, lines: &[String]) {
         let (width, height) = size(lines);
         if !lines.is_empty() {
-            self.rectangle(centre, (width + 6.0, height), r##"rx="3" fill="#f3f4f6""##);
+            self.rectangle(centre, (width + 6.0, height), &format!(r#"rx="3" fill="{}""#, self.palette.label));
         }
         for (at, line) in lines.iter().enumerate() {
             let (x, y) = (centre.x - width / 2.0, centre.y - height / 2.0 + (at as f64 + 0.75) * LINE);
@@ -148,9 +182,9 @@ impl Canvas {
     }
 
     fn state(&mut self, centre: &Point, width: f64, name: &str, is_boxed: bool) {
-        let style =
-            if is_boxed { r##"rx="10" fill="#dbeafe" stroke="#1e40af" stroke-width="1.5""## } else { r#"fill="none""# };
-        self.rectangle(centre, (width, STATE_HEIGHT), style);
+        let boxed =
+            format!(r#"rx="10" fill="{}" stroke="{}" stroke-width="1.5""#, self.palette.state, self.palette.border);
+        self.rectangle(centre, (width, STATE_HEIGHT), if is_boxed { &boxed } else { r#"fill="none""# });
         let (x, y, weight) = (centre.x, centre.y + 4.5, if is_boxed { "bold" } else { "normal" });
         _ = writeln!(
             self.text,
@@ -166,11 +200,12 @@ impl Canvas {
             ((low - MARGIN).floor(), (high - low + 2.0 * MARGIN).ceil())
         };
         let ((x, width), (y, height)) = (extent(|corner| corner.0), extent(|corner| corner.1));
+        let Palette { background, text, line, .. } = self.palette;
         format!(
-            r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="{x} {y} {width} {height}" font-family="DejaVu Sans Mono, Menlo, Consolas, monospace" font-size="13">
+            r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="{x} {y} {width} {height}" font-family="DejaVu Sans Mono, Menlo, Consolas, monospace" font-size="13" fill="{text}">
 <title>{}</title>
-<defs><marker id="head" viewBox="0 0 10 10" refX="10" refY="5" markerWidth="7" markerHeight="7" orient="auto"><path d="M0,0 L10,5 L0,10 z" fill="#556"/></marker></defs>
-<rect x="{x}" y="{y}" width="{width}" height="{height}" fill="white"/>
+<defs><marker id="head" viewBox="0 0 10 10" refX="10" refY="5" markerWidth="7" markerHeight="7" orient="auto"><path d="M0,0 L10,5 L0,10 z" fill="{line}"/></marker></defs>
+<rect x="{x}" y="{y}" width="{width}" height="{height}" fill="{background}"/>
 {}{}</svg>"##,
             escaped(title),
             self.curves,
