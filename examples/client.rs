@@ -21,11 +21,7 @@ session_types! {
     use parts::{List, Rpc};
 
     /// The client's side.
-    type Scores = +{
-        add: Rpc<(String, u32), u32>; Scores,
-        all: List<?String.?u32>; Scores,
-        quit: end,
-    };
+    type Scores = +{ add: Rpc<(String, u32), u32>; Scores, all: List<?String.?u32>; Scores, quit: end };
 }
 
 struct Client(Slot<Scores>);

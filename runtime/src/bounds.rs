@@ -17,6 +17,7 @@
 //! }
 //! ```
 
+// Those with an implementation for every state are hidden except here, or they would fill the page of each user's protocol.
 pub use crate::chan::{Opens, Runs};
 pub use crate::types::choice::{Cases, Choice, Offer, Pick, Select};
 pub use crate::types::count::{InputCount, OutputCount};

@@ -11,6 +11,7 @@ import re
 import shutil
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 from editor import FILES, SETTINGS, Editor, Refused, lay_out
@@ -127,21 +128,21 @@ def checks(e):
     yield "control: fill match arms", lambda: fill("control", "fn f(p: Plain) {\n    match $p {}\n}\n", "One", "Two")
     yield "control: rename", lambda: rename("control", "Plain::$One", "First")
     for name in modules:
-        yield f"no false diagnostic: {name}", lambda: clean([name])
+        yield f"no false diagnostic: {name}", partial(clean, [name])
     yield "types: calc", lambda: inferred("calc", "x: i64", "sum: i64", "total: i64", "quit: Chan<End>")
     yield "types: counter", lambda: inferred("counter", "first: u32", "seat: u32")
     yield "types: tree", lambda: inferred("tree", "left: i64", "value: i64", "total: i64")
     yield "types: import", lambda: inferred("import", "inside: Chan<Kv>", "lent: Chan<Reader>")
     yield "types: defer", lambda: inferred("store", "next: Chan<Store>", "total: u64")
     for name in ["calc", "counter", "tree", "import", "store"]:
-        yield f"readable types: {name}", lambda: readable(name)
+        yield f"readable types: {name}", partial(readable, name)
     yield "hover on `Calc` shows its equation", lambda: hover("calc", "Chan<$Calc>", "add: ?i64.?i64.!i64.Calc")
     yield "hover on `CalcChoice::Add` shows what follows", lambda: hover("calc", "CalcChoice::$Add(add)", "?i64.?i64.!i64.Calc")
     yield "hover on `recv` shows its documentation", lambda: hover("calc", "add.$recv", "Waits for a value")
     yield "hover on a payload in the macro", lambda: hover("kv", "?$Key", "struct Key")
     for state, step in [("Calc", "offer"), ("Client", "select"), ("session_shades::Input<i64, Calc>", "recv")]:
-        yield f"`c.` at {step}: the step is among the first five", lambda: legal(state, step)
-        yield f"`c.` at {step}: no illegal step", lambda: illegal(state, step)
+        yield f"`c.` at {step}: the step is among the first five", partial(legal, state, step)
+        yield f"`c.` at {step}: no illegal step", partial(illegal, state, step)
     yield "`CalcChoice::` in a pattern", lambda: offers("calc", "CalcChoice::Quit(quit)", "CalcChoice::$", "Add", "Quit")
     yield "`CalcChoice::` in `select`", lambda: offers("calc", "select(CalcChoice::Add)", "select(CalcChoice::$)", "Add", "Quit")
 

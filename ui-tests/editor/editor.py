@@ -17,9 +17,8 @@ SETTINGS = {"checkOnSave": False, "cachePriming": {"enable": False}, "numThreads
 class Editor:
     def __init__(self, command, root):
         self.root, self.count, self.inbox, self.texts, self.status = root, 0, queue.Queue(), {}, {}
-        self.server = subprocess.Popen(
-            command, cwd=root, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=open(root / "server.log", "w")
-        )
+        with open(root / "server.log", "w") as log:
+            self.server = subprocess.Popen(command, cwd=root, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=log)
         threading.Thread(target=self.read, daemon=True).start()
         kinds = {"codeActionKind": {"valueSet": ["quickfix", "refactor"]}}
         document = {
@@ -169,7 +168,7 @@ class Editor:
         copy = self.root.parent / "saved"
         lay_out(copy, texts, (self.root / "Cargo.toml").read_text())
         shutil.copy(self.root / "Cargo.lock", copy)
-        output = subprocess.run(["cargo", "check", "-q", "--message-format=json"], cwd=copy, capture_output=True, text=True)
+        output = subprocess.run(["cargo", "check", "-q", "--message-format=json"], cwd=copy, capture_output=True, text=True, check=False)
         messages = [json.loads(line).get("message") for line in output.stdout.splitlines()]
         errors = [m["message"].split("\n")[0] for m in messages if m and m["level"] == "error" and m["spans"]]
         return errors or ([output.stderr] if output.returncode else [])

@@ -52,7 +52,13 @@ renamed::session_types! {
 
     #[deprecated]
     pub type Old = +{ get_a: Old, get_b: end, get_c: end };
-    pub type Api = &{ get: Api, #[deprecated = "use `get`"] fetch: Api, #[cfg_attr(all(), doc(hidden))] _debug: end };
+    pub type Api = &{
+        get: Api,
+        #[deprecated = "use `get`"]
+        fetch: Api,
+        #[cfg_attr(all(), doc(hidden))]
+        _debug: end,
+    };
     type Unused<[cell, ..S]> = +{ a: &{ b: Unused<S> } };
 }
 

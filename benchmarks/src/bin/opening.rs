@@ -12,8 +12,14 @@ const OPENINGS: u64 = 200;
 session_types! {
     #[session(wire)]
     type Store = &{
-        get: ?u8.+{ found: !u8.Store, missing: Store }, put: ?u8.?u8.Store, delete: ?u8.!bool.Store,
-        scan: ?u8.Rows, count: !u8.Store, flush: Store, ping: !u8.Store, quit: end,
+        get: ?u8.+{ found: !u8.Store, missing: Store },
+        put: ?u8.?u8.Store,
+        delete: ?u8.!bool.Store,
+        scan: ?u8.Rows,
+        count: !u8.Store,
+        flush: Store,
+        ping: !u8.Store,
+        quit: end,
     };
     type Rows = +{ row: !u8.!u8.Rows, done: Store };
     #[session(wire)]

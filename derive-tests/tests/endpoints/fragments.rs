@@ -38,7 +38,11 @@ macro_rules! same_as_an_alias {
                 };
             }
             define!($($fragments)*);
-            session_types! { use self::Put; type Get = ?Alias.end; assert dual(Put, Get); }
+            session_types! {
+                use self::Put;
+                type Get = ?Alias.end;
+                assert dual(Put, Get);
+            }
 
             #[test]
             fn arrives() -> Result<()> {

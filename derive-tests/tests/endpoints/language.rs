@@ -3,7 +3,8 @@ use session_shades::{Chan, End, Input, Output, Result, channel, session_types};
 #[test]
 fn payloads_are_any_rust_types() -> Result<()> {
     session_types! {
-        type All<T> = !&'static str.![u8; 2].!(u8, T).!fn(u8) -> u8.!Box<dyn Fn() -> T + Send>.!std::result::Result<T, ()>.!().end;
+        type All<T> = !&'static str.![u8; 2].!(u8, T).!fn(u8) -> u8.!Box<dyn Fn() -> T + Send>.
+            !std::result::Result<T, ()>.!().end;
     }
     let (c, peer) = channel::<All<char>>();
     c.send("a")?

@@ -85,7 +85,11 @@ fn fragments_of_macro_rules_are_read() -> session_shades::Result<()> {
 fn cfg_picks_items_and_labels() -> session_shades::Result<()> {
     session_shades::session_types! {
         #[cfg(test)]
-        type Mode = +{ on: !u8.end, #[cfg(any())] off: !Missing.Missing };
+        type Mode = +{
+            on: !u8.end,
+            #[cfg(any())]
+            off: !Missing.Missing,
+        };
         #[cfg(not(test))]
         type Mode = !Missing.end;
         #[cfg(any())]

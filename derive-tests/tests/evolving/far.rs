@@ -24,7 +24,11 @@ session_types! {
 
     #[session(wire)]
     type Push<[]> = +{ put: Push<[Put]> };
-    type Push<[Put, ..S]> = +{ put: Push<[Put, Put, ..S]>, note: !(N: u8).Times<N, !u8>; Push<[Put, ..S]>, take: Push<S> };
+    type Push<[Put, ..S]> = +{
+        put: Push<[Put, Put, ..S]>,
+        note: !(N: u8).Times<N, !u8>; Push<[Put, ..S]>,
+        take: Push<S>,
+    };
 
     // The counters come down in twos, so they never show which of two odd numbers they started at.
     #[session(wire)]

@@ -135,3 +135,32 @@ fn endless_pings_do_not_hold_off_the_deadline() {
     let opened = block_on(options.over_messages::<Desk>(join(futures_util::sink::drain(), pings)));
     assert_eq!(opened.unwrap_err(), Error::TimedOut);
 }
+
+#[tokio::test]
+async fn axums_websocket_needs_no_glue() -> Result<()> {
+    let (outcomes, mut served) = futures_channel::mpsc::unbounded();
+    let serve = async move |socket: axum::extract::ws::WebSocket| {
+        let outcome = async { echo_once(wire::over_messages(socket).await?).await };
+        outcomes.unbounded_send(outcome.await).unwrap();
+    };
+    let upgrade = async move |request: axum::extract::WebSocketUpgrade| request.on_upgrade(serve);
+    let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await?;
+    let address = listener.local_addr()?;
+    tokio::spawn(axum::serve(listener, axum::Router::new().route("/", axum::routing::any(upgrade))).into_future());
+    let connect = async || {
+        let socket = tokio::net::TcpStream::connect(address).await.unwrap();
+        tokio_tungstenite::client_async(format!("ws://{address}/"), socket).await.unwrap().0
+    };
+
+    let (c, note) =
+        (wire::over_messages::<Dual<Desk>>(connect().await).await?, Note { text: "hi".into(), stars: None });
+    let (echoed, c) = c.select_async(DeskChoice::Echo).await?.send_async(note.clone()).await?.recv_async().await?;
+    c.select_async(DeskChoice::Quit).await?.close_async().await?;
+    assert_eq!((echoed, served.next().await), (note, Some(Ok(()))));
+
+    let mut cut = connect().await;
+    cut.next().await;
+    drop(cut);
+    assert_eq!(served.next().await, Some(Err(Error::Disconnected)));
+    Ok(())
+}

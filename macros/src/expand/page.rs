@@ -94,6 +94,6 @@ fn picture(program: &Program, id: DefId) -> Option<String> {
     let (root, decider) = (Node::Call(id, arguments.collect::<Option<_>>()?).into(), program.decider().ok()?);
     let (_, plain) = decider.formation(&[], &root).ok()?;
     let automaton = decider.for_plain(&plain).ok()?.automaton(&plain.roots[0]).ok()?;
-    let svg = svg(&Picture::new(&automaton), &Palette::RUSTDOC).ok()?;
+    let svg = svg(&Picture::of_steps(&automaton), &Palette::RUSTDOC).ok()?;
     Some(format!("\n<div style=\"overflow-x: auto\">{}</div>\n", svg.replace('\n', "")))
 }

@@ -16,6 +16,7 @@ use crate::types::value::Value;
     note = "a protocol is a type from `session_types!`, or one built of `Output`, `Input`, `Dual` and `End`",
     note = "for a type parameter, write `P: Protocol`"
 )]
+#[cfg_attr(not(doc), doc(hidden))]
 pub trait Opens: Value {
     /// The values of its `Dyn` and `DynStack` indices: `()`, `u64`, `(u64, u64)`, and for more, `(u64, (u64, u64))`.
     type Indices;

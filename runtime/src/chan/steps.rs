@@ -86,30 +86,6 @@ impl<P: Unfold<Same, Head: Allows<method::Send>>> Chan<P> {
         self.link.wait_for_capacity()?;
         self.put_value(value)?.sent()
     }
-
-    /// [`send`](Chan::send), for a value that you keep. The wire serialises it where it is; a peer in this process gets
-    /// a clone.
-    ///
-    /// # Errors
-    ///
-    /// As for [`send`](Chan::send).
-    ///
-    /// ```
-    /// # use session_shades::{channel, session_types};
-    /// session_types! { type Twice = !Vec<u8>.!Vec<u8>.end; }
-    /// let ((c, peer), image) = (channel::<Twice>(), vec![0; 1 << 20]);
-    /// c.send_ref(&image)?.send_ref(&image)?.close()?;
-    /// # Ok::<(), session_shades::Error>(())
-    /// ```
-    #[inline]
-    pub fn send_ref<H, T: Clone + Send + 'static>(mut self, value: &T) -> Result<Chan<H::Next>>
-    where
-        P: Step<H>,
-        H: Allows<method::Send, Part = Mention<T>>,
-    {
-        self.link.wait_for_capacity()?;
-        self.put_borrowed(value)?.sent()
-    }
 }
 
 impl<P: Unfold<Same, Head: Allows<method::Recv>>> Chan<P> {
@@ -231,5 +207,31 @@ impl<P: Unfold<Same, Head: Allows<method::Close>>> Chan<P> {
     {
         StepEvent::before::<P>(&self.link).emit("close", None);
         finished(self.link.poll_close(&Wait::BLOCKING))
+    }
+}
+
+impl<P: Unfold<Same, Head: Allows<method::Send>>> Chan<P> {
+    /// [`send`](Chan::send), for a value that you keep. The wire serialises it where it is; a peer in this process gets
+    /// a clone.
+    ///
+    /// # Errors
+    ///
+    /// As for [`send`](Chan::send).
+    ///
+    /// ```
+    /// # use session_shades::{channel, session_types};
+    /// session_types! { type Twice = !Vec<u8>.!Vec<u8>.end; }
+    /// let ((c, peer), image) = (channel::<Twice>(), vec![0; 1 << 20]);
+    /// c.send_ref(&image)?.send_ref(&image)?.close()?;
+    /// # Ok::<(), session_shades::Error>(())
+    /// ```
+    #[inline]
+    pub fn send_ref<H, T: Clone + Send + 'static>(mut self, value: &T) -> Result<Chan<H::Next>>
+    where
+        P: Step<H>,
+        H: Allows<method::Send, Part = Mention<T>>,
+    {
+        self.link.wait_for_capacity()?;
+        self.put_borrowed(value)?.sent()
     }
 }

@@ -9,7 +9,7 @@ use super::payload::PayloadType;
 
 /// The equations of one invocation. They are bytes until they are first used, as rustc takes no time over a literal.
 ///
-/// The bytes are those of a [`Description`], and then for each definition its name and two flags.
+/// The bytes are those of a `Description`, and then for each definition its name and two flags.
 pub struct Table {
     bytes: &'static [u8],
     decoded: OnceLock<Decoded>,

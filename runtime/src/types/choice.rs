@@ -88,6 +88,7 @@ impl<C> Branch<Decoy> for C {
     message = "this label is not on offer at `{Self}`",
     label = "the definition has this label, but not in the choice that comes now"
 )]
+#[cfg_attr(not(doc), doc(hidden))]
 pub trait Pick<L, W> {
     /// What follows the label.
     type Next;
@@ -119,6 +120,7 @@ pub fn arm<Name, W, C: Pick<Label<Name>, W>>(choice: C, link: Link) -> Arm<C, Na
     label = "it needs patterns, such as `0` and `N + 1`, and indices that are not generic",
     note = "for an index that varies, write `Dyn` or `DynStack` in the type, and `widen` in the caller; if there are no patterns, take its next step directly"
 )]
+#[cfg_attr(not(doc), doc(hidden))]
 pub trait Cases<Arms>: Equations<Same, Arms = Arms> {
     #[doc(hidden)]
     fn case(self, link: Link) -> Result<Arms>;

@@ -17,6 +17,7 @@ type Between<A, B, W> = <<<A as Sided>::Side as Side>::Times<<B as Sided>::Side>
     note = "add `assert equiv(A, B);` to a `session_types!`; or `assert subtype(A, B);`, which casts from `A` to `B` only",
     note = "to cover a `Dyn` index or a generic type, write `assert for<N> equiv(A<N>, B<N>);`"
 )]
+#[cfg_attr(not(doc), doc(hidden))]
 pub trait CastsTo<B> {
     #[doc(hidden)]
     fn cast_state(self) -> B;
@@ -28,6 +29,7 @@ pub trait CastsTo<B> {
     note = "add `assert dual(A, B);` or `assert compatible(A, B);` to a `session_types!`; or use `channel`, which needs none",
     note = "to cover a `Dyn` index or a generic type, write `assert for<N> dual(A<N>, B<N>);`"
 )]
+#[cfg_attr(not(doc), doc(hidden))]
 pub trait ConnectsTo<B> {
     #[doc(hidden)]
     fn peer_state(self) -> B;

@@ -79,6 +79,7 @@ pub trait Frame {
     note = "`call` and `enter` are for a definition that can finish by `skip`, or has session parameters",
     note = "if it depends on a `Dyn` or `DynStack` index, use `case` first"
 )]
+#[cfg_attr(not(doc), doc(hidden))]
 pub trait Enter<W> {
     /// The generated state that is that part.
     type Part: Frame;

@@ -68,6 +68,7 @@ pub struct Wrap;
 pub struct Push;
 
 /// A state as side `W` has it, flipped by [`Wrap`] or [`Push`].
+#[cfg_attr(not(doc), doc(hidden))]
 pub trait Facing<W, How> {
     /// Its type.
     type To;
@@ -123,6 +124,7 @@ pushed! {
 
 /// A state as one that has no `Dual` round it, and a side.
 #[diagnostic::on_unimplemented(message = "`{Self}` is not a protocol")]
+#[cfg_attr(not(doc), doc(hidden))]
 pub trait Sided {
     /// The state without `Dual`.
     type Core;

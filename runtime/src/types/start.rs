@@ -12,6 +12,7 @@ use super::value::Definition;
     label = "expected a protocol",
     note = "a protocol is a type from `session_types!`, or one built of `Output`, `Input`, `Dual` and `End`"
 )]
+#[cfg_attr(not(doc), doc(hidden))]
 pub trait Start {
     /// Those values in order: `()`, `u64`, `(u64, u64)`, and for more, `(u64, (u64, u64))`.
     type Seed;

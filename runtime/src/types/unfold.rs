@@ -27,6 +27,7 @@ pub trait Equation {
     note = "if an index is `Dyn` or `DynStack`, write `match c.case()? {{ .. }}`, and take the step in the arms",
     note = "if an index is generic, make it `Dyn` or `DynStack`; if it is fixed, then no equation applies to it"
 )]
+#[cfg_attr(not(doc), doc(hidden))]
 pub trait Unfold<W> {
     /// That step, as side `W` has it: a built-in state, a choice, or an exit.
     type Head;
@@ -98,6 +99,7 @@ heads! {
     note = "if an index is `Dyn` or `DynStack`, write `match c.case()? {{ .. }}`, and take the step in the arms",
     note = "if an index is generic, make it `Dyn` or `DynStack`; if it is fixed, then no equation applies to it"
 )]
+#[cfg_attr(not(doc), doc(hidden))]
 pub trait Step<H>: Unfold<Same, Head = H> {
     #[doc(hidden)]
     fn step(self) -> H;

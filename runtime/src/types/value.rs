@@ -40,6 +40,7 @@ pub trait Parameterised: Definition {
 }
 
 /// A state, or a part of one.
+#[cfg_attr(not(doc), doc(hidden))]
 pub trait Value: Sized {
     /// A copy. It is not `Clone`, which could not be derived from [`Definition`].
     #[must_use]

@@ -7,6 +7,7 @@ use super::value::Definition;
 
 /// A state whose own indices can be moved from its type to its value.
 #[diagnostic::on_unimplemented(message = "`{Self}` is not a protocol whose indices can be widened")]
+#[cfg_attr(not(doc), doc(hidden))]
 pub trait Widen {
     /// The state with `Dyn` and `DynStack` for its indices.
     type Wide;

@@ -13,7 +13,11 @@ shades::session_types! {
 
     #[session(wire)]
     pub type Customer = !String.&{ ok: Browsing, denied: end };
-    pub type Browsing = +{ quit: end, level: !Article.?Option<u32>.Browsing, all: ?(N: u32).Times<N, ?Article>; Browsing };
+    pub type Browsing = +{
+        quit: end,
+        level: !Article.?Option<u32>.Browsing,
+        all: ?(N: u32).Times<N, ?Article>; Browsing,
+    };
     assert dual(Shop, Customer);
     assert dual(Inventory, Browsing);
 

@@ -59,6 +59,11 @@ impl Atom {
         }
     }
 
+    /// How many `<` are open after it.
+    fn angles_after(&self, open: usize) -> usize {
+        (open + usize::from(self.start() == "<")).saturating_sub(usize::from(self.start() == ">"))
+    }
+
     fn is_token(&self) -> bool {
         !matches!(self, Self::Comment(..) | Self::BlankLine)
     }
@@ -67,7 +72,7 @@ impl Atom {
 pub(super) fn of(atoms: &[Atom], place: Place) -> Vec<Piece> {
     let (mut pieces, mut is_after_blank) = (Vec::new(), false);
     let tokens = Vec::from_iter(atoms.iter().filter(|atom| atom.is_token()));
-    let mut count = 0;
+    let (mut count, mut angles) = (0, 0_usize);
     for atom in atoms {
         let was_blank = std::mem::replace(&mut is_after_blank, *atom == Atom::BlankLine);
         if let Atom::Comment(text, is_first, is_last) = atom {
@@ -83,8 +88,11 @@ pub(super) fn of(atoms: &[Atom], place: Place) -> Vec<Piece> {
             Before::Nothing if matches!(pieces.last(), Some(Piece::Comment(_))) && !",;".contains(atom.start()) => {
                 Before::Space
             }
+            // A type's arguments stay together.
+            Before::Break { is_spaced: true } if angles > 0 => Before::Space,
             before => before,
         };
+        angles = atom.angles_after(angles);
         match (atom, earlier) {
             (Atom::Group('{', inner, _), [.., sign]) if matches!(sign.start(), "&" | "+") => {
                 pieces.push(Piece::Choice(branches(inner)));
@@ -173,7 +181,7 @@ fn branches(atoms: &[Atom]) -> Vec<Branch> {
     while rest.iter().any(|atom| *atom != Atom::BlankLine) {
         let mut depth = 0_usize;
         let is_comma = |atom: &Atom| {
-            depth = (depth + usize::from(atom.start() == "<")).saturating_sub(usize::from(atom.start() == ">"));
+            depth = atom.angles_after(depth);
             depth == 0 && atom.start() == ","
         };
         let comma = rest.iter().position(is_comma).unwrap_or(rest.len());

@@ -1,6 +1,6 @@
 //! What is drawn, and the formats that another program lays out.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
 use session_shades_theory::Symbol;
@@ -18,9 +18,51 @@ pub struct Picture {
 impl Picture {
     /// That of an automaton.
     pub fn new(automaton: &Automaton) -> Self {
+        Self::of(automaton, automaton.transitions.iter().map(|transition| (transition, letter(transition))))
+    }
+
+    /// The same, but a message is one arrow with its Rust type, in place of the arrows that go into the payload.
+    pub fn of_steps(automaton: &Automaton) -> Self {
+        let mut leaving = vec![Vec::new(); automaton.states.len()];
+        automaton.transitions.iter().for_each(|transition| leaving[transition.from.0].push(transition));
+        let guards =
+            |transition: &Transition| Vec::from_iter(transition.operations.iter().map(|step| step.guard.clone()));
+        let payload = |message: &Transition| {
+            let into =
+                format!("{}d", letter(message).strip_suffix(['c', 'd']).filter(|sign| ["!", "?"].contains(sign))?);
+            let into = leaving[message.from.0]
+                .iter()
+                .find(|other| letter(other) == into && guards(other) == guards(message))?;
+            let [only] = leaving[into.to.0][..] else { return None };
+            Some(letter(only).strip_prefix(':')?.to_owned())
+        };
+        let (mut steps, mut pending, mut seen) =
+            (Vec::new(), vec![automaton.start.0], BTreeSet::from([automaton.start.0]));
+        while let Some(state) = pending.pop() {
+            for &transition in &leaving[state] {
+                let text = match (letter(transition), payload(transition)) {
+                    (read, Some(_)) if read.ends_with('d') => continue,
+                    (read, Some(payload)) => format!("{}{payload}", &read[..1]),
+                    (read, None) => read,
+                };
+                steps.push((transition, text));
+                pending.extend(seen.insert(transition.to.0).then_some(transition.to.0));
+            }
+        }
+        let (mut picture, kept) = (Self::of(automaton, steps.into_iter()), Vec::from_iter(seen));
+        let position = |state: usize| kept.partition_point(|&other| other < state);
+        picture.arrows =
+            picture.arrows.into_iter().map(|((from, to), lines)| ((position(from), position(to)), lines)).collect();
+        (picture.states, picture.start) =
+            (kept.iter().map(|&state| picture.states[state].clone()).collect(), position(picture.start));
+        picture
+    }
+
+    /// Each transition comes with the text of what it reads.
+    fn of<'a>(automaton: &Automaton, transitions: impl Iterator<Item = (&'a Transition, String)>) -> Self {
         let mut arrows: BTreeMap<_, Vec<String>> = BTreeMap::new();
-        for transition in &automaton.transitions {
-            arrows.entry((transition.from.0, transition.to.0)).or_default().push(label(transition));
+        for (transition, read) in transitions {
+            arrows.entry((transition.from.0, transition.to.0)).or_default().push(label(transition, &read));
         }
         let contents = automaton.contents.iter().enumerate().map(|(register, contents)| match contents {
             Contents::Count(count) => format!("{} = {count}", COUNTERS[register]),
@@ -84,8 +126,14 @@ fn spelt(symbols: &[Symbol]) -> String {
     symbols.iter().map(Symbol::as_str).collect::<Vec<_>>().join(", ")
 }
 
+fn letter(transition: &Transition) -> String {
+    let mut text = Letter::spell(transition.read.as_slice());
+    crate::marks::erase(&mut text);
+    text
+}
+
 /// Such as `!c if n > 0 / n − 1`, or `&pop if top A / pop`.
-fn label(transition: &Transition) -> String {
+fn label(transition: &Transition, read: &str) -> String {
     let (mut guards, mut effects) = (Vec::new(), Vec::new());
     for (Operation { guard, pops, pushes }, counter) in transition.operations.iter().zip(COUNTERS) {
         guards.extend(match (guard, pushes) {
@@ -111,5 +159,5 @@ fn label(transition: &Transition) -> String {
     let part = |before: &str, items: Vec<String>| {
         if items.is_empty() { String::new() } else { format!("{before}{}", items.join(", ")) }
     };
-    format!("{}{}{}", Letter::spell(transition.read.as_slice()), part(" if ", guards), part(" / ", effects))
+    format!("{read}{}{}", part(" if ", guards), part(" / ", effects))
 }

@@ -88,6 +88,7 @@ impl StdStream {
 
 impl<T: ?Sized + Send + 'static> Half<T> {
     /// It is a reader if it has somewhere to put what it has read ahead.
+    #[cfg_attr(not(unix), expect(unused_variables))]
     fn new<S: 'static>(stream: S, boxed: fn(S) -> Box<T>, read_ahead: Option<&mut Vec<u8>>) -> io::Result<Self> {
         let mut stream = Some(stream);
         #[cfg(unix)]
@@ -172,14 +173,13 @@ impl Stream for StdStream {
     }
 
     fn take_read_ahead(&mut self) -> Vec<u8> {
-        match &mut self.reader {
-            #[cfg(unix)]
-            Half::Fd(_) => std::mem::take(&mut self.read_ahead),
-            Half::Threaded(reader) => {
+        std::mem::take(match &mut self.reader {
+            Half::Threaded(reader) if self.read_ahead.is_empty() => {
                 _ = reader.poll_read_ahead(Waker::noop());
-                std::mem::take(&mut reader.read_ahead)
+                &mut reader.read_ahead
             }
-        }
+            _ => &mut self.read_ahead,
+        })
     }
 
     fn leave(&mut self, is_cut: bool, _is_long: bool) -> Linger {
