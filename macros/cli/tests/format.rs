@@ -46,8 +46,8 @@ pub(crate) type Calc = &{
     quit: end,
 };
 type Many<0> = dual (!&'static str; ?[u8; 2 * 2]);
-type Stack<[A, ..S]> = !Box<dyn Fn(u8) -> u8 + Send>
-    .Stack<S>;
+type Stack<[A, ..S]> = !Box<dyn Fn(u8) -> u8 + Send>.
+    Stack<S>;
 type Paths = !::std::string::String.?(u8, bool).!ty!(1 +1);
 assert for<N> !equiv(Many<N>, /* not */ dual Calc);
 assert dual(A, C);

@@ -33,7 +33,8 @@ fn escaped(text: &str) -> String {
 /// The colours of a picture, as CSS has them.
 pub struct Palette {
     background: &'static str,
-    text: &'static str,
+    /// Without one it is black.
+    text: Option<&'static str>,
     line: &'static str,
     label: &'static str,
     state: &'static str,
@@ -42,19 +43,13 @@ pub struct Palette {
 
 impl Palette {
     /// For a file of its own.
-    pub const PAPER: Self = Self {
-        background: "white",
-        text: "black",
-        line: "#556",
-        label: "#f3f4f6",
-        state: "#dbeafe",
-        border: "#1e40af",
-    };
+    pub const PAPER: Self =
+        Self { background: "white", text: None, line: "#556", label: "#f3f4f6", state: "#dbeafe", border: "#1e40af" };
 
     /// Those of whichever theme the page has.
     pub const RUSTDOC: Self = Self {
         background: "none",
-        text: "var(--main-color)",
+        text: Some("var(--main-color)"),
         line: "var(--main-color)",
         label: "var(--main-background-color)",
         state: "var(--code-block-background-color)",
@@ -201,8 +196,9 @@ impl Canvas {
         };
         let ((x, width), (y, height)) = (extent(|corner| corner.0), extent(|corner| corner.1));
         let Palette { background, text, line, .. } = self.palette;
+        let fill = text.map(|colour| format!(r#" fill="{colour}""#)).unwrap_or_default();
         format!(
-            r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="{x} {y} {width} {height}" font-family="DejaVu Sans Mono, Menlo, Consolas, monospace" font-size="13" fill="{text}">
+            r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="{x} {y} {width} {height}" font-family="DejaVu Sans Mono, Menlo, Consolas, monospace" font-size="13"{fill}>
 <title>{}</title>
 <defs><marker id="head" viewBox="0 0 10 10" refX="10" refY="5" markerWidth="7" markerHeight="7" orient="auto"><path d="M0,0 L10,5 L0,10 z" fill="{line}"/></marker></defs>
 <rect x="{x}" y="{y}" width="{width}" height="{height}" fill="{background}"/>
