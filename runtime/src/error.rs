@@ -41,6 +41,7 @@ pub enum Error {
         found: &'static str,
         /// The state and what it receives, for the message.
         #[doc(hidden)]
+        #[allow(clippy::box_collection, reason = "a thin pointer keeps every step's result small")]
         context: Option<Box<String>>,
     },
     /// [`Rest::resume`](crate::Rest::resume) was given an endpoint other than the one that was entered.
