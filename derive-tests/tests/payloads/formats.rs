@@ -1,9 +1,11 @@
 //! CBOR and JSON: what postcard cannot carry travels, nothing arrives changed, and the bounds hold.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::fmt::Debug;
+use std::net::{IpAddr, Ipv6Addr, SocketAddrV6};
 
 use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
 use serde_json::{Value, json};
 use session_shades::Result;
 use session_shades::wire::Options;
@@ -87,6 +89,96 @@ fn what_a_format_would_change_is_refused() {
     let [cbor, json] = in_both(grid.clone());
     assert_eq!(cbor, Ok(grid));
     assert_says(json, &["json cannot carry it", "key"]);
+}
+
+#[test]
+fn what_would_arrive_equal_is_not_refused() {
+    payloads! {
+        #[serde(from = "String", into = "String")]
+        struct Scopes(HashSet<String>);
+        struct Grant { scopes: Scopes, note: Option<Option<u8>> }
+    }
+    impl From<String> for Scopes {
+        fn from(text: String) -> Self {
+            Self(text.split(' ').map(Into::into).collect())
+        }
+    }
+    impl From<Scopes> for String {
+        fn from(scopes: Scopes) -> Self {
+            Vec::from_iter(scopes.0).join(" ")
+        }
+    }
+    let grant = |text: &str, note| Grant { scopes: text.to_owned().into(), note };
+    (0..50).for_each(|_| travels([grant("read write", None), grant("a b c d e f g h", None)].map(Some)));
+    (0..50).for_each(|_| travels(grant("read write", None)));
+    is_refused(grant("a b c d e f g h", Some(None)), &["`Grant::note` would arrive changed"]);
+
+    let (json, raw) = (Options::new().format(Json), RawValue::from_string("[\r\n1]".into()).unwrap());
+    assert_eq!(between::<_, Box<RawValue>, _, _>(raw, json, json).unwrap().get(), "[  1]");
+}
+
+#[test]
+fn a_string_that_is_put_in_order_is_changed() {
+    fn sorted<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
+        String::deserialize(deserializer).map(|text| BTreeSet::from_iter(text.chars()).into_iter().collect())
+    }
+    payloads! {
+        struct Flags { #[serde(deserialize_with = "sorted")] letters: String }
+    }
+    is_refused(Flags { letters: "wr".into() }, &["`Flags::letters` would arrive changed"]);
+}
+
+#[test]
+fn the_manuals_table_is_true() {
+    payloads! {
+        #[serde(tag = "type")]
+        enum Tagged<T> { Has { part: T } }
+        #[serde(untagged)]
+        enum Untagged<T> { Has { part: T } }
+        struct Flat<T> { #[serde(flatten)] inner: BTreeMap<String, T> }
+    }
+    fn buffered<T: Payload + Clone>(part: T) -> [[bool; 2]; 3] {
+        let flat = Flat { inner: [(String::new(), part.clone())].into() };
+        [
+            in_both::<_, Tagged<T>>(Tagged::Has { part: part.clone() }).map(|outcome| outcome.is_ok()),
+            in_both::<_, Untagged<T>>(Untagged::Has { part }).map(|outcome| outcome.is_ok()),
+            in_both::<_, Flat<T>>(flat).map(|outcome| outcome.is_ok()),
+        ]
+    }
+    assert_eq!(buffered(((), None::<u8>)), [[true, true]; 3]);
+    assert_eq!(buffered(IpAddr::from([10, 0, 0, 1])), [[false, true]; 3]);
+    assert_eq!(buffered(1_u128), [[false, false]; 3]);
+
+    in_both::<_, f32>(1e300).into_iter().for_each(|outcome| assert_says(outcome, &["`f32`"]));
+    assert_eq!(in_both(0.1_f64), [Ok(0.1_f32), Ok(0.1)]);
+    let address = |scope| SocketAddrV6::new(Ipv6Addr::LOCALHOST, 80, 0, scope);
+    travels(address(0));
+    let [cbor, json] = in_both(address(3));
+    assert_eq!(json, Ok(address(3)));
+    assert_says(cbor, &["would arrive changed", "scope"]);
+}
+
+/// Each of these depends on the name of a type that is private to serde or to serde_json.
+#[test]
+fn what_serde_builds_in_its_own_way_is_charged_for_fairly() {
+    payloads! {
+        struct Inner { b: u8 }
+        struct Flat { a: u8, #[serde(flatten)] inner: Inner }
+        #[serde(untagged)]
+        enum Buffered { Map { b: u8 } }
+    }
+    #[track_caller]
+    fn each_takes_under<T: Payload>(bytes: usize, text: &str) {
+        let list = format!("[{}]", vec![text; 1024].join(","));
+        let within = |memory| decoded::<Vec<T>, Json>(list.as_bytes(), Options::new().max_memory(memory)).map(drop);
+        assert_eq!(within(1024 * bytes), Ok(()));
+        assert_says(within(1024 * bytes / 8), &["max_memory"]);
+    }
+    each_takes_under::<Flat>(200, r#"{"a":1,"b":2}"#);
+    each_takes_under::<Buffered>(300, r#"{"b":2}"#);
+    each_takes_under::<Box<RawValue>>(100, "1.5");
+    // CI runs this with serde_json's `arbitrary_precision` too.
+    each_takes_under::<Value>(100, "1.5");
 }
 
 #[test]

@@ -9,6 +9,7 @@ mod bounds;
 mod bytes;
 mod formats;
 mod fuzz;
+mod shapes;
 
 use std::fmt::Debug;
 use std::io::{self, Cursor, Write, sink};

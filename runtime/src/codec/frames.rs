@@ -1,7 +1,10 @@
 //! Our own form of messages. A frame is the length of its body as a big-endian `u32`, a byte for its kind, and the body.
 
-use super::{Buffers, Codec, Peer};
-use crate::codec::payload::{Bounds, Codecs, LastCodec};
+use std::any::{Any, TypeId};
+
+use super::shapes::{Decoder, Encoder, ShapeId, Shaped, announcement};
+use super::{Buffers, Codec, Feature, Peer};
+use crate::codec::payload::{Bounds, Codecs, shape};
 use crate::protocol::{Expected, Farewell, LONGEST_REASON, Label, Labels, Outgoing, Place};
 use crate::{Error, Result};
 
@@ -9,49 +12,136 @@ const HEADER: usize = 5;
 const LABEL: u8 = 0;
 const PAYLOAD: u8 = 1;
 const FAREWELL: u8 = 2;
+/// It announces the shape of the payload that follows. The two are one message.
+const SHAPE: u8 = 3;
+/// From here on, a kind is that of a payload with a shape.
+const FIRST_SHAPE: u8 = 16;
 
 /// The flags that a farewell's body starts with.
 const IS_READING: u8 = 1;
 const HAS_REASON: u8 = 2;
 
 pub(crate) struct Frames {
-    codecs: &'static Codecs,
     peer: Peer,
-    sent: LastCodec,
-    received: LastCodec,
+    encoder: Encoder,
+    decoder: Decoder,
 }
 
 impl Frames {
     pub fn new(codecs: &'static Codecs, peer: Peer) -> Self {
-        Self { codecs, peer, sent: LastCodec::NONE, received: LastCodec::NONE }
+        Self { peer, encoder: Encoder::new(codecs, peer.takes(Feature::Shapes)), decoder: Decoder::new(codecs) }
+    }
+
+    #[inline]
+    fn is_payload(&self, kind: u8) -> bool {
+        kind == PAYLOAD || (kind >= FIRST_SHAPE && self.peer.takes(Feature::Shapes))
     }
 
     /// The length of the next frame, if it is a farewell or may yet be one.
     fn length_of_farewell(&self, bytes: &[u8]) -> Option<usize> {
-        let longest = if self.peer == Peer::TakesReasons { 1 + LONGEST_REASON } else { 0 };
+        let longest = if self.peer.takes(Feature::Reasons) { 1 + LONGEST_REASON } else { 0 };
         let (&length, [] | [FAREWELL, ..]) = bytes.split_first_chunk()? else { return None };
         Some(u32::from_be_bytes(length) as usize).filter(|&length| length <= longest).map(|length| HEADER + length)
     }
+
+    /// The length of the next message, as far as its headers are here. A bad header is refused at once.
+    fn length_of_next(&self, bytes: &[u8], limit: usize) -> Result<usize> {
+        let longest_shape = if self.peer.takes(Feature::Shapes) { shape::MOST_BYTES } else { 0 };
+        match header(bytes) {
+            None => Ok(HEADER),
+            Some((4, Some(LABEL))) => Ok(HEADER + 4),
+            Some((length @ 1.., Some(SHAPE))) if length <= longest_shape => {
+                match header(bytes.get(HEADER + length..).unwrap_or_default()) {
+                    Some((next, Some(kind))) if !self.is_payload(kind) || next > limit => {
+                        Err(if self.is_payload(kind) { too_large(next, limit) } else { NO_PAYLOAD })
+                    }
+                    Some((next, Some(_))) => Ok((2 * HEADER + length).saturating_add(next)),
+                    _ => Ok(2 * HEADER + length),
+                }
+            }
+            Some((length, None)) if length <= limit.max(4).max(longest_shape) => Ok(HEADER),
+            Some((length, Some(kind))) if self.is_payload(kind) => {
+                if length <= limit {
+                    Ok(HEADER.saturating_add(length))
+                } else {
+                    Err(too_large(length, limit))
+                }
+            }
+            Some((length, _)) if length > limit.max(4) => Err(too_large(length, limit)),
+            Some((_, Some(LABEL))) => Err(Error::unexpected("a label of four bytes", "one of another length")),
+            Some(_) => Err(Error::unexpected("a label or a payload", "a frame of an unknown kind")),
+        }
+    }
+
+    /// Appends the frame of `value`, whose type is `id`.
+    #[inline]
+    fn put_payload(&mut self, id: TypeId, value: &dyn Any, bounds: &Bounds, out: &mut Vec<u8>) -> Result<()> {
+        let start = out.len();
+        out.extend_from_slice(&[0, 0, 0, 0, PAYLOAD]);
+        let shaped = self.encoder.encode(id, value, out)?;
+        let length = out.len() - start - HEADER;
+        bounds.admit(length)?;
+        let (kind, announcement) = match shaped {
+            Shaped::No => (PAYLOAD, None),
+            Shaped::Known(id) => {
+                kind_of(id).map_or_else(|| (PAYLOAD, Some(announcement(id, &[]))), |kind| (kind, None))
+            }
+            Shaped::New(id, body) => (kind_of(id).unwrap_or(PAYLOAD), Some(body)),
+        };
+        // `max_frame` fits in a `u32`.
+        let [a, b, c, d] = (length as u32).to_be_bytes();
+        out[start..start + HEADER].copy_from_slice(&[a, b, c, d, kind]);
+        if let Some(body) = announcement {
+            insert_frame(SHAPE, &body, start, out);
+        }
+        Ok(())
+    }
+
+    /// If all of a payload is next, and it is within the bound: fills `slot`, which is an `Option` of the type `id`. Gives
+    /// the memory that it took or the frame's length, whichever is more.
+    #[inline]
+    fn take_frame(
+        &mut self,
+        buffers: &mut Buffers,
+        named: Option<ShapeId>,
+        slot: Option<(TypeId, &mut dyn Any)>,
+    ) -> Result<Option<usize>> {
+        let Buffers { inbound, bounds, .. } = buffers;
+        let Some((&length, &[kind, ref rest @ ..])) = inbound.bytes().split_first_chunk() else { return Ok(None) };
+        let length = u32::from_be_bytes(length) as usize;
+        let Some(body) = rest.get(..length).filter(|_| length <= bounds.frame && self.is_payload(kind)) else {
+            return Ok(None);
+        };
+        let shape = kind.checked_sub(FIRST_SHAPE).map(|number| ShapeId(number.into())).or(named);
+        let memory = slot.map_or(Ok(0), |(id, slot)| self.decoder.decode(id, shape, body, bounds, slot))?;
+        inbound.consume(HEADER + length);
+        Ok(Some(memory.max(HEADER + length)))
+    }
 }
 
-/// The length of the next frame, as far as its header is here. A bad header is refused at once.
-fn length_of_next(bytes: &[u8], limit: usize) -> Result<usize> {
-    let Some((length, rest)) = bytes.split_first_chunk() else { return Ok(HEADER) };
-    match (u32::from_be_bytes(*length) as usize, rest.first().copied()) {
-        (4, Some(LABEL)) => Ok(HEADER + 4),
-        (length, Some(PAYLOAD)) if length <= limit => Ok(HEADER.saturating_add(length)),
-        (length, None) if length <= limit.max(4) => Ok(HEADER),
-        (length, kind) => Err(refusal(length, kind, limit)),
-    }
+const NO_PAYLOAD: Error = Error::unexpected("a payload after its shape", "another frame");
+
+#[cold]
+fn too_large(length: usize, limit: usize) -> Error {
+    Error::FrameTooLarge { length, limit }
+}
+
+/// The length of a frame's body, and its kind if that is here.
+#[inline]
+fn header(bytes: &[u8]) -> Option<(usize, Option<u8>)> {
+    bytes.split_first_chunk().map(|(&length, rest)| (u32::from_be_bytes(length) as usize, rest.first().copied()))
+}
+
+/// There are only so many kinds. A later shape is named before each of its payloads.
+#[inline]
+fn kind_of(shape: ShapeId) -> Option<u8> {
+    u8::try_from(shape.0).ok()?.checked_add(FIRST_SHAPE)
 }
 
 #[cold]
-fn refusal(length: usize, kind: Option<u8>, limit: usize) -> Error {
-    match kind {
-        _ if kind == Some(PAYLOAD) || length > limit.max(4) => Error::FrameTooLarge { length, limit },
-        Some(LABEL) => Error::unexpected("a label of four bytes", "one of another length"),
-        _ => Error::unexpected("a label or a payload", "a frame of an unknown kind"),
-    }
+fn insert_frame(kind: u8, body: &[u8], at: usize, out: &mut Vec<u8>) {
+    let header = (body.len() as u32).to_be_bytes().into_iter().chain([kind]);
+    out.splice(at..at, header.chain(body.iter().copied()));
 }
 
 #[inline]
@@ -60,37 +150,11 @@ fn label_frame(hash: u32) -> [u8; HEADER + 4] {
     [0, 0, 0, 4, LABEL, a, b, c, d]
 }
 
-/// Appends the frame of what `encode` appends.
-#[inline(always)]
-fn put_payload(bounds: &Bounds, out: &mut Vec<u8>, encode: impl FnOnce(&mut Vec<u8>) -> Result<()>) -> Result<()> {
-    let start = out.len();
-    out.extend_from_slice(&[0, 0, 0, 0, PAYLOAD]);
-    encode(out)?;
-    let length = out.len() - start - HEADER;
-    bounds.admit(length)?;
-    // `max_frame` fits in a `u32`.
-    out[start..start + 4].copy_from_slice(&(length as u32).to_be_bytes());
-    Ok(())
-}
-
-/// If all of a payload is next, and it is within the bound: has `decode` read it, which gives the memory
-/// that it took. Gives that or the frame's length, whichever is more.
-#[inline(always)]
-fn take_payload(buffers: &mut Buffers, decode: impl FnOnce(&[u8], &Bounds) -> Result<usize>) -> Result<Option<usize>> {
-    let Buffers { inbound, bounds, .. } = buffers;
-    let Some((&length, [PAYLOAD, rest @ ..])) = inbound.bytes().split_first_chunk() else { return Ok(None) };
-    let length = u32::from_be_bytes(length) as usize;
-    let Some(body) = rest.get(..length).filter(|_| length <= bounds.frame) else { return Ok(None) };
-    let memory = decode(body, bounds)?;
-    inbound.consume(HEADER + length);
-    Ok(Some(memory.max(HEADER + length)))
-}
-
 impl Codec for Frames {
     fn put(&mut self, message: Outgoing<'_>, bounds: &Bounds, out: &mut Vec<u8>) -> Result<()> {
         match message {
             Outgoing::Label(label) => out.extend_from_slice(&label_frame(label.hash)),
-            Outgoing::Payload(value) => put_payload(bounds, out, |out| self.codecs.encode(value, out))?,
+            Outgoing::Payload(value) => self.put_payload(value.type_id(), value, bounds, out)?,
             Outgoing::Farewell => self.put_farewell(&Farewell::default(), out),
         }
         Ok(())
@@ -98,13 +162,13 @@ impl Codec for Frames {
 
     fn put_farewell(&mut self, farewell: &Farewell, out: &mut Vec<u8>) {
         let mut body = Vec::new();
-        if self.peer == Peer::TakesReasons {
+        if self.peer.takes(Feature::Reasons) {
             body.push(
                 (u8::from(farewell.is_reading) * IS_READING) | (u8::from(farewell.reason.is_some()) * HAS_REASON),
             );
             body.extend(farewell.reason.as_deref().unwrap_or_default().bytes());
         }
-        out.extend((body.len() as u32).to_be_bytes().into_iter().chain([FAREWELL]).chain(body));
+        insert_frame(FAREWELL, &body, out.len(), out);
     }
 
     fn farewell(&self, bytes: &[u8]) -> Option<Farewell> {
@@ -120,7 +184,7 @@ impl Codec for Frames {
 
     fn has_arrived(&mut self, buffers: &mut Buffers, _: Expected) -> Result<bool> {
         let bytes = buffers.inbound.bytes();
-        let length = match length_of_next(bytes, buffers.bounds.frame) {
+        let length = match self.length_of_next(bytes, buffers.bounds.frame) {
             Ok(length) => length,
             Err(refusal) => match self.farewell(bytes) {
                 Some(farewell) => return Err(farewell.error()),
@@ -135,13 +199,21 @@ impl Codec for Frames {
     }
 
     fn take_payload(&mut self, buffers: &mut Buffers, place: Option<Place<'_>>) -> Result<usize> {
-        let decode =
-            |body: &[u8], bounds: &Bounds| place.map_or(Ok(0), |place| self.codecs.decode(body, bounds, place));
-        take_payload(buffers, decode)?.ok_or(Error::LABEL_FOR_PAYLOAD)
+        let mut named = None;
+        if let Some((length, Some(SHAPE))) = header(buffers.inbound.bytes()) {
+            named = Some(self.decoder.learn(&buffers.inbound.bytes()[HEADER..][..length])?);
+            buffers.inbound.consume(HEADER + length);
+        }
+        let slot = place.map(|place| (place.payload(), place.into_option()));
+        self.take_frame(buffers, named, slot)?.ok_or(Error::LABEL_FOR_PAYLOAD)
     }
 
     fn starts_message(&self, bytes: &[u8]) -> bool {
-        matches!(bytes, [0, 0, 0, 4, LABEL, ..] | [_, _, _, _, PAYLOAD, ..])
+        match header(bytes) {
+            Some((_, Some(SHAPE))) => self.peer.takes(Feature::Shapes),
+            Some((length, Some(kind))) => (length, kind) == (4, LABEL) || self.is_payload(kind),
+            _ => false,
+        }
     }
 
     #[inline]
@@ -162,19 +234,18 @@ impl FrameBuffers<'_> {
         self.1.outbound.bytes.len()
     }
 
-    /// Gives how many bytes are now unflushed.
-    #[inline(always)]
-    pub(crate) fn put_payload<T: 'static>(self, value: &T) -> Option<Result<usize>> {
-        let (codec, Buffers { outbound, bounds, .. }) = (self.0.sent.find::<T>(self.0.codecs)?, self.1);
-        let put = outbound.put(|out| put_payload(bounds, out, |out| codec.encode(value, out)));
-        Some(put.map(|_| outbound.bytes.len()))
+    /// Gives how many bytes are now unflushed. The type of `value` is `id`.
+    #[inline]
+    pub(crate) fn put_payload(self, id: TypeId, value: &dyn Any) -> Result<usize> {
+        let Buffers { outbound, bounds, .. } = self.1;
+        outbound.put(|out| self.0.put_payload(id, value, bounds, out)).map(|_| outbound.bytes.len())
     }
 
-    /// Whether all of a frame has been read, be it good or bad.
+    /// Whether all of a frame that is a message has been read, be it good or bad.
     #[inline]
     pub(crate) fn has_frame(self) -> bool {
         let next = self.1.inbound.bytes().split_first_chunk();
-        next.is_some_and(|(&length, rest)| rest.len() > u32::from_be_bytes(length) as usize)
+        next.is_some_and(|(&length, rest)| rest.len() > u32::from_be_bytes(length) as usize && rest[0] != SHAPE)
     }
 
     /// Gives the label's hash.
@@ -185,9 +256,9 @@ impl FrameBuffers<'_> {
         hash.inspect(|_| self.1.inbound.consume(HEADER + 4))
     }
 
-    #[inline(always)]
-    pub(crate) fn take_payload<T: 'static>(self, slot: &mut Option<T>) -> Result<()> {
-        let Some(codec) = self.0.received.find::<T>(self.0.codecs) else { return Ok(()) };
-        take_payload(self.1, |body, bounds| codec.decode(body, bounds, slot)).map(drop)
+    /// `slot` is an `Option` of the type `id`.
+    #[inline]
+    pub(crate) fn take_payload(self, id: TypeId, slot: &mut dyn Any) -> Result<()> {
+        self.0.take_frame(self.1, None, Some((id, slot))).map(drop)
     }
 }

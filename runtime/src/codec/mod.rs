@@ -5,6 +5,7 @@ mod frames;
 #[cfg(feature = "json")]
 pub mod lines;
 pub mod payload;
+mod shapes;
 
 pub(crate) use self::buffers::{BATCH, Buffers};
 pub use self::frames::FrameBuffers;
@@ -19,9 +20,26 @@ pub(crate) enum Peer {
     /// It speaks JSON without this library.
     #[cfg_attr(not(feature = "json"), expect(dead_code))]
     Foreign,
-    /// It is of an older release. Its farewell has no reason, and does not say whether it still reads.
-    Plain,
-    TakesReasons,
+    /// It has these features, as bits. One of an older release has none.
+    Ours(u8),
+}
+
+/// What a peer may understand, with its bit in the handshake.
+#[derive(Clone, Copy)]
+pub(crate) enum Feature {
+    /// A farewell may have a reason, and say whether its sender still reads.
+    Reasons = 1,
+    Shapes = 2,
+}
+
+impl Peer {
+    pub const RELEASED: Self = Self::Ours(0);
+    pub const OUR_FEATURES: u8 = Feature::Reasons as u8 | Feature::Shapes as u8;
+
+    #[inline]
+    pub fn takes(self, feature: Feature) -> bool {
+        matches!(self, Self::Ours(features) if features & feature as u8 != 0)
+    }
 }
 
 pub(crate) trait Codec: Send + 'static {

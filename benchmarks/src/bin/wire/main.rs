@@ -2,6 +2,7 @@
 //! changes. Each side has a thread, and on tokio a runtime of its own.
 
 mod by_hand;
+mod formats;
 mod ours;
 
 use std::net::{TcpListener, TcpStream};
@@ -13,7 +14,7 @@ const BULK: usize = 1 << 20;
 const DEPTH: u64 = 100;
 
 fn main() {
-    let works: [(&str, u64, &[Contestant]); 8] = [
+    let works: [(&str, u64, &[Contestant]); 11] = [
         (
             "request and reply, blocking",
             4_000,
@@ -22,6 +23,9 @@ fn main() {
         ("request and reply, tokio", 4_000, &[("by hand", by_hand::ask_async), ("ours", ours::ask_async)]),
         ("stream, blocking", 2_000_000, &[("by hand", by_hand::stream), ("ours", ours::stream)]),
         ("stream, tokio", 2_000_000, &[("by hand", by_hand::stream_async), ("ours", ours::stream_async)]),
+        ("structs, postcard", 300_000, &formats::POSTCARD),
+        ("structs, JSON", 300_000, &formats::JSON),
+        ("structs, CBOR", 300_000, &formats::CBOR),
         ("bulk, blocking", 200, &[("by hand", by_hand::bulk), ("ours", ours::bulk)]),
         ("bulk, tokio", 200, &[("by hand", by_hand::bulk_async), ("ours", ours::bulk_async)]),
         ("pipelining, blocking", 10_000, &[("100 deep", ours::pipeline), ("one at a time", ours::ask::<true>)]),

@@ -7,7 +7,7 @@ session_types! {
     #[session(wire)]
     type Echo = &{ say: ?u64.!u64.Echo, quit: end };
     #[session(wire)]
-    type Feed<T> = &{ item: ?T.Feed<T>, done: end };
+    pub type Feed<T> = &{ item: ?T.Feed<T>, done: end };
 }
 
 fn buffered() -> Options {

@@ -6,8 +6,9 @@ use serde::de::IgnoredAny;
 
 pub(crate) use self::member::is_blank;
 use self::member::{has_several, member, string};
-use super::{Buffers, Codec, Peer, starts_with_key};
+use super::{Buffers, Codec, Feature, Peer, starts_with_key};
 use crate::codec::payload::{Bounds, Codecs};
+use crate::codec::shapes::{Decoder, Encoder};
 use crate::protocol::{Expected, Farewell, LONGEST_REASON, Label, Labels, Outgoing, Place};
 use crate::{Error, Result};
 
@@ -19,7 +20,8 @@ const LONGEST_FAREWELL: usize = 6 * LONGEST_REASON + WRAPPING;
 const IS_READING: &[u8] = br#","reading":true"#;
 
 pub(crate) struct Lines {
-    codecs: &'static Codecs,
+    encoder: Encoder,
+    decoder: Decoder,
     peer: Peer,
     /// So many of the bytes that have been read are known to belong to the next line.
     scanned: usize,
@@ -35,7 +37,7 @@ enum Line<'a> {
 
 impl Lines {
     pub fn new(codecs: &'static Codecs, peer: Peer) -> Self {
-        Self { codecs, peer, scanned: 0 }
+        Self { encoder: Encoder::new(codecs, false), decoder: Decoder::new(codecs), peer, scanned: 0 }
     }
 }
 
@@ -80,7 +82,7 @@ impl Codec for Lines {
             Outgoing::Payload(value) => {
                 out.extend_from_slice(br#"{"value":"#);
                 let start = out.len();
-                self.codecs.encode(value, out)?;
+                self.encoder.encode(value.type_id(), value, out)?;
                 bounds.admit(out.len() - start)?;
             }
             Outgoing::Farewell => {
@@ -93,14 +95,14 @@ impl Codec for Lines {
     }
 
     fn put_farewell(&mut self, farewell: &Farewell, out: &mut Vec<u8>) {
-        put_farewell(farewell.reason.as_deref(), farewell.is_reading && self.peer == Peer::TakesReasons, out);
+        put_farewell(farewell.reason.as_deref(), farewell.is_reading && self.peer.takes(Feature::Reasons), out);
     }
 
     fn farewell(&self, bytes: &[u8]) -> Option<Farewell> {
         starts_with_key(bytes, "farewell").filter(|&is_farewell| is_farewell)?;
         let bytes = &bytes[bytes.iter().take_while(|byte| is_blank(byte)).count()..];
         let mut farewell = farewell(member(&bytes[..bytes.iter().position(|&byte| byte == b'\n')?])?.1);
-        farewell.is_reading |= self.peer == Peer::Plain;
+        farewell.is_reading |= self.peer != Peer::Foreign && !self.peer.takes(Feature::Reasons);
         Some(farewell)
     }
 
@@ -139,7 +141,7 @@ impl Codec for Lines {
         let read = |line: Line<'_>, bounds: &Bounds| {
             let Line::Value(text) = line else { return Err(Error::LABEL_FOR_PAYLOAD) };
             bounds.admit(text.len())?;
-            place.map_or(Ok(0), |place| self.codecs.decode(text, bounds, place))
+            place.map_or(Ok(0), |place| self.decoder.decode(place.payload(), None, text, bounds, place.into_option()))
         };
         take_line(buffers, &mut self.scanned, read).map(|(memory, length)| memory.max(length))
     }

@@ -4,7 +4,6 @@
 
 use std::cell::{Cell, RefCell};
 use std::fmt;
-use std::hash::{DefaultHasher, Hasher};
 
 use serde::ser::{self, Serialize, Serializer};
 
@@ -32,32 +31,74 @@ pub struct Digest {
     pub places: Vec<(Member, u64)>,
 }
 
-impl Digest {
-    pub fn of<T: Serialize>(value: &T, with_places: bool) -> Result<Self, Fault> {
-        let hashing = Hashing { is_not_finite: false.into(), places: with_places.then(RefCell::default) };
-        let hash = value.serialize(&hashing)?;
-        Ok(Self { hash, is_not_finite: hashing.is_not_finite.get(), places: hashing.places.unwrap_or_default().take() })
-    }
+/// Which of its two forms a type such as an address is asked for. The readable one may show more.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum View {
+    Compact,
+    Readable,
 }
 
-struct Hashing {
+#[derive(Clone, Copy)]
+pub struct Settings {
+    pub view: View,
+    pub has_places: bool,
+    /// Whether the order of a string's bytes counts.
+    pub is_text_ordered: bool,
+}
+
+/// The name of the one field that serde_json's `RawValue` is written as.
+const RAW_VALUE: &str = "$serde_json::private::RawValue";
+
+/// The serialiser that gives the hash.
+pub struct Hashing {
+    settings: Settings,
     is_not_finite: Cell<bool>,
-    places: Option<RefCell<Vec<(Member, u64)>>>,
+    is_in_raw_value: Cell<bool>,
+    places: RefCell<Vec<(Member, u64)>>,
 }
 
 impl Hashing {
+    #[inline]
+    pub fn new(settings: Settings) -> Self {
+        Self { settings, is_not_finite: false.into(), is_in_raw_value: false.into(), places: RefCell::default() }
+    }
+
+    #[inline]
+    pub fn finish(self, hash: u64) -> Digest {
+        Digest { hash, is_not_finite: self.is_not_finite.get(), places: self.places.into_inner() }
+    }
+
+    #[inline]
     fn at(&self, place: Member, content: u64) -> u64 {
         let hash = join(text(place.name.as_bytes()), content);
-        if let Some(places) = &self.places {
-            places.borrow_mut().push((place, hash));
+        if self.settings.has_places {
+            self.places.borrow_mut().push((place, hash));
         }
         hash
     }
 
+    #[inline]
+    fn content(&self, bytes: &[u8]) -> u64 {
+        if self.settings.is_text_ordered && !self.is_in_raw_value.get() { text(bytes) } else { self.loosely(bytes) }
+    }
+
+    #[cold]
+    fn loosely(&self, bytes: &[u8]) -> u64 {
+        // The JSON format itself turns a raw value's line breaks into spaces.
+        let is_raw = self.is_in_raw_value.take();
+        let bytes = bytes.iter().map(|&byte| if is_raw && matches!(byte, b'\n' | b'\r') { b' ' } else { byte });
+        match self.settings.is_text_ordered {
+            true => text(&Vec::from_iter(bytes)),
+            false => bytes.fold(0, |sum, byte| sum.wrapping_add(join(0, byte.into()))),
+        }
+    }
+
+    #[inline]
     fn open(&self, owner: &'static str, variant: Option<&'static str>) -> Result<Parts<'_>, Fault> {
         Ok(Parts { hashing: self, owner, variant, hash: 0, key: 0 })
     }
 
+    #[inline]
     fn float(&self, kind: u64, value: f64) -> Result<u64, Fault> {
         self.is_not_finite.set(self.is_not_finite.get() || !value.is_finite());
         Ok(join(kind, if value.is_nan() { u64::MAX } else { value.to_bits() }))
@@ -73,14 +114,16 @@ fn join(first: u64, second: u64) -> u64 {
     sum ^ (sum >> 31)
 }
 
+#[inline]
 fn text(bytes: &[u8]) -> u64 {
-    let mut hasher = DefaultHasher::new();
-    hasher.write(bytes);
-    hasher.finish()
+    let (words, rest) = bytes.as_chunks();
+    let hash = words.iter().fold(bytes.len() as u64, |hash, &word| join(hash, u64::from_le_bytes(word)));
+    join(hash, rest.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)))
 }
 
 macro_rules! integers {
     ($($kind:literal $method:ident($type:ty))*) => {$(
+        #[inline]
         fn $method(self, value: $type) -> Result<u64, Fault> {
             let bits = value as u128;
             Ok(join(join($kind, (bits >> 64) as u64), bits as u64))
@@ -107,50 +150,62 @@ impl<'a> Serializer for &'a Hashing {
         10 serialize_bool(bool) 11 serialize_char(char)
     }
 
+    #[inline]
     fn serialize_u128(self, value: u128) -> Result<u64, Fault> {
         Ok(join(12, text(&value.to_le_bytes())))
     }
 
+    #[inline]
     fn serialize_f32(self, value: f32) -> Result<u64, Fault> {
         self.float(13, value.into())
     }
 
+    #[inline]
     fn serialize_f64(self, value: f64) -> Result<u64, Fault> {
         self.float(14, value)
     }
 
+    #[inline]
     fn serialize_str(self, value: &str) -> Result<u64, Fault> {
-        Ok(join(15, text(value.as_bytes())))
+        Ok(join(15, self.content(value.as_bytes())))
     }
 
+    #[inline]
     fn serialize_bytes(self, value: &[u8]) -> Result<u64, Fault> {
-        Ok(join(16, text(value)))
+        Ok(join(16, self.content(value)))
     }
 
+    #[inline]
     fn serialize_none(self) -> Result<u64, Fault> {
         Ok(join(17, 0))
     }
 
+    #[inline]
     fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Result<u64, Fault> {
         Ok(join(18, value.serialize(self)?))
     }
 
+    #[inline]
     fn serialize_unit(self) -> Result<u64, Fault> {
         Ok(join(19, 0))
     }
 
+    #[inline]
     fn serialize_unit_struct(self, name: Name) -> Result<u64, Fault> {
         Ok(join(20, text(name.as_bytes())))
     }
 
+    #[inline]
     fn serialize_unit_variant(self, owner: Name, _: u32, name: Name) -> Result<u64, Fault> {
         Ok(self.at(Member { owner, name }, 0))
     }
 
+    #[inline]
     fn serialize_newtype_struct<T: Serialize + ?Sized>(self, name: Name, value: &T) -> Result<u64, Fault> {
         Ok(join(text(name.as_bytes()), value.serialize(self)?))
     }
 
+    #[inline]
     fn serialize_newtype_variant<T>(self, owner: Name, _: u32, name: Name, value: &T) -> Result<u64, Fault>
     where
         T: Serialize + ?Sized,
@@ -158,40 +213,48 @@ impl<'a> Serializer for &'a Hashing {
         Ok(self.at(Member { owner, name }, value.serialize(self)?))
     }
 
+    #[inline]
     fn serialize_seq(self, _: Option<usize>) -> Result<Parts<'a>, Fault> {
         self.open("[]", None)
     }
 
+    #[inline]
     fn serialize_tuple(self, _: usize) -> Result<Parts<'a>, Fault> {
         self.open("()", None)
     }
 
+    #[inline]
     fn serialize_tuple_struct(self, owner: Name, _: usize) -> Result<Parts<'a>, Fault> {
         self.open(owner, None)
     }
 
+    #[inline]
     fn serialize_tuple_variant(self, owner: Name, _: u32, name: Name, _: usize) -> Result<Parts<'a>, Fault> {
         self.open(owner, Some(name))
     }
 
+    #[inline]
     fn serialize_map(self, _: Option<usize>) -> Result<Parts<'a>, Fault> {
         self.open("{}", None)
     }
 
+    #[inline]
     fn serialize_struct(self, owner: Name, _: usize) -> Result<Parts<'a>, Fault> {
         self.open(owner, None)
     }
 
+    #[inline]
     fn serialize_struct_variant(self, owner: Name, _: u32, name: Name, _: usize) -> Result<Parts<'a>, Fault> {
         self.open(owner, Some(name))
     }
 
+    #[inline]
     fn is_human_readable(&self) -> bool {
-        false
+        self.settings.view == View::Readable
     }
 }
 
-struct Parts<'a> {
+pub struct Parts<'a> {
     hashing: &'a Hashing,
     owner: Name,
     variant: Option<Name>,
@@ -200,14 +263,23 @@ struct Parts<'a> {
 }
 
 impl Parts<'_> {
-    fn in_order(&mut self, hash: u64) {
-        self.hash = join(self.hash, hash);
+    #[inline]
+    fn in_order(&mut self, hash: Result<u64, Fault>) -> Result<(), Fault> {
+        hash.map(|hash| self.hash = join(self.hash, hash))
     }
 
-    fn in_any_order(&mut self, hash: u64) {
-        self.hash = self.hash.wrapping_add(join(self.key, hash));
+    #[inline]
+    fn in_any_order(&mut self, hash: Result<u64, Fault>) -> Result<(), Fault> {
+        hash.map(|hash| self.hash = self.hash.wrapping_add(join(self.key, hash)))
     }
 
+    #[inline]
+    fn field(&mut self, name: Name, hash: Result<u64, Fault>) -> Result<(), Fault> {
+        let place = Member { owner: self.variant.unwrap_or(self.owner), name };
+        self.in_order(hash.map(|hash| self.hashing.at(place, hash)))
+    }
+
+    #[inline]
     fn close(self) -> Result<u64, Fault> {
         let hash = join(text(self.owner.as_bytes()), self.hash);
         Ok(self.variant.map_or(hash, |name| self.hashing.at(Member { owner: self.owner, name }, hash)))
@@ -220,10 +292,12 @@ macro_rules! parts {
             type Ok = u64;
             type Error = Fault;
 
+            #[inline]
             fn $method<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), Fault> {
-                value.serialize(self.hashing).map(|hash| self.$order(hash))
+                self.$order(value.serialize(self.hashing))
             }
 
+            #[inline]
             fn end(self) -> Result<u64, Fault> {
                 self.close()
             }
@@ -233,11 +307,13 @@ macro_rules! parts {
             type Ok = u64;
             type Error = Fault;
 
+            #[inline]
             fn serialize_field<T: Serialize + ?Sized>(&mut self, name: Name, value: &T) -> Result<(), Fault> {
-                let place = Member { owner: self.variant.unwrap_or(self.owner), name };
-                value.serialize(self.hashing).map(|hash| self.in_order(self.hashing.at(place, hash)))
+                self.hashing.is_in_raw_value.set(name == RAW_VALUE);
+                self.field(name, value.serialize(self.hashing))
             }
 
+            #[inline]
             fn end(self) -> Result<u64, Fault> {
                 self.close()
             }
@@ -257,14 +333,17 @@ impl ser::SerializeMap for Parts<'_> {
     type Ok = u64;
     type Error = Fault;
 
+    #[inline]
     fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Result<(), Fault> {
         key.serialize(self.hashing).map(|hash| self.key = hash)
     }
 
+    #[inline]
     fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), Fault> {
-        value.serialize(self.hashing).map(|hash| self.in_any_order(hash))
+        self.in_any_order(value.serialize(self.hashing))
     }
 
+    #[inline]
     fn end(self) -> Result<u64, Fault> {
         self.close()
     }

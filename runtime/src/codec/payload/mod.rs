@@ -1,18 +1,22 @@
 //! Payloads as bytes.
 //!
 //! `codecs` keeps a writer and a reader for each payload type of a protocol, in some `format`.
-//! Readers work under a `guard`, and writers check their bytes by a `read_back`.
+//! Readers work under a `guard`, and writers check their bytes by a `read_back`. Postcard has no types in its bytes, so
+//! peers tell each other the `shape` of what they write.
 
 mod codecs;
 mod digest;
 mod fault;
 pub mod format;
+mod format_codec;
 mod guard;
 mod postcard;
 mod read_back;
+pub(crate) mod shape;
 
-pub(crate) use codecs::LastCodec;
+pub(crate) use codecs::Codec as PayloadCodec;
 pub use codecs::{Codecs, Serialisable};
+pub(crate) use postcard::primitives::Primitive;
 
 use crate::{Error, Result};
 

@@ -32,19 +32,24 @@ impl Driver {
 
     #[inline(never)]
     pub fn take_value<T: 'static>(&mut self) -> Result<T> {
-        self.has_sent_last = false;
         let mut value = None;
         #[cfg(feature = "wire")]
-        if let Some(frames) = self.carrier()?.frames(false) {
-            frames.take_payload(&mut value)?;
-        }
+        self.take_buffered(std::any::TypeId::of::<T>(), &mut value)?;
         if value.is_none() {
             self.wait_for_payload(Place::new(&mut value))?;
         }
         if let Some(value) = value { Ok(value) } else { Err(Error::LABEL_FOR_PAYLOAD) }
     }
 
+    /// `slot` is an `Option` of the type `id`.
+    #[cfg(feature = "wire")]
+    fn take_buffered(&mut self, id: std::any::TypeId, slot: &mut dyn std::any::Any) -> Result<()> {
+        self.has_sent_last = false;
+        self.carrier()?.frames(false).map_or(Ok(()), |frames| frames.take_payload(id, slot))
+    }
+
     fn wait_for_payload(&mut self, mut place: Place<'_>) -> Result<()> {
+        self.has_sent_last = false;
         while self.carrier()?.poll_payload(&Wait::BUFFERED, place.reborrow())?.is_pending() {
             finished(self.wait_for_arrival(&Wait::BLOCKING, Expected::Payload(place.payload())))?;
         }

@@ -1,5 +1,6 @@
 //! Sending: waiting for room, putting a message, and flushing it unless it may be held back.
 
+use std::any::{Any, TypeId};
 use std::task::{Poll, ready};
 
 use super::{Driver, GRACE};
@@ -46,21 +47,26 @@ impl Driver {
     #[inline(never)]
     pub fn put_value<T: Send + 'static>(&mut self, value: T) -> Result<()> {
         match self.medium {
-            Medium::Remote => self.serialise(&value),
+            Medium::Remote => self.serialise(TypeId::of::<T>(), &value),
             _ => self.put(Payload::Owned(&mut Some(protocol::value(value)))),
         }
     }
 
     #[inline(never)]
     pub fn put_borrowed<T: Clone + Send + 'static>(&mut self, value: &T) -> Result<()> {
-        if self.medium == Medium::Remote { self.serialise(value) } else { self.put_value(value.clone()) }
+        if self.medium == Medium::Remote {
+            self.serialise(TypeId::of::<T>(), value)
+        } else {
+            self.put_value(value.clone())
+        }
     }
 
-    #[inline(always)]
-    fn serialise<T: 'static>(&mut self, value: &T) -> Result<()> {
+    /// The type of `value` is `id`.
+    #[cfg_attr(not(feature = "wire"), expect(unused_variables))]
+    fn serialise(&mut self, id: TypeId, value: &dyn Any) -> Result<()> {
         #[cfg(feature = "wire")]
-        if let Some(put) = self.carrier()?.frames(true).and_then(|frames| frames.put_payload(value)) {
-            return put.map(|unflushed| self.unflushed = unflushed);
+        if let Some(frames) = self.carrier()?.frames(true) {
+            return frames.put_payload(id, value).map(|unflushed| self.unflushed = unflushed);
         }
         self.put(Payload::Borrowed(value))
     }

@@ -18,7 +18,6 @@ const LONGEST_DESCRIPTION: usize = 256 << 10;
 
 /// A description ends in a byte below this. One more byte, with this bit, says what its sender understands.
 const HAS_FEATURES: u8 = 0x80;
-const TAKES_REASONS: u8 = 1;
 
 /// How many nodes a greeting covers where it cannot be kept. Only a peer of the first release looks at them.
 const NODES_AT_RUN_TIME: usize = 128;
@@ -87,7 +86,7 @@ impl Own {
     }
 
     fn describe(&self, theirs: &Greeting, out: &mut Vec<u8>) {
-        let features = self.announces_to(theirs).then_some(HAS_FEATURES | TAKES_REASONS);
+        let features = self.announces_to(theirs).then_some(HAS_FEATURES | Peer::OUR_FEATURES);
         out.extend(((self.bytes.len() + features.iter().len()) as u32).to_be_bytes());
         out.extend(self.bytes.iter().copied().chain(features));
     }
@@ -108,7 +107,7 @@ impl Handshake {
         let own = Own::of(state);
         let greeting = Greeting::new(own.levels, format);
         greeting.write(out);
-        Self { own, format, greeting, theirs: None, peer: Peer::Plain }
+        Self { own, format, greeting, theirs: None, peer: Peer::RELEASED }
     }
 
     /// Looks at all that has arrived and has not been taken, and appends any answer to `out`. That is sent even after
@@ -148,9 +147,7 @@ impl Handshake {
             self.own.describe(theirs, out);
         }
         let features = description.last().filter(|&last| last & HAS_FEATURES != 0 && self.own.announces_to(theirs));
-        if features.is_some_and(|features| features & TAKES_REASONS != 0) {
-            self.peer = Peer::TakesReasons;
-        }
+        self.peer = features.map_or(Peer::RELEASED, |features| Peer::Ours(features & !HAS_FEATURES));
         match description.is_empty() || self.own.bytes.is_empty() {
             true => self.own.check_levels(theirs)?,
             false => compatibility::check(&self.own.description, [&self.own.bytes, description])?,

@@ -1,6 +1,5 @@
 //! What is left of a payload's bounds, and how deep its decoding has gone.
 
-use std::any::type_name;
 use std::cell::Cell;
 use std::{fmt, iter};
 
@@ -35,6 +34,16 @@ pub struct Budget {
     /// Whether a type that is not recursive is held to `stack` too. A peer has no say in what such a type takes.
     is_strict: bool,
     exceeded: Cell<Option<Exceeded>>,
+    nulls: Cell<Nulls>,
+}
+
+/// CBOR writes `()` as it does `None`, and reads both as `None` where serde buffers them. Serde takes a buffered unit for
+/// either, so a value that has failed with such a null is read again with units.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Nulls {
+    NotMet,
+    Buffered,
+    AreUnits,
 }
 
 impl Budget {
@@ -42,14 +51,21 @@ impl Budget {
     #[inline]
     pub fn new(frame: usize, bounds: &Bounds) -> Self {
         let memory = bounds.memory_for(frame).into();
-        Self { depth: bounds.depth, stack: bounds.stack, memory, is_strict: false, exceeded: None.into() }
+        Self {
+            depth: bounds.depth,
+            stack: bounds.stack,
+            memory,
+            is_strict: false,
+            exceeded: None.into(),
+            nulls: Nulls::NotMet.into(),
+        }
     }
 
     /// For a frame of our own, which may be as large as any peer allows. Its memory is bounded all the same, because a
     /// type that is misread can take any number for a length.
     pub fn own(frame: usize, stack: usize) -> Self {
         let memory = frame.saturating_mul(4096).saturating_add(64 << 20).into();
-        Self { depth: usize::MAX, stack, memory, is_strict: true, exceeded: None.into() }
+        Self { depth: usize::MAX, stack, memory, is_strict: true, exceeded: None.into(), nulls: Nulls::NotMet.into() }
     }
 
     /// Why decoding was stopped, if it was. A format or a `Deserialize` may lose the error's message, or the error.
@@ -58,7 +74,25 @@ impl Budget {
         self.exceeded.get()
     }
 
+    /// Is asked as serde buffers a null.
+    pub(super) fn is_null_a_unit(&self) -> bool {
+        self.nulls.update(|nulls| if nulls == Nulls::NotMet { Nulls::Buffered } else { nulls });
+        self.nulls.get() == Nulls::AreUnits
+    }
+
+    /// After a failure: says whether to try again, and if so starts afresh with this much memory.
+    pub fn retry_with_units(&self, memory: usize) -> bool {
+        let is_worthwhile = self.nulls.get() == Nulls::Buffered && self.exceeded().is_none();
+        if is_worthwhile {
+            self.nulls.set(Nulls::AreUnits);
+            self.memory.set(memory);
+        }
+        is_worthwhile
+    }
+
+    #[inline]
     pub(super) fn update_from(&self, other: &Self) {
+        self.nulls.set(other.nulls.get());
         self.memory.set(other.memory.get());
         self.exceeded.set(other.exceeded.get());
     }
@@ -122,15 +156,15 @@ impl<'a> Level<'a> {
         Self { budget, outer: None, base: stack_address(), depth: 0, visitor: "", largest: 0, deferred: 0 }
     }
 
-    /// The level within this one, at which the visitor `V` builds a value of `size` bytes.
+    /// The level within this one, at which this visitor builds a value of `size` bytes.
     #[inline]
-    pub fn enter<V, E: de::Error>(&'a self, size: usize, is_buffered: bool) -> Result<Self, E> {
+    pub fn enter<E: de::Error>(&'a self, visitor: &'static str, size: usize, is_buffered: bool) -> Result<Self, E> {
         let (budget, largest) = (self.budget, self.largest.max(size));
         if self.depth >= budget.depth {
             return Err(budget.refuse(Exceeded::Depth));
         }
         let deferred = self.deferred + if is_buffered { SMALL_LEVEL + BUFFERED_COPIES * largest } else { 0 };
-        let (depth, visitor) = (self.depth + 1, type_name::<V>());
+        let depth = self.depth + 1;
         let level = Self { budget, outer: Some(self), base: self.base, depth, visitor, largest, deferred };
         let ahead = largest.saturating_mul(if budget.is_strict { MOST_COPIES } else { LEVEL_COPIES });
         let needed = self.base.abs_diff(stack_address()).saturating_add(deferred).saturating_add(ahead);

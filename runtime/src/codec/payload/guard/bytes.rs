@@ -2,7 +2,9 @@
 
 use std::any::type_name;
 
-use serde::de::{self, Deserialize, Deserializer, Visitor};
+use serde::de::{Deserialize, Deserializer, Visitor};
+
+use crate::codec::payload::fault::NoValue;
 
 /// An empty place for what `V` builds, as a place for bytes, if `V` is the visitor of serde's own `Vec<u8>`. Another
 /// visitor that builds one may read its elements in some other way.
@@ -28,22 +30,5 @@ impl<'de> Deserializer<'de> for NameOfVisitor<'_> {
     serde::forward_to_deserialize_any! {
         bool i8 i16 i32 i64 u8 u16 u32 u64 f32 f64 char str string bytes byte_buf option unit unit_struct
         newtype_struct seq tuple tuple_struct map struct enum identifier ignored_any
-    }
-}
-
-#[derive(Debug)]
-struct NoValue;
-
-impl std::fmt::Display for NoValue {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("no value was to be read")
-    }
-}
-
-impl std::error::Error for NoValue {}
-
-impl de::Error for NoValue {
-    fn custom<T>(_: T) -> Self {
-        Self
     }
 }

@@ -11,23 +11,51 @@ use super::Budget;
 
 const WORD: usize = size_of::<usize>();
 
-/// The heap that a `Built` takes once it is put in a `Slot`. A `Box<T>` asks for a plain `T`, and so shows itself only
-/// by being another type, of a pointer's size or too small to hold it.
+/// What can be known of any type.
+#[derive(Clone, Copy)]
+pub(super) struct Type {
+    name: &'static str,
+    pub size: usize,
+    needs_drop: bool,
+}
+
+impl Type {
+    #[inline]
+    pub fn of<T>() -> Self {
+        Self { name: type_name::<T>(), size: const { size_of::<T>() }, needs_drop: const { needs_drop::<T>() } }
+    }
+
+    /// Whether serde keeps it to decode it again, as it does for `flatten`, and for tagged and untagged enums.
+    /// These names are private to serde, so a test fails if they change.
+    #[inline]
+    pub fn is_buffer(self) -> bool {
+        self.name.contains("serde") && self.name.contains("::content::Content")
+    }
+
+    /// Whether it is the key that a derived struct reads.
+    #[inline]
+    fn is_field(self) -> bool {
+        self.name.contains("::deserialize::__Field")
+    }
+
+    /// Whether it is what serde_json puts in a map of one entry to stand for a long number or a raw value.
+    #[inline]
+    fn is_json_text(self) -> bool {
+        self.name.starts_with("serde_json::") && self.name.ends_with("FromString")
+    }
+}
+
+/// The heap that what is `built` takes once it is put in its `slot`. A `Box<T>` asks for a plain `T`, and so shows itself
+/// only by being another type, of a pointer's size or too small to hold it.
 #[inline]
-pub(super) fn boxed<Slot, Built>() -> usize {
-    let may_point = needs_drop::<Slot>() && (size_of::<Slot>() <= 2 * WORD || size_of::<Slot>() < size_of::<Built>());
-    if !may_point || type_name::<Slot>() == type_name::<Built>() {
+pub(super) fn boxed(slot: Type, built: Type) -> usize {
+    let may_point = slot.needs_drop && (slot.size <= 2 * WORD || slot.size < built.size);
+    if !may_point || slot.name == built.name {
         return 0;
     }
     // A lock round the value does not show at all.
-    let (lock, counts) = (2 * WORD, if type_name::<Slot>().starts_with("alloc::boxed::") { 0 } else { 2 * WORD });
-    size_of::<Built>() + lock + counts
-}
-
-/// Whether serde keeps a `T` to decode it again, as it does for `flatten`, and for tagged and untagged enums.
-pub(super) fn is_buffer<T>() -> bool {
-    let name = type_name::<T>();
-    name.contains("serde") && name.contains("::content::Content")
+    let (lock, counts) = (2 * WORD, if slot.name.starts_with("alloc::boxed::") { 0 } else { 2 * WORD });
+    built.size + lock + counts
 }
 
 /// How a collection gets room.
@@ -43,14 +71,18 @@ pub(super) enum Growth {
     Tree,
     /// A node for each element.
     Chain,
+    /// Something else that is read from a map. It counts as a tree, unless its entries show it to be no collection.
+    UnknownMap,
+    /// A struct with `flatten`, which buffers the entries that are not its own fields until it has read them all.
+    Flattened,
 }
 
 impl Growth {
-    /// That of the collection `C`, or `otherwise` if it is not one of the standard library's.
+    /// That of a collection, or `otherwise` if it is not one of the standard library's.
     #[inline]
-    pub fn of<C>(otherwise: Self) -> Self {
-        match type_name::<C>() {
-            _ if size_of::<C>() == 0 => Self::Inline,
+    pub fn of(collection: Type, otherwise: Self) -> Self {
+        match collection.name {
+            _ if collection.size == 0 => Self::Inline,
             name if name.starts_with("alloc::vec::") => Self::Array,
             name if name.starts_with("std::collections::hash::") || name.starts_with("hashbrown::") => Self::Table,
             name if name.starts_with("alloc::collections::btree::") => Self::Tree,
@@ -92,6 +124,22 @@ impl Collection {
         Self { growth, hint, len: 0, capacity: if growth == Growth::Inline { usize::MAX } else { 0 }, block: 0 }
     }
 
+    /// The layout of an entry with this key and this value. The first one shows what an unknown map is.
+    #[inline]
+    pub fn entry(&mut self, key: Option<(Layout, Type)>, (layout, value): (Layout, Type)) -> Layout {
+        if self.growth == Growth::UnknownMap {
+            self.growth = match key {
+                _ if value.is_json_text() => Growth::Inline,
+                Some((_, key)) if key.is_field() => Growth::Flattened,
+                _ => Growth::Tree,
+            };
+        }
+        if self.growth == Growth::Flattened && !value.is_buffer() {
+            return Layout::new::<()>();
+        }
+        key.and_then(|(key, _)| key.extend(layout).ok()).map_or(layout, |(both, _)| both.pad_to_align())
+    }
+
     /// Charges for one more element, before it is decoded.
     #[inline]
     pub fn add<E: de::Error>(&mut self, element: Layout, budget: &Budget) -> Result<(), E> {
@@ -124,9 +172,11 @@ impl Collection {
                 let buckets = (wanted + wanted.div_ceil(7)).next_power_of_two().max(4);
                 (buckets - buckets.div_ceil(8), buckets.saturating_mul(size + 1).saturating_add(64))
             }
+            // The buffer is soon freed. This stands for what is built from it.
+            Growth::Flattened => (self.len + 1, size.saturating_mul(2)),
             Growth::Tree if self.len == 0 => (NODE, node),
             Growth::Tree if self.len == NODE => (NODE + 4, node.saturating_add(branch)),
-            Growth::Tree => (self.len + 5, branch),
+            Growth::Tree | Growth::UnknownMap => (self.len + 5, branch),
             Growth::Chain => (self.len + 1, size.next_multiple_of(WORD) + 2 * WORD),
             Growth::Inline => (usize::MAX, 0),
         };

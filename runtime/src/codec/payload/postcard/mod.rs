@@ -5,88 +5,89 @@
 //! reader asks for just those steps, they are proven. If it does not, the bytes may still be right, as when a field is
 //! only renamed, so the copy is compared with the value, each time.
 
+pub mod asked;
 mod byte;
-mod marks;
-mod primitives;
+pub mod marks;
+pub mod primitives;
+mod proof;
 mod reader;
 mod writer;
 
-use std::cell::Cell;
+use std::any::Any;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-pub use self::marks::Proven;
-use self::marks::{Mark, Slots, Unproven, Wrote};
+use self::asked::Observer;
+use self::marks::{NewSteps, Proven, SlotSet};
 use self::reader::Reader;
+pub use self::reader::mismatch;
+use self::writer::Sink;
 use super::fault::Fault;
 use super::guard::{self, Budget};
-use super::read_back::{self, Read, RoundTrip};
+use super::read_back::Copier;
 
 const CURE: &str = "; use the CBOR or JSON format";
 
-/// Appends the value's bytes, unless a peer with the same type would take them for another value.
-#[inline]
-pub fn encode<T: Serialize + DeserializeOwned>(value: &T, out: &mut Vec<u8>, proven: &Proven) -> Result<(), Fault> {
-    writer::write(value, out, proven.slots(), &prove)
+/// The writer and the reader of one type. A value is that type, and a slot is an `Option` of it.
+pub struct PostcardCodec {
+    write: fn(&dyn Any, &mut Sink<'_>) -> Result<(), Fault>,
+    read: fn(&mut Reader<'_>, &Budget, &mut dyn Any) -> Result<(), Fault>,
+    pub proven: Proven,
 }
 
-/// Fills `slot` from exactly these bytes.
-#[inline]
-pub fn decode<T: DeserializeOwned>(bytes: &[u8], budget: &Budget, slot: &mut Option<T>) -> Result<(), Fault> {
-    read(&mut Reader::new(bytes, &[]), budget, slot)
+fn write<T: Serialize + 'static>(value: &dyn Any, sink: &mut Sink<'_>) -> Result<(), Fault> {
+    if let Some(value) = value.downcast_ref::<T>() { sink.write(value) } else { Err(Fault::unlisted()) }
 }
 
-#[inline(always)]
-fn read<T: DeserializeOwned>(reader: &mut Reader<'_>, budget: &Budget, slot: &mut Option<T>) -> Result<(), Fault> {
-    *slot = Some(guard::read::<T, _, true>(&mut *reader, budget)?);
-    reader.finish()
+fn read<T: DeserializeOwned + 'static>(
+    reader: &mut Reader<'_>,
+    budget: &Budget,
+    slot: &mut dyn Any,
+) -> Result<(), Fault> {
+    let Some(slot) = slot.downcast_mut::<Option<T>>() else { return Err(Fault::unlisted()) };
+    *slot = Some(guard::read::<T, _, true>(reader, budget)?);
+    Ok(())
 }
 
-#[cold]
-fn prove<T>(value: &T, bytes: &[u8], unproven: &Unproven, proven: &Slots) -> Result<(), Fault>
-where
-    T: Serialize + DeserializeOwned,
-{
-    let copy = |reader: &mut Reader<'_>, budget: &Budget| {
-        let mut copy = None::<T>;
-        read(reader, budget, &mut copy).ok().and(copy)
-    };
-    let is_rewritten = |copy: &T| {
-        let has_all = Cell::new(false);
-        _ = writer::write(copy, &mut Vec::new(), proven, &|_, _, again, _| {
-            has_all.set(unproven.rewritten.iter().all(|key| again.keys.contains(key)));
-            Ok(())
-        });
-        has_all.get()
-    };
-    let followed = read_back::run::<T, _>(bytes.len(), |budget| {
-        let mut reader = Reader::new(bytes, &unproven.script);
-        let copy = copy(&mut reader, budget)?;
-        Some(reader.script.is_empty() && (unproven.rewritten.is_empty() || is_rewritten(&copy)))
-    })?;
-    let round_trip = match followed {
-        Read::Gave(true) | Read::Panicked => {
-            unproven.keys.iter().for_each(|&key| proven.add(key));
-            RoundTrip::Same
-        }
-        Read::Gave(false) => {
-            read_back::compare(value, bytes.len(), |budget| copy(&mut Reader::new(bytes, &[]), budget))?
-        }
-        Read::Failed => RoundTrip::Unreadable { is_not_finite: false },
-    };
-    let skipped = |mark: &Mark| if let Wrote::Skipped(place) = mark.wrote { Some(place) } else { None };
-    match (round_trip, unproven.script.iter().find_map(skipped)) {
-        (RoundTrip::Same, _) | (RoundTrip::Unreadable { .. }, None) => Ok(()),
-        (_, Some(place)) => Err(Fault::new(format_args!(
-            "{place} is left out by `skip_serializing_if`, and postcard cannot show that a field is missing{CURE}"
-        ))),
-        (RoundTrip::Changed(place), None) => Err(Fault::new(format_args!(
-            "{}, because the type is not read as it is written, and postcard has no names to tell that by. Look for a \
-             skipped variant that is not the last, `skip_serializing`, `skip_serializing_if`, `skip_deserializing`, \
-             or `serialize_with`, `deserialize_with`, `from` or `into` without its other half",
-            read_back::changed(place)
-        ))),
+impl PostcardCodec {
+    pub fn of<T: Serialize + DeserializeOwned + 'static>() -> Self {
+        Self { write: write::<T>, read: read::<T>, proven: Proven::new() }
+    }
+
+    /// Appends the value's bytes, unless a peer with the same type would take them for another value. Gives its steps
+    /// that are not among the `known` ones.
+    #[inline]
+    pub fn encode(
+        &self,
+        copier: &Copier,
+        value: &dyn Any,
+        out: &mut Vec<u8>,
+        known: &SlotSet,
+    ) -> Result<Option<Box<NewSteps>>, Fault> {
+        let start = out.len();
+        let Some(mut steps) = self.write(value, out, known)? else { return Ok(None) };
+        self.prove(copier, value, &out[start..], &mut steps).map(|()| Some(steps))
+    }
+
+    #[inline]
+    fn write(&self, value: &dyn Any, out: &mut Vec<u8>, known: &SlotSet) -> Result<Option<Box<NewSteps>>, Fault> {
+        let mut sink = Sink::new(out, self.proven.slots(), known);
+        (self.write)(value, &mut sink).map(|()| sink.new_steps)
+    }
+
+    /// Fills `slot` from exactly these bytes.
+    #[inline]
+    pub fn decode<'a>(
+        &self,
+        bytes: &'a [u8],
+        observer: Option<&'a mut dyn Observer>,
+        budget: &Budget,
+        slot: &mut dyn Any,
+    ) -> Result<(), Fault> {
+        let mut reader = Reader::new(bytes, observer);
+        (self.read)(&mut reader, budget, slot)?;
+        reader.finish()
     }
 }
 
@@ -94,15 +95,15 @@ where
 pub fn write_plainly<T: Serialize>(value: &T, out: &mut Vec<u8>) -> Result<(), Fault> {
     // The writer is quick only over steps that it has been told of.
     static SEEN: Proven = Proven::new();
-    writer::write(value, out, SEEN.slots(), &|_, _, unseen, seen| {
-        unseen.keys.iter().for_each(|&key| seen.add(key));
-        Ok(())
-    })
+    let mut sink = Sink::new(out, SEEN.slots(), &SlotSet::ALL);
+    sink.write(value)?;
+    sink.new_steps.iter().flat_map(|steps| &steps.keys).for_each(|&key| SEEN.slots().add(key));
+    Ok(())
 }
 
 /// Reads exactly these bytes, with no bounds.
 pub fn read_plainly<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Fault> {
-    let mut reader = Reader::new(bytes, &[]);
+    let mut reader = Reader::new(bytes, None);
     let value = T::deserialize(&mut reader)?;
     reader.finish().map(|()| value)
 }

@@ -2,22 +2,23 @@
 
 use std::fmt::Display;
 
-use serde::de::{self, DeserializeSeed, Deserializer, Expected, IntoDeserializer, Visitor};
+use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, Expected, IntoDeserializer, Visitor};
 
-use super::marks::{Asked, Kind, Mark};
+use super::asked::{self, Asked, Enum, Observer, VariantOf};
+use super::marks::{Kind, TypeOf};
 use super::primitives::{Malformed, Primitive};
 use crate::codec::payload::fault::Fault;
 
 pub struct Reader<'de> {
     rest: &'de [u8],
     length: usize,
-    /// The writer's steps that have not been asked for yet. Only the sender has any.
-    pub script: &'de [Mark],
+    /// Most values are read without one.
+    observer: Option<&'de mut dyn Observer>,
 }
 
 /// For bytes that do not fit the type.
 #[cold]
-fn mismatch(what: impl Display) -> Fault {
+pub fn mismatch(what: impl Display) -> Fault {
     Fault::new(format_args!(
         "{what}. The peer has another type, or this one is not read as it is written, as with `skip_serializing`, \
          `skip_serializing_if`, `skip_deserializing`, a skipped variant, or `serialize_with` or `into` alone"
@@ -26,14 +27,7 @@ fn mismatch(what: impl Display) -> Fault {
 
 #[cold]
 fn malformed(error: Malformed, kind: Kind) -> Fault {
-    let wanted = match kind {
-        Kind::Text => "a string".to_owned(),
-        Kind::Bytes => "a list of bytes".to_owned(),
-        Kind::Option => "an `Option`".to_owned(),
-        Kind::List | Kind::Map => "a length".to_owned(),
-        Kind::Variant => "an enum".to_owned(),
-        primitive => format!("a value of type `{primitive:?}`").to_lowercase(),
-    };
+    let wanted = if matches!(kind, Kind::List | Kind::Map) { "a length".to_owned() } else { kind.to_string() };
     match error {
         Malformed::TooShort => mismatch(format_args!("its bytes end before {wanted} does")),
         Malformed::Invalid => mismatch(format_args!("it has bytes that are not {wanted}")),
@@ -51,12 +45,13 @@ fn not_described(wanted: &dyn Expected) -> Fault {
 
 impl<'de> Reader<'de> {
     #[inline]
-    pub fn new(bytes: &'de [u8], script: &'de [Mark]) -> Self {
-        Self { rest: bytes, length: bytes.len(), script }
+    pub fn new(bytes: &'de [u8], observer: Option<&'de mut dyn Observer>) -> Self {
+        Self { rest: bytes, length: bytes.len(), observer }
     }
 
     #[inline]
-    pub fn finish(&self) -> Result<(), Fault> {
+    pub fn finish(&mut self) -> Result<(), Fault> {
+        self.note(Asked::Nothing);
         match self.rest.len() {
             0 => Ok(()),
             left => Err(mismatch(format_args!("{left} bytes are left over"))),
@@ -65,30 +60,32 @@ impl<'de> Reader<'de> {
 
     #[inline(always)]
     fn note(&mut self, asked: Asked) {
-        if !self.script.is_empty() {
-            self.follow(asked);
+        if self.observer.is_some() {
+            self.tell(asked);
         }
     }
 
-    /// A step that is not asked for at its offset stays at the head of the script.
     #[cold]
-    fn follow(&mut self, asked: Asked) {
-        if let [mark, later @ ..] = self.script
-            && mark.offset == self.length - self.rest.len()
-            && mark.wrote.answers(asked)
-        {
-            self.script = later;
+    fn tell(&mut self, asked: Asked) {
+        if let Some(observer) = &mut self.observer {
+            observer.observe(self.length - self.rest.len(), asked);
         }
     }
 
     #[inline(always)]
-    fn take<T: Primitive<'de>>(&mut self, kind: Kind) -> Result<T, Fault> {
-        self.note(Asked::Value(kind));
+    fn take<T: Primitive<'de>>(&mut self, kind: Kind, asked: Asked) -> Result<T, Fault> {
+        self.note(asked);
         T::read(&mut self.rest).map_err(|error| malformed(error, kind))
     }
 
     #[inline]
-    fn fields(&mut self, names: Names, most: usize) -> Fields<'_, 'de> {
+    fn elements(&mut self, kind: Kind, visitor: TypeOf) -> Result<Elements<'_, 'de>, Fault> {
+        Ok(Elements { left: self.take(kind, Asked::Container(kind, visitor))?, reader: self })
+    }
+
+    #[inline]
+    fn fields(&mut self, owner: Name, names: Names, most: usize, visitor: TypeOf) -> Fields<'_, 'de> {
+        self.note(Asked::Fields { owner, names, visitor });
         Fields { reader: self, names, most, index: 0 }
     }
 }
@@ -97,7 +94,7 @@ macro_rules! values {
     ($($method:ident $visit:ident $kind:ident)*) => {$(
         #[inline]
         fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-            visitor.$visit(self.take(Kind::$kind)?)
+            visitor.$visit(self.take(Kind::$kind, Asked::Value(Kind::$kind))?)
         }
     )*};
 }
@@ -127,12 +124,13 @@ impl<'de> Deserializer<'de> for &mut Reader<'de> {
 
     #[inline]
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        if self.take(Kind::Option)? { visitor.visit_some(self) } else { visitor.visit_none() }
+        let is_some = self.take(Kind::Option, Asked::Container(Kind::Option, typeid::of::<V>))?;
+        if is_some { visitor.visit_some(self) } else { visitor.visit_none() }
     }
 
     #[inline]
     fn deserialize_unit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        self.note(Asked::End(0));
+        self.note(Asked::Unit);
         visitor.visit_unit()
     }
 
@@ -148,32 +146,32 @@ impl<'de> Deserializer<'de> for &mut Reader<'de> {
 
     #[inline]
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        visitor.visit_seq(Elements { left: self.take(Kind::List)?, reader: self })
+        visitor.visit_seq(self.elements(Kind::List, typeid::of::<V>)?)
     }
 
     #[inline]
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
-        visitor.visit_map(Elements { left: self.take(Kind::Map)?, reader: self })
+        visitor.visit_map(self.elements(Kind::Map, typeid::of::<V>)?)
     }
 
     #[inline]
     fn deserialize_tuple<V: Visitor<'de>>(self, len: usize, visitor: V) -> Result<V::Value, Fault> {
-        visitor.visit_seq(self.fields(&[], len))
+        visitor.visit_seq(self.fields("", &[], len, typeid::of::<V>))
     }
 
     #[inline]
     fn deserialize_tuple_struct<V: Visitor<'de>>(self, _: Name, len: usize, visitor: V) -> Result<V::Value, Fault> {
-        visitor.visit_seq(self.fields(&[], len))
+        visitor.visit_seq(self.fields("", &[], len, typeid::of::<V>))
     }
 
     #[inline]
-    fn deserialize_struct<V: Visitor<'de>>(self, _: Name, names: Names, visitor: V) -> Result<V::Value, Fault> {
-        visitor.visit_seq(self.fields(names, names.len()))
+    fn deserialize_struct<V: Visitor<'de>>(self, name: Name, names: Names, visitor: V) -> Result<V::Value, Fault> {
+        visitor.visit_seq(self.fields(name, names, names.len(), typeid::of::<V>))
     }
 
     #[inline]
-    fn deserialize_enum<V: Visitor<'de>>(self, name: Name, _: Names, visitor: V) -> Result<V::Value, Fault> {
-        visitor.visit_enum(Enum { reader: self, name })
+    fn deserialize_enum<V: Visitor<'de>>(self, name: Name, names: Names, visitor: V) -> Result<V::Value, Fault> {
+        visitor.visit_enum(Variant { reader: self, name, names, visitor: typeid::of::<V> })
     }
 
     fn is_human_readable(&self) -> bool {
@@ -254,20 +252,46 @@ impl Drop for Fields<'_, '_> {
     }
 }
 
-struct Enum<'a, 'de> {
+struct Variant<'a, 'de> {
     reader: &'a mut Reader<'de>,
     name: Name,
+    names: Names,
+    visitor: TypeOf,
 }
 
-impl<'a, 'de> de::EnumAccess<'de> for Enum<'a, 'de> {
+impl Variant<'_, '_> {
+    #[inline]
+    fn index(&mut self, variant_of: Option<VariantOf>) -> Result<u32, Fault> {
+        let Self { name, names, visitor, .. } = *self;
+        self.reader.take(Kind::Variant, Asked::Variant(Enum { name, names, visitor, variant_of }))
+    }
+
+    #[cold]
+    fn unknown(name: Name, index: u32) -> Fault {
+        mismatch(format_args!("`{name}` reads no variant numbered {index}"))
+    }
+}
+
+impl<'a, 'de> de::EnumAccess<'de> for Variant<'a, 'de> {
     type Error = Fault;
     type Variant = &'a mut Reader<'de>;
 
     #[inline]
-    fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<(S::Value, Self::Variant), Fault> {
-        let (index, name) = (self.reader.take::<u32>(Kind::Variant)?, self.name);
-        let unknown = move |_: Fault| mismatch(format_args!("`{name}` reads no variant numbered {index}"));
-        Ok((seed.deserialize(index.into_deserializer()).map_err(unknown)?, self.reader))
+    fn variant_seed<S: DeserializeSeed<'de>>(mut self, seed: S) -> Result<(S::Value, Self::Variant), Fault> {
+        let index = self.index(None)?;
+        match seed.deserialize(index.into_deserializer()) {
+            Ok(variant) => Ok((variant, self.reader)),
+            Err(Fault { .. }) => Err(Self::unknown(self.name, index)),
+        }
+    }
+
+    #[inline]
+    fn variant<V: Deserialize<'de>>(mut self) -> Result<(V, Self::Variant), Fault> {
+        let index = self.index(Some(asked::variant_of::<V>))?;
+        match V::deserialize(asked::Identifier::Index(index)) {
+            Ok(variant) => Ok((variant, self.reader)),
+            Err(_) => Err(Self::unknown(self.name, index)),
+        }
     }
 }
 
@@ -276,7 +300,7 @@ impl<'de> de::VariantAccess<'de> for &mut Reader<'de> {
 
     #[inline]
     fn unit_variant(self) -> Result<(), Fault> {
-        self.note(Asked::End(0));
+        self.note(Asked::Unit);
         Ok(())
     }
 
@@ -287,11 +311,11 @@ impl<'de> de::VariantAccess<'de> for &mut Reader<'de> {
 
     #[inline]
     fn tuple_variant<V: Visitor<'de>>(self, len: usize, visitor: V) -> Result<V::Value, Fault> {
-        visitor.visit_seq(self.fields(&[], len))
+        visitor.visit_seq(self.fields("", &[], len, typeid::of::<V>))
     }
 
     #[inline]
     fn struct_variant<V: Visitor<'de>>(self, names: Names, visitor: V) -> Result<V::Value, Fault> {
-        visitor.visit_seq(self.fields(names, names.len()))
+        visitor.visit_seq(self.fields("", names, names.len(), typeid::of::<V>))
     }
 }

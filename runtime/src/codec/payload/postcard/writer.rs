@@ -1,67 +1,57 @@
-//! Writes postcard, and notes each step that is not yet proven.
+//! Writes postcard, and notes each step that is new.
 
 use std::any::type_name;
 
 use castaway::cast;
 use serde::ser::{self, Serialize, Serializer};
 
-use super::marks::{Key, Kind, Mark, Path, Slots, Unproven, Wrote};
+use super::marks::{Key, Kind, Mark, NewSteps, Path, Site, SlotSet, Slots, TypeOf, Writing, Wrote};
 use super::primitives::Primitive;
 use crate::codec::payload::digest::Member;
 use crate::codec::payload::fault::Fault;
 
-/// Is given a value, its bytes, and those of its steps that are not among the proven ones.
-pub type OnUnproven<'a, T> = &'a dyn Fn(&T, &[u8], &Unproven, &Slots) -> Result<(), Fault>;
-
-/// Appends the value's bytes, and calls `then` if any of its steps is not in `proven`.
-///
-/// An inlined copy might have other addresses for its names, and so other paths.
-#[inline(never)]
-pub fn write<T: Serialize>(value: &T, out: &mut Vec<u8>, proven: &Slots, then: OnUnproven<'_, T>) -> Result<(), Fault> {
-    let mut sink = Sink { start: out.len(), out, proven, unproven: None };
-    sink.part(Path::default(), 0, value)?;
-    let Some(unproven) = sink.unproven else { return Ok(()) };
-    then(value, &sink.out[sink.start..], &unproven, sink.proven)
-}
-
-struct Sink<'a> {
+pub struct Sink<'a> {
     out: &'a mut Vec<u8>,
     start: usize,
     proven: &'a Slots,
-    unproven: Option<Box<Unproven>>,
+    known: &'a SlotSet,
+    pub new_steps: Option<Box<NewSteps>>,
 }
 
-impl Sink<'_> {
+impl<'a> Sink<'a> {
+    /// A step is new unless it is proven and among those that are `known`.
+    #[inline]
+    pub fn new(out: &'a mut Vec<u8>, proven: &'a Slots, known: &'a SlotSet) -> Self {
+        Self { start: out.len(), out, proven, known, new_steps: None }
+    }
+
+    #[inline]
+    pub fn write<T: Serialize>(&mut self, value: &T) -> Result<(), Fault> {
+        self.writer(typeid::of::<T>).write(value)
+    }
+
+    #[inline]
+    fn writer(&mut self, type_of: TypeOf) -> Writer<'_, 'a> {
+        let site = Site { part: Writing { type_of, variant: None }, within: None };
+        Writer { sink: self, path: Path::default().by_type(type_of, 0), site, is_array: false }
+    }
+
     #[inline(always)]
-    fn note(&mut self, path: Path, wrote: Wrote) {
+    fn note(&mut self, path: Path, site: &Site, wrote: Wrote) {
         let key = path.key(wrote);
-        if !self.proven.has_in_first_slot(key) {
-            self.note_slowly(key, wrote);
+        if !self.proven.has_in_first_slot(key, self.known) {
+            self.note_slowly(key, *site, wrote);
         }
     }
 
     #[cold]
-    fn note_slowly(&mut self, key: Key, wrote: Wrote) {
-        if !self.proven.has(key) {
-            self.unproven.get_or_insert_default().add(Mark { key, offset: self.out.len() - self.start, wrote });
-        }
-    }
-
-    #[inline(always)]
-    fn put<'v>(&mut self, path: Path, wrote: Wrote, value: impl Primitive<'v>) -> Result<(), Fault> {
-        self.note(path, wrote);
-        value.write(self.out);
-        Ok(())
-    }
-
-    #[inline]
-    fn part<T: Serialize + ?Sized>(&mut self, path: Path, number: usize, value: &T) -> Result<(), Fault> {
-        let name = type_name::<T>();
-        let writer = Writer { sink: self, path: path.down(name, number), is_array: name.starts_with('[') };
-        // `collect_seq` finds any slice of bytes, but is quick only with optimisation.
-        match cast!(value, &Vec<u8>) {
-            Ok(bytes) => writer.serialize_bytes(bytes),
-            Err(_) => value.serialize(writer),
+    fn note_slowly(&mut self, key: Key, site: Site, wrote: Wrote) {
+        let slot = self.proven.find(key);
+        if !slot.is_some_and(|slot| self.known.has(slot)) {
+            let (steps, offset) = (self.new_steps.get_or_insert_default(), self.out.len() - self.start);
+            if steps.keys.insert(key) {
+                steps.marks.push(Mark { key, offset, wrote, site, is_proven: slot.is_some() });
+            }
         }
     }
 }
@@ -69,6 +59,7 @@ impl Sink<'_> {
 struct Writer<'a, 'b> {
     sink: &'a mut Sink<'b>,
     path: Path,
+    site: Site,
     /// Serde writes an array as a tuple, but its elements can share a path.
     is_array: bool,
 }
@@ -77,9 +68,46 @@ type Name = &'static str;
 
 impl<'a, 'b> Writer<'a, 'b> {
     #[inline]
-    fn variant(mut self, owner: Name, index: u32, name: Name) -> Result<Self, Fault> {
-        self.path = self.path.down(name, index as usize);
-        self.sink.put(self.path, Wrote::Variant(Member { owner, name }), index).map(|()| self)
+    fn write<T: Serialize + ?Sized>(mut self, value: &T) -> Result<(), Fault> {
+        self.is_array = type_name::<T>().starts_with('[');
+        // `collect_seq` finds any slice of bytes, but is quick only with optimisation.
+        match cast!(value, &Vec<u8>) {
+            Ok(bytes) => self.serialize_bytes(bytes),
+            Err(_) => value.serialize(self),
+        }
+    }
+
+    /// The writer of the part that has this number and this type. `path` leads to what holds it.
+    #[inline]
+    fn part(&mut self, path: Path, number: usize, type_of: TypeOf) -> Writer<'_, 'b> {
+        let site = Site { part: Writing { type_of, variant: None }, within: Some((self.site.part, number)) };
+        Writer { sink: self.sink, path: path.by_type(type_of, number), site, is_array: false }
+    }
+
+    #[inline(always)]
+    fn note(&mut self, path: Path, wrote: Wrote) {
+        self.sink.note(path, &self.site, wrote);
+    }
+
+    #[inline(always)]
+    fn put<'v>(&mut self, kind: Kind, value: impl Primitive<'v>) {
+        self.note(self.path, Wrote::Value(kind));
+        value.write(self.sink.out);
+    }
+
+    #[inline]
+    fn put_variant(&mut self, owner: Name, index: u32, name: Name) {
+        self.path = self.path.by_name(name, index as usize);
+        self.note(self.path, Wrote::Variant(Member { owner, name }, index));
+        index.write(self.sink.out);
+    }
+
+    /// The writer of a variant's fields, which have no type of their own.
+    #[inline]
+    fn variant(mut self, owner: Name, index: u32, name: Name) -> Self {
+        self.put_variant(owner, index, name);
+        let part = Writing { variant: Some(index), ..self.site.part };
+        Self { site: Site { part, within: Some((self.site.part, index as usize)) }, ..self }
     }
 
     #[inline]
@@ -88,10 +116,10 @@ impl<'a, 'b> Writer<'a, 'b> {
     }
 
     #[inline]
-    fn collection(self, kind: Kind, len: Option<usize>, otherwise: &str) -> Result<Parts<'a, 'b>, Fault> {
+    fn collection(mut self, kind: Kind, len: Option<usize>, otherwise: &str) -> Result<Parts<'a, 'b>, Fault> {
         let len =
             len.ok_or_else(|| Fault::new(format_args!("{otherwise}, which postcard cannot carry{}", super::CURE)))?;
-        self.sink.put(self.path, Wrote::Value(kind), len)?;
+        self.put(kind, len);
         self.open("", len)
     }
 }
@@ -99,8 +127,9 @@ impl<'a, 'b> Writer<'a, 'b> {
 macro_rules! values {
     ($($method:ident($type:ty) $kind:ident)*) => {$(
         #[inline]
-        fn $method(self, value: $type) -> Result<(), Fault> {
-            self.sink.put(self.path, Wrote::Value(Kind::$kind), value)
+        fn $method(mut self, value: $type) -> Result<(), Fault> {
+            self.put(Kind::$kind, value);
+            Ok(())
         }
     )*};
 }
@@ -121,28 +150,24 @@ impl<'a, 'b> Serializer for Writer<'a, 'b> {
         serialize_f32(f32) F32 serialize_f64(f64) F64
         serialize_i8(i8) I8 serialize_i16(i16) I16 serialize_i32(i32) I32 serialize_i64(i64) I64
         serialize_u8(u8) U8 serialize_u16(u16) U16 serialize_u32(u32) U32 serialize_u64(u64) U64
-        serialize_i128(i128) I128 serialize_u128(u128) U128
+        serialize_i128(i128) I128 serialize_u128(u128) U128 serialize_bytes(&[u8]) Bytes
     }
 
     #[inline]
-    fn serialize_bytes(self, bytes: &[u8]) -> Result<(), Fault> {
-        self.sink.put(self.path, Wrote::Value(Kind::Bytes), bytes)
+    fn serialize_none(mut self) -> Result<(), Fault> {
+        self.put(Kind::Option, false);
+        Ok(())
     }
 
     #[inline]
-    fn serialize_none(self) -> Result<(), Fault> {
-        self.sink.put(self.path, Wrote::Value(Kind::Option), false)
+    fn serialize_some<T: Serialize + ?Sized>(mut self, value: &T) -> Result<(), Fault> {
+        self.put(Kind::Option, true);
+        self.part(self.path, 0, typeid::of::<T>).write(value)
     }
 
     #[inline]
-    fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Result<(), Fault> {
-        self.sink.put(self.path, Wrote::Value(Kind::Option), true)?;
-        self.sink.part(self.path, 0, value)
-    }
-
-    #[inline]
-    fn serialize_unit(self) -> Result<(), Fault> {
-        self.sink.note(self.path, Wrote::End(0));
+    fn serialize_unit(mut self) -> Result<(), Fault> {
+        self.note(self.path, Wrote::End(0));
         Ok(())
     }
 
@@ -153,20 +178,21 @@ impl<'a, 'b> Serializer for Writer<'a, 'b> {
 
     #[inline]
     fn serialize_unit_variant(self, owner: Name, index: u32, name: Name) -> Result<(), Fault> {
-        self.variant(owner, index, name)?.serialize_unit()
+        self.variant(owner, index, name).serialize_unit()
     }
 
     #[inline]
     fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: Name, value: &T) -> Result<(), Fault> {
-        self.sink.part(self.path, 0, value)
+        self.write(value)
     }
 
     #[inline]
-    fn serialize_newtype_variant<T>(self, owner: Name, index: u32, name: Name, value: &T) -> Result<(), Fault>
+    fn serialize_newtype_variant<T>(mut self, owner: Name, index: u32, name: Name, value: &T) -> Result<(), Fault>
     where
         T: Serialize + ?Sized,
     {
-        self.variant(owner, index, name)?.serialize_newtype_struct(name, value)
+        self.put_variant(owner, index, name);
+        self.part(self.path, index as usize, typeid::of::<T>).write(value)
     }
 
     #[inline]
@@ -175,11 +201,11 @@ impl<'a, 'b> Serializer for Writer<'a, 'b> {
     }
 
     #[inline]
-    fn collect_seq<I: IntoIterator<Item: Serialize>>(self, items: I) -> Result<(), Fault> {
+    fn collect_seq<I: IntoIterator<Item: Serialize>>(mut self, items: I) -> Result<(), Fault> {
         let mut items = items.into_iter();
         let len = Some(items.size_hint()).and_then(|(least, most)| most.filter(|&most| most == least));
         if let Some(len) = len.filter(|_| type_name::<I::IntoIter>() == type_name::<std::slice::Iter<'_, u8>>()) {
-            self.sink.put(self.path, Wrote::Value(Kind::Bytes), len)?;
+            self.put(Kind::Bytes, len);
             // The type cannot be cast, as it borrows. This loop is optimised into a copy.
             self.sink.out.extend(items.map(super::byte::value_of));
             return Ok(());
@@ -201,7 +227,7 @@ impl<'a, 'b> Serializer for Writer<'a, 'b> {
 
     #[inline]
     fn serialize_tuple_variant(self, owner: Name, index: u32, name: Name, n: usize) -> Result<Parts<'a, 'b>, Fault> {
-        self.variant(owner, index, name)?.open(name, n)
+        self.variant(owner, index, name).open(name, n)
     }
 
     #[inline]
@@ -216,7 +242,7 @@ impl<'a, 'b> Serializer for Writer<'a, 'b> {
 
     #[inline]
     fn serialize_struct_variant(self, owner: Name, index: u32, name: Name, n: usize) -> Result<Parts<'a, 'b>, Fault> {
-        self.variant(owner, index, name)?.open(name, n)
+        self.variant(owner, index, name).open(name, n)
     }
 
     fn is_human_readable(&self) -> bool {
@@ -233,17 +259,30 @@ struct Parts<'a, 'b> {
     index: usize,
 }
 
-impl Parts<'_, '_> {
+impl<'b> Parts<'_, 'b> {
+    #[inline]
+    fn next(&mut self, number: usize, type_of: TypeOf) -> Writer<'_, 'b> {
+        self.index += 1;
+        self.writer.part(self.writer.path, number, type_of)
+    }
+
+    #[inline]
+    fn next_named(&mut self, name: Name, type_of: TypeOf) -> Writer<'_, 'b> {
+        let (place, index) = (Member { owner: self.owner, name }, self.index);
+        let path = self.writer.path.by_name(name, index);
+        self.writer.note(path, Wrote::Field { place, index, count: self.count });
+        self.index += 1;
+        self.writer.part(path, index, type_of)
+    }
+
     #[inline]
     fn element<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), Fault> {
-        self.index += 1;
-        self.writer.sink.part(self.writer.path, 0, value)
+        self.next(0, typeid::of::<T>).write(value)
     }
 
     #[inline]
     fn member<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), Fault> {
-        self.index += 1;
-        self.writer.sink.part(self.writer.path, if self.writer.is_array { 0 } else { self.index }, value)
+        self.next(if self.writer.is_array { 0 } else { self.index }, typeid::of::<T>).write(value)
     }
 
     /// One field that is never written and one that is never read would pass for each other, but for what is lost.
@@ -251,10 +290,15 @@ impl Parts<'_, '_> {
     fn unnamed<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), Fault> {
         let start = self.writer.sink.out.len();
         self.member(value)?;
-        if self.writer.sink.out[start..].iter().any(|&byte| byte != 0) {
-            self.writer.sink.note(self.writer.path.down("", self.index), Wrote::Filled);
-        }
+        self.note_if_filled(start);
         Ok(())
+    }
+
+    #[inline]
+    fn note_if_filled(&mut self, start: usize) {
+        if self.writer.sink.out[start..].iter().any(|&byte| byte != 0) {
+            self.writer.note(self.writer.path.by_name("", self.index), Wrote::Filled);
+        }
     }
 
     #[inline]
@@ -267,8 +311,9 @@ impl Parts<'_, '_> {
     }
 
     #[inline]
-    fn end_of_fields(self) -> Result<(), Fault> {
-        self.writer.sink.note(self.writer.path, Wrote::End(self.index));
+    fn end_of_fields(mut self) -> Result<(), Fault> {
+        let end = if self.writer.is_array { Wrote::EndOfArray(self.index) } else { Wrote::End(self.index) };
+        self.writer.note(self.writer.path, end);
         Ok(())
     }
 }
@@ -296,15 +341,12 @@ macro_rules! parts {
 
             #[inline]
             fn serialize_field<T: Serialize + ?Sized>(&mut self, name: Name, value: &T) -> Result<(), Fault> {
-                let (place, path) = (Member { owner: self.owner, name }, self.writer.path.down(name, self.index));
-                self.writer.sink.note(path, Wrote::Field { place, index: self.index, count: self.count });
-                self.index += 1;
-                self.writer.sink.part(path, 0, value)
+                self.next_named(name, typeid::of::<T>).write(value)
             }
 
             fn skip_field(&mut self, name: Name) -> Result<(), Fault> {
-                let path = self.writer.path.down(name, self.index);
-                self.writer.sink.note(path, Wrote::Skipped(Member { owner: self.owner, name }));
+                let path = self.writer.path.by_name(name, self.index);
+                self.writer.note(path, Wrote::Skipped(Member { owner: self.owner, name }));
                 Ok(())
             }
 
@@ -330,12 +372,12 @@ impl ser::SerializeMap for Parts<'_, '_> {
 
     #[inline]
     fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Result<(), Fault> {
-        self.writer.sink.part(self.writer.path, 1, key)
+        self.element(key)
     }
 
     #[inline]
     fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), Fault> {
-        self.element(value)
+        self.writer.part(self.writer.path, 1, typeid::of::<T>).write(value)
     }
 
     #[inline]
