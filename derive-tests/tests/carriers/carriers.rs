@@ -137,7 +137,7 @@ fn duplex() -> [DuplexStream; 2] {
     tokio::io::duplex(1 << 14).into()
 }
 
-fn queues() -> [Joined<mpsc::Sender<Vec<u8>>, mpsc::Receiver<Vec<u8>>>; 2] {
+fn queues() -> [Queues; 2] {
     let ((to_far, from_near), (to_near, from_far)) = (mpsc::channel::<Vec<u8>>(8), mpsc::channel::<Vec<u8>>(8));
     [join(to_far, from_far), join(to_near, from_near)]
 }
@@ -157,3 +157,5 @@ fn nats() -> io::Result<[session_shades_nats::Stream; 2]> {
         tokio::try_join!(nats.connect(&subject), listener.accept()).map(Into::into)
     })
 }
+
+type Queues = Joined<mpsc::Sender<Vec<u8>>, mpsc::Receiver<Vec<u8>>>;

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::fmt::Debug;
 use std::net::{IpAddr, Ipv6Addr, SocketAddrV6};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
@@ -115,6 +116,57 @@ fn what_would_arrive_equal_is_not_refused() {
 
     let (json, raw) = (Options::new().format(Json), RawValue::from_string("[\r\n1]".into()).unwrap());
     assert_eq!(between::<_, Box<RawValue>, _, _>(raw, json, json).unwrap().get(), "[  1]");
+}
+
+#[test]
+fn only_plain_code_is_trusted_with_later_values() {
+    static DROPS: AtomicUsize = AtomicUsize::new(0);
+    fn trimmed<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
+        String::deserialize(deserializer).map(|text| text.trim().to_owned())
+    }
+    payloads! {
+        struct Plain { id: u8, parts: Vec<Option<Box<Kind>>> }
+        enum Kind { One, Two(f64), Three { names: BTreeMap<String, (u8, bool)> } }
+        struct Field { #[serde(deserialize_with = "trimmed")] name: String }
+        struct Newtype(#[serde(deserialize_with = "trimmed")] String);
+        struct Unread { #[serde(skip_deserializing)] name: String }
+        #[serde(remote = "Self")]
+        struct Mended { name: String }
+    }
+    impl Drop for Plain {
+        fn drop(&mut self) {
+            DROPS.fetch_add(1, Relaxed);
+        }
+    }
+    impl Serialize for Mended {
+        fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+            Self::serialize(self, serializer)
+        }
+    }
+    impl<'de> Deserialize<'de> for Mended {
+        fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+            Self::deserialize(deserializer).map(|Self { name }| Self { name: name.trim().into() })
+        }
+    }
+    let plain = |id| {
+        let kinds = [Kind::One, Kind::Two(id as f64), Kind::Three { names: [(format!("{id}"), (id, true))].into() }];
+        Plain { id, parts: kinds.map(|kind| Some(Box::new(kind))).into_iter().chain([None]).collect() }
+    };
+    // In each format one is sent and one received, and the first is also read back.
+    let drops = |id| (drop(in_both::<_, Plain>(plain(id))), DROPS.swap(0, Relaxed)).1;
+    assert_eq!([drops(1), drops(2)], [6, 4]);
+
+    fn is_refused_later<T: Payload + Clone + Debug + PartialEq>(make: fn(String) -> T) {
+        travels(make(String::new()));
+        is_refused(make(" ".into()), &["would arrive changed"]);
+    }
+    is_refused_later(|name| Field { name });
+    is_refused_later(|name| Some(Newtype(name)));
+    is_refused_later(|name| Unread { name });
+    is_refused_later(|name| vec![Mended { name }]);
+    is_refused_later(|name| Some(name.is_empty().then_some(1_u8)));
+    travels(vec![1.5]);
+    assert_says(in_both::<_, Vec<f64>>(vec![f64::NAN]).into_iter().nth(1).unwrap(), &["NaN"]);
 }
 
 #[test]

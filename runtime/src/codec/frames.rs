@@ -2,20 +2,17 @@
 
 use std::any::{Any, TypeId};
 
-use super::shapes::{Decoder, Encoder, ShapeId, Shaped, announcement};
+use super::shapes::{Decoder, Encoder, FIRST_SHAPE, PAYLOAD, ShapeId};
 use super::{Buffers, Codec, Feature, Peer};
-use crate::codec::payload::{Bounds, Codecs, shape};
+use crate::codec::payload::{Bounds, Codecs, Written, shape};
 use crate::protocol::{Expected, Farewell, LONGEST_REASON, Label, Labels, Outgoing, Place};
 use crate::{Error, Result};
 
 const HEADER: usize = 5;
 const LABEL: u8 = 0;
-const PAYLOAD: u8 = 1;
 const FAREWELL: u8 = 2;
 /// It announces the shape of the payload that follows. The two are one message.
 const SHAPE: u8 = 3;
-/// From here on, a kind is that of a payload with a shape.
-const FIRST_SHAPE: u8 = 16;
 
 /// The flags that a farewell's body starts with.
 const IS_READING: u8 = 1;
@@ -74,32 +71,44 @@ impl Frames {
     }
 
     /// Appends the frame of `value`, whose type is `id`.
-    #[inline]
+    #[inline(always)]
     fn put_payload(&mut self, id: TypeId, value: &dyn Any, bounds: &Bounds, out: &mut Vec<u8>) -> Result<()> {
         let start = out.len();
-        out.extend_from_slice(&[0, 0, 0, 0, PAYLOAD]);
-        let shaped = self.encoder.encode(id, value, out)?;
-        let length = out.len() - start - HEADER;
-        bounds.admit(length)?;
-        let (kind, announcement) = match shaped {
-            Shaped::No => (PAYLOAD, None),
-            Shaped::Known(id) => {
-                kind_of(id).map_or_else(|| (PAYLOAD, Some(announcement(id, &[]))), |kind| (kind, None))
+        let Some((kind, write)) = self.encoder.run(id) else { return self.put_slowly(value, None, start, bounds, out) };
+        out.extend_from_slice(&[0, 0, 0, 0, kind]);
+        match (write(value, out), out.len() - start - HEADER) {
+            (Ok(None), length) if length <= bounds.frame => {
+                // `max_frame` fits in a `u32`.
+                out[start..start + 4].copy_from_slice(&(length as u32).to_be_bytes());
+                Ok(())
             }
-            Shaped::New(id, body) => (kind_of(id).unwrap_or(PAYLOAD), Some(body)),
-        };
-        // `max_frame` fits in a `u32`.
-        let [a, b, c, d] = (length as u32).to_be_bytes();
-        out[start..start + HEADER].copy_from_slice(&[a, b, c, d, kind]);
-        if let Some(body) = announcement {
-            insert_frame(SHAPE, &body, start, out);
+            (written, _) => self.put_slowly(value, Some(written), start, bounds, out),
         }
+    }
+
+    /// The same for any value. Its frame is at `start`, and may have been `written` already.
+    #[inline(never)]
+    fn put_slowly(
+        &mut self,
+        value: &dyn Any,
+        written: Option<Written>,
+        start: usize,
+        bounds: &Bounds,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        out.resize(out.len().max(start + HEADER), 0);
+        let written = written.map_or_else(|| self.encoder.write(value, out), Ok)?;
+        let (header, body) = out[start..].split_at_mut(HEADER);
+        let (kind, announcement) = self.encoder.finish(value, body, written)?;
+        bounds.admit(body.len())?;
+        let [a, b, c, d] = (body.len() as u32).to_be_bytes();
+        header.copy_from_slice(&[a, b, c, d, kind]);
+        announcement.inspect(|body| insert_frame(SHAPE, body, start, out));
         Ok(())
     }
 
     /// If all of a payload is next, and it is within the bound: fills `slot`, which is an `Option` of the type `id`. Gives
     /// the memory that it took or the frame's length, whichever is more.
-    #[inline]
     fn take_frame(
         &mut self,
         buffers: &mut Buffers,
@@ -112,8 +121,7 @@ impl Frames {
         let Some(body) = rest.get(..length).filter(|_| length <= bounds.frame && self.is_payload(kind)) else {
             return Ok(None);
         };
-        let shape = kind.checked_sub(FIRST_SHAPE).map(|number| ShapeId(number.into())).or(named);
-        let memory = slot.map_or(Ok(0), |(id, slot)| self.decoder.decode(id, shape, body, bounds, slot))?;
+        let memory = slot.map_or(Ok(0), |slot| self.decoder.decode(slot, (kind, named), body, bounds))?;
         inbound.consume(HEADER + length);
         Ok(Some(memory.max(HEADER + length)))
     }
@@ -130,12 +138,6 @@ fn too_large(length: usize, limit: usize) -> Error {
 #[inline]
 fn header(bytes: &[u8]) -> Option<(usize, Option<u8>)> {
     bytes.split_first_chunk().map(|(&length, rest)| (u32::from_be_bytes(length) as usize, rest.first().copied()))
-}
-
-/// There are only so many kinds. A later shape is named before each of its payloads.
-#[inline]
-fn kind_of(shape: ShapeId) -> Option<u8> {
-    u8::try_from(shape.0).ok()?.checked_add(FIRST_SHAPE)
 }
 
 #[cold]
@@ -235,10 +237,14 @@ impl FrameBuffers<'_> {
     }
 
     /// Gives how many bytes are now unflushed. The type of `value` is `id`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn put_payload(self, id: TypeId, value: &dyn Any) -> Result<usize> {
         let Buffers { outbound, bounds, .. } = self.1;
-        outbound.put(|out| self.0.put_payload(id, value, bounds, out)).map(|_| outbound.bytes.len())
+        outbound.put(
+            #[inline(always)]
+            |out| self.0.put_payload(id, value, bounds, out),
+        )?;
+        Ok(outbound.bytes.len())
     }
 
     /// Whether all of a frame that is a message has been read, be it good or bad.
@@ -257,8 +263,54 @@ impl FrameBuffers<'_> {
     }
 
     /// `slot` is an `Option` of the type `id`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn take_payload(self, id: TypeId, slot: &mut dyn Any) -> Result<()> {
+        let Buffers { inbound, bounds, .. } = self.1;
+        if let Some((&length, &[kind, ref rest @ ..])) = inbound.bytes().split_first_chunk()
+            && let Some(run) = self.0.decoder.run(id, kind)
+            && let Some(body) =
+                rest.get(..u32::from_be_bytes(length) as usize).filter(|body| body.len() <= bounds.frame)
+        {
+            let length = run.decode(body, bounds, slot).map(|_| HEADER + body.len())?;
+            inbound.consume(length);
+            return Ok(());
+        }
         self.0.take_frame(self.1, None, Some((id, slot))).map(drop)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::codec::payload::format::Postcard;
+
+    macro_rules! values {
+        ($($n:literal)*; $all:tt) => { [$(values!($n $all)),*].into_iter().flatten() };
+        ($n:literal [$($m:literal)*]) => { [$(entry(([(); $n], [(); $m], 7_u32))),*] };
+    }
+
+    type Entry = (Box<dyn Any>, fn(&mut Codecs));
+
+    fn entry<T: crate::codec::payload::Serialisable>(value: T) -> Entry {
+        (Box::new(value), Codecs::add::<T, Postcard>)
+    }
+
+    #[test]
+    fn there_may_be_more_shapes_than_kinds() {
+        let values = values!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15; [0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15]);
+        let (values, codecs) = (Vec::from_iter(values), Box::leak(Box::new(Codecs::default())));
+        values.iter().chain([&entry(0_u32), &entry(0_i32)]).for_each(|(_, add)| add(codecs));
+        let (mut frames, mut bytes) = (Frames::new(codecs, Peer::Ours(Peer::OUR_FEATURES)), Vec::new());
+        for (value, _) in values.iter().chain(values.last()) {
+            frames.put(Outgoing::Payload(&**value), &Bounds::default(), &mut bytes).unwrap();
+        }
+        let (mut buffers, mut unsigned, mut signed) =
+            (Buffers::new(bytes, Bounds::default()), None::<u32>, None::<i32>);
+        for _ in &values {
+            assert_eq!(frames.has_arrived(&mut buffers, Expected::Anything), Ok(true));
+            frames.take_payload(&mut buffers, Some(Place::new(&mut unsigned))).unwrap();
+            assert_eq!(unsigned.take(), Some(7));
+        }
+        assert!(matches!(frames.take_payload(&mut buffers, Some(Place::new(&mut signed))), Err(Error::Decode(_))));
     }
 }

@@ -8,7 +8,7 @@ pub(crate) use self::member::is_blank;
 use self::member::{has_several, member, string};
 use super::{Buffers, Codec, Feature, Peer, starts_with_key};
 use crate::codec::payload::{Bounds, Codecs};
-use crate::codec::shapes::{Decoder, Encoder};
+use crate::codec::shapes::{Decoder, Encoder, PAYLOAD};
 use crate::protocol::{Expected, Farewell, LONGEST_REASON, Label, Labels, Outgoing, Place};
 use crate::{Error, Result};
 
@@ -33,12 +33,33 @@ const SEVERAL_MEMBERS: Error =
 enum Line<'a> {
     Label(&'a [u8]),
     Value(&'a [u8]),
+    Farewell(&'a [u8]),
+}
+
+/// A message as we write it, which needs no parser.
+#[inline]
+fn plain_line(line: &[u8]) -> Option<Line<'_>> {
+    let (start, text) = line.strip_suffix(b"}")?.split_first_chunk()?;
+    match start {
+        _ if text.first().is_some_and(is_blank) || text.last().is_some_and(is_blank) => None,
+        br#"{"label":"# => Some(Line::Label(text)),
+        br#"{"value":"# => Some(Line::Value(text)),
+        _ => None,
+    }
 }
 
 impl Lines {
     pub fn new(codecs: &'static Codecs, peer: Peer) -> Self {
         Self { encoder: Encoder::new(codecs, false), decoder: Decoder::new(codecs), peer, scanned: 0 }
     }
+}
+
+/// How many bytes come before a line feed.
+fn length_of_line(bytes: &[u8]) -> usize {
+    // Without a branch within it, a chunk is compared at once.
+    let has_none = |chunk: &&[u8; 16]| chunk.iter().fold(true, |has_none, &byte| has_none & (byte != b'\n'));
+    let passed = 16 * bytes.as_chunks().0.iter().take_while(has_none).count();
+    passed + bytes[passed..].iter().take_while(|&&byte| byte != b'\n').count()
 }
 
 /// `text` is all that follows the key.
@@ -61,11 +82,15 @@ fn take_line<T>(
 ) -> Result<(T, usize)> {
     let (bytes, length) = (buffers.inbound.bytes(), std::mem::take(scanned));
     let (line, length) = (&bytes[..length], bytes.len().min(length + 1));
-    let taken = match member(line) {
-        Some((key, text)) if key == "label" => read(Line::Label(text), &buffers.bounds),
-        Some((key, text)) if key == "value" => read(Line::Value(text), &buffers.bounds),
-        Some((key, text)) if key == "farewell" => return Err(farewell(text).error()),
-        _ => Err(Error::unexpected(r#"{"label":..} or {"value":..}"#, "another line")),
+    let parsed = plain_line(line).or_else(|| match member(line)? {
+        (key, text) if key == "label" => Some(Line::Label(text)),
+        (key, text) if key == "value" => Some(Line::Value(text)),
+        (key, text) => (key == "farewell").then_some(Line::Farewell(text)),
+    });
+    let taken = match parsed {
+        Some(Line::Farewell(text)) => return Err(farewell(text).error()),
+        Some(message) => read(message, &buffers.bounds),
+        None => Err(Error::unexpected(r#"{"label":..} or {"value":..}"#, "another line")),
     };
     let taken = taken.map_err(|error| if has_several(line) { SEVERAL_MEMBERS } else { error })?;
     buffers.inbound.consume(length);
@@ -76,13 +101,14 @@ impl Codec for Lines {
     fn put(&mut self, message: Outgoing<'_>, bounds: &Bounds, out: &mut Vec<u8>) -> Result<()> {
         match message {
             Outgoing::Label(label) => {
-                out.extend_from_slice(br#"{"label":"#);
-                serde_json::to_writer(&mut *out, label.name()).map_err(|error| Error::Encode(error.to_string()))?;
+                // A label is an identifier, so it needs no escape.
+                [r#"{"label":""#, label.name(), "\""].iter().for_each(|text| out.extend_from_slice(text.as_bytes()));
             }
             Outgoing::Payload(value) => {
                 out.extend_from_slice(br#"{"value":"#);
                 let start = out.len();
-                self.encoder.encode(value.type_id(), value, out)?;
+                let written = self.encoder.write(value, out)?;
+                self.encoder.finish(value, &out[start..], written)?;
                 bounds.admit(out.len() - start)?;
             }
             Outgoing::Farewell => {
@@ -115,12 +141,13 @@ impl Codec for Lines {
             buffers.inbound.consume(buffers.inbound.bytes().iter().take_while(|byte| is_blank(byte)).count());
         }
         let (bytes, limit) = (buffers.inbound.bytes(), buffers.bounds.frame);
-        self.scanned += bytes[self.scanned..].iter().take_while(|&&byte| byte != b'\n').count();
+        self.scanned += length_of_line(&bytes[self.scanned..]);
         let may_be_farewell = || self.scanned <= LONGEST_FAREWELL && starts_with_key(bytes, "farewell") == Some(true);
         if self.scanned > limit.saturating_add(WRAPPING) && !may_be_farewell() {
             return Err(Error::FrameTooLarge { length: self.scanned, limit });
         } else if self.scanned < bytes.len() {
-            return self.farewell(bytes).map_or(Ok(true), |farewell| Err(farewell.error()));
+            let farewell = if plain_line(&bytes[..self.scanned]).is_some() { None } else { self.farewell(bytes) };
+            return farewell.map_or(Ok(true), |farewell| Err(farewell.error()));
         }
         // The last line needs no line feed. An object that has been cut short is no JSON.
         Ok(buffers.inbound.has_ended && serde_json::from_slice::<IgnoredAny>(bytes).is_ok())
@@ -129,6 +156,10 @@ impl Codec for Lines {
     fn take_label(&mut self, buffers: &mut Buffers, offered: Labels) -> Result<Label> {
         let read = |line: Line<'_>, _: &Bounds| {
             let Line::Label(text) = line else { return Err(Error::PAYLOAD_FOR_LABEL) };
+            let spelling = text.strip_prefix(b"\"").and_then(|text| text.strip_suffix(b"\""));
+            if let Some(label) = offered.iter().find(|label| Some(label.name().as_bytes()) == spelling) {
+                return Ok(label);
+            }
             let Some((name, [])) = string(text) else {
                 return Err(Error::unexpected("a label that is one string", "something else"));
             };
@@ -141,7 +172,9 @@ impl Codec for Lines {
         let read = |line: Line<'_>, bounds: &Bounds| {
             let Line::Value(text) = line else { return Err(Error::LABEL_FOR_PAYLOAD) };
             bounds.admit(text.len())?;
-            place.map_or(Ok(0), |place| self.decoder.decode(place.payload(), None, text, bounds, place.into_option()))
+            place.map_or(Ok(0), |place| {
+                self.decoder.decode((place.payload(), place.into_option()), (PAYLOAD, None), text, bounds)
+            })
         };
         take_line(buffers, &mut self.scanned, read).map(|(memory, length)| memory.max(length))
     }

@@ -12,8 +12,8 @@ use super::fault::Fault;
 use super::format::Format;
 use super::format_codec::FormatCodec;
 use super::guard::Budget;
-use super::postcard::PostcardCodec;
-use super::postcard::marks::SlotSet;
+use super::postcard::marks::NewSteps;
+use super::postcard::{PostcardCodec, StepWriter, Written};
 use super::read_back::Copier;
 use super::shape::{Announced, Incoming};
 use crate::sync::lock;
@@ -59,65 +59,58 @@ impl Codec {
         Self::new::<T>(InFormat::Postcard(PostcardCodec::of::<T>()))
     }
 
-    pub(super) fn in_format<T: Serialize + DeserializeOwned + 'static, F: Format>() -> Self {
-        Self::new::<T>(InFormat::Other(FormatCodec::of::<T, F>()))
+    pub(super) fn in_format<T: Serialize + DeserializeOwned + 'static, F: Format>(steps: Option<StepWriter>) -> Self {
+        Self::new::<T>(InFormat::Other(FormatCodec::of::<T, F>(steps)))
     }
 
-    #[inline]
-    pub(crate) fn id(&self) -> TypeId {
-        self.id
+    pub(crate) fn postcard(&self) -> Option<&PostcardCodec> {
+        if let InFormat::Postcard(postcard) = &self.format { Some(postcard) } else { None }
     }
 
-    pub(crate) fn has_shape(&self) -> bool {
-        matches!(self.format, InFormat::Postcard(_))
+    /// Appends the value's bytes, and gives the steps that `shape` may lack. After an error it may have appended some.
+    pub(crate) fn write(&self, value: &dyn Any, out: &mut Vec<u8>, shape: &Announced) -> Written {
+        match &self.format {
+            InFormat::Postcard(postcard) => postcard.writer.write(value, out, &shape.known),
+            InFormat::Other(format) => format.encode(&self.copier, value, out).map(|()| None),
+        }
     }
 
-    /// Appends the value's bytes, and adds to `shape` what they show. After an error it may have appended some.
-    #[inline]
-    pub(crate) fn encode(&self, value: &dyn Any, out: &mut Vec<u8>, shape: Option<&mut Announced>) -> Result<()> {
-        let encoded = match &self.format {
-            InFormat::Postcard(postcard) => {
-                let known = shape.as_ref().map_or(&SlotSet::ALL, |shape| &shape.known);
-                postcard.encode(&self.copier, value, out, known).map(|steps| {
-                    if let (Some(steps), Some(shape)) = (steps, shape) {
-                        shape.add(&steps, &postcard.proven);
-                    }
-                })
-            }
-            InFormat::Other(format) => format.encode(&self.copier, value, out),
-        };
-        encoded.map_err(|fault| Error::Encode(self.explain(fault)))
+    /// Checks the bytes of a value that has taken these steps, and adds them to `shape`.
+    pub(crate) fn learn(
+        &self,
+        value: &dyn Any,
+        bytes: &[u8],
+        steps: &mut NewSteps,
+        shape: &mut Announced,
+    ) -> Result<(), Fault> {
+        let Some(postcard) = self.postcard() else { return Ok(()) };
+        postcard.prove(&self.copier, value, bytes, steps).map(|()| shape.add(steps, &postcard.writer.proven))
     }
 
     /// Fills `slot`, which is an `Option` of the type, and gives the memory that the value took. After an error it may
     /// hold a value that must not be used.
-    #[inline]
     pub(crate) fn decode(
         &self,
         bytes: &[u8],
         shape: Option<&mut Incoming>,
         bounds: &Bounds,
         slot: &mut dyn Any,
-    ) -> Result<usize> {
+    ) -> Result<usize, Fault> {
         let budget = Budget::new(bytes.len(), bounds);
         let before = budget.memory();
-        let decoded = match (&self.format, shape.filter(|shape| !shape.is_sure_to_fit(self.id))) {
-            (InFormat::Postcard(postcard), None) => postcard.decode(bytes, None, &budget, slot),
+        let decoded = match (&self.format, shape) {
+            (InFormat::Postcard(postcard), None) => return (postcard.decode_quickly)(bytes, bounds, slot),
             (InFormat::Postcard(postcard), Some(shape)) => {
                 shape.check(self.id, bytes, &mut |observer| postcard.decode(bytes, Some(observer), &budget, slot))
             }
             (InFormat::Other(format), _) => format.decode(bytes, &budget, slot),
         };
-        // To go past the budget is the error, whatever the type has made of it.
-        match budget.exceeded().map_or(decoded, |excess| Err(Fault::new(excess))) {
-            Ok(()) => Ok(before - budget.memory()),
-            Err(fault) => Err(Error::Decode(self.explain(fault))),
-        }
+        budget.outcome(before, decoded)
     }
 
     #[cold]
-    fn explain(&self, fault: Fault) -> String {
-        format!("`{}`: {fault}", self.name)
+    pub(crate) fn error(&self, error: fn(String) -> Error, fault: Fault) -> Error {
+        error(format!("`{}`: {fault}", self.name))
     }
 }
 

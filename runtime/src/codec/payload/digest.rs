@@ -68,13 +68,18 @@ impl Hashing {
         Digest { hash, is_not_finite: self.is_not_finite.get(), places: self.places.into_inner() }
     }
 
-    #[inline]
+    #[inline(always)]
     fn at(&self, place: Member, content: u64) -> u64 {
         let hash = join(text(place.name.as_bytes()), content);
         if self.settings.has_places {
-            self.places.borrow_mut().push((place, hash));
+            self.keep(place, hash);
         }
         hash
+    }
+
+    #[cold]
+    fn keep(&self, place: Member, hash: u64) {
+        self.places.borrow_mut().push((place, hash));
     }
 
     #[inline]
@@ -273,7 +278,7 @@ impl Parts<'_> {
         hash.map(|hash| self.hash = self.hash.wrapping_add(join(self.key, hash)))
     }
 
-    #[inline]
+    #[inline(always)]
     fn field(&mut self, name: Name, hash: Result<u64, Fault>) -> Result<(), Fault> {
         let place = Member { owner: self.variant.unwrap_or(self.owner), name };
         self.in_order(hash.map(|hash| self.hashing.at(place, hash)))

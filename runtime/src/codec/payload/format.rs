@@ -64,7 +64,7 @@ pub trait Format: Sized + 'static {
 
     #[doc(hidden)]
     fn codec<T: Serialize + DeserializeOwned + 'static>() -> Codec {
-        Codec::in_format::<T, Self>()
+        Codec::in_format::<T, Self>(None)
     }
 }
 
@@ -118,6 +118,10 @@ impl Format for Cbor {
         };
         Err(reason.into())
     }
+
+    fn codec<T: Serialize + DeserializeOwned + 'static>() -> Codec {
+        Codec::in_format::<T, Self>(Some(postcard::StepWriter::of::<T>()))
+    }
 }
 
 /// JSON, on one line.
@@ -133,7 +137,8 @@ impl Format for Json {
         let start = out.len();
         serde_json::to_writer(&mut *out, value)?;
         // A `RawValue` is copied with its line breaks, which can only be between tokens.
-        out[start..].iter_mut().filter(|byte| matches!(byte, b'\n' | b'\r')).for_each(|byte| *byte = b' ');
+        // To write each byte lets the loop be vectorised.
+        out[start..].iter_mut().for_each(|byte| *byte = if matches!(byte, b'\n' | b'\r') { b' ' } else { *byte });
         Ok(())
     }
 
@@ -145,5 +150,9 @@ impl Format for Json {
         let value = T::deserialize(&mut deserializer)?;
         deserializer.end()?;
         Ok(value)
+    }
+
+    fn codec<T: Serialize + DeserializeOwned + 'static>() -> Codec {
+        Codec::in_format::<T, Self>(Some(postcard::StepWriter::of::<T>()))
     }
 }

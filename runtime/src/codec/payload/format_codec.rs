@@ -1,6 +1,7 @@
 //! The writer and the reader of one type, in a format other than our own postcard.
 
 use std::any::Any;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -9,6 +10,8 @@ use super::digest::View;
 use super::fault::Fault;
 use super::format::{Format, FormatError};
 use super::guard::{self, Budget, Guarded};
+use super::postcard::StepWriter;
+use super::postcard::marks::SlotSet;
 use super::read_back::{self, Copier, RoundTrip};
 
 /// A value is that type, and a slot is an `Option` of it.
@@ -16,6 +19,10 @@ pub struct FormatCodec {
     format: &'static str,
     write: fn(&dyn Any, &mut Vec<u8>) -> Result<(), FormatError>,
     read: fn(&[u8], &mut dyn Any) -> Result<(), FormatError>,
+    /// For a format whose losses are known to depend only on the steps that a value takes.
+    steps: Option<StepWriter>,
+    /// Some value was not read by plain code. To look for the steps of more would mostly be in vain.
+    has_own_code: AtomicBool,
 }
 
 fn write<T: Serialize + 'static, F: Format>(value: &dyn Any, out: &mut Vec<u8>) -> Result<(), FormatError> {
@@ -29,18 +36,41 @@ fn read<T: DeserializeOwned + 'static, F: Format>(bytes: &[u8], slot: &mut dyn A
 }
 
 impl FormatCodec {
-    pub fn of<T: Serialize + DeserializeOwned + 'static, F: Format>() -> Self {
-        Self { format: F::NAME, write: write::<T, F>, read: read::<T, F> }
+    pub fn of<T: Serialize + DeserializeOwned + 'static, F: Format>(steps: Option<StepWriter>) -> Self {
+        Self { format: F::NAME, write: write::<T, F>, read: read::<T, F>, steps, has_own_code: false.into() }
     }
 
-    /// What a format loses may depend on the value, as with NaN in JSON, so each one is read back.
+    /// Each value is read back, unless its steps are proven. They are when plain code has read them back rightly: any
+    /// other might change the next value, as one that trims a string does.
     pub fn encode(&self, copier: &Copier, value: &dyn Any, out: &mut Vec<u8>) -> Result<(), Fault> {
         let (start, format) = (out.len(), self.format);
+        let steps = self.steps.as_ref().filter(|_| !self.has_own_code.load(Relaxed));
+        let new_steps = match steps.map(|steps| (steps, steps.write(value, out, &SlotSet::ALL))) {
+            Some((steps, Ok(new))) => Some((steps.proven.slots(), new)),
+            _ => None,
+        };
+        out.truncate(start);
         (self.write)(value, out).map_err(|error| Fault::new(format_args!("{format} cannot carry it: {error}")))?;
-        let bytes = &out[start..];
-        let read = |budget: &Budget, slot: &mut dyn Any| self.decode(bytes, budget, slot).is_ok();
+        if let Some((_, None)) = new_steps {
+            return Ok(());
+        }
+        let (bytes, is_plain) = (&out[start..], AtomicBool::new(new_steps.is_some()));
+        let read = |budget: &Budget, slot: &mut dyn Any| {
+            budget.is_plain.set(is_plain.load(Relaxed));
+            let is_read = self.decode(bytes, budget, slot).is_ok();
+            is_plain.store(budget.is_plain.get(), Relaxed);
+            is_read
+        };
         match copier.compare(value, bytes.len(), View::Readable, &read)? {
-            RoundTrip::Same | RoundTrip::Unreadable { is_not_finite: false } => Ok(()),
+            RoundTrip::Same => {
+                match (new_steps, is_plain.into_inner()) {
+                    (Some((proven, Some(new))), true) => new.keys.iter().for_each(|&key| proven.add(key)),
+                    _ if steps.is_some() => self.has_own_code.store(true, Relaxed),
+                    _ => {}
+                }
+                Ok(())
+            }
+            RoundTrip::Unreadable { is_not_finite: false } => Ok(()),
             RoundTrip::Unreadable { is_not_finite: true } => {
                 Err(Fault::new(format_args!("it holds a NaN or an infinity, and cannot be read back from {format}")))
             }

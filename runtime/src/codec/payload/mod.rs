@@ -17,6 +17,7 @@ pub(crate) mod shape;
 pub(crate) use codecs::Codec as PayloadCodec;
 pub use codecs::{Codecs, Serialisable};
 pub(crate) use postcard::primitives::Primitive;
+pub(crate) use postcard::{DecodeQuickly, StepWriter, Written};
 
 use crate::{Error, Result};
 

@@ -43,9 +43,10 @@ impl Driver {
 
     /// `slot` is an `Option` of the type `id`.
     #[cfg(feature = "wire")]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn take_buffered(&mut self, id: std::any::TypeId, slot: &mut dyn std::any::Any) -> Result<()> {
         self.has_sent_last = false;
-        self.carrier()?.frames(false).map_or(Ok(()), |frames| frames.take_payload(id, slot))
+        if let Some(frames) = self.carrier()?.frames(false) { frames.take_payload(id, slot) } else { Ok(()) }
     }
 
     fn wait_for_payload(&mut self, mut place: Place<'_>) -> Result<()> {

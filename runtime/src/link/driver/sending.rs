@@ -63,6 +63,7 @@ impl Driver {
 
     /// The type of `value` is `id`.
     #[cfg_attr(not(feature = "wire"), expect(unused_variables))]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn serialise(&mut self, id: TypeId, value: &dyn Any) -> Result<()> {
         #[cfg(feature = "wire")]
         if let Some(frames) = self.carrier()?.frames(true) {

@@ -6,6 +6,7 @@ use std::{fmt, iter};
 use serde::de;
 
 use crate::codec::payload::Bounds;
+use crate::codec::payload::fault::Fault;
 
 /// The bound that a payload went past.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,6 +36,8 @@ pub struct Budget {
     is_strict: bool,
     exceeded: Cell<Option<Exceeded>>,
     nulls: Cell<Nulls>,
+    /// Set by one who wants to know, and cleared by any `Deserialize` that is neither derived nor serde's own.
+    pub is_plain: Cell<bool>,
 }
 
 /// CBOR writes `()` as it does `None`, and reads both as `None` where serde buffers them. Serde takes a buffered unit for
@@ -58,6 +61,7 @@ impl Budget {
             is_strict: false,
             exceeded: None.into(),
             nulls: Nulls::NotMet.into(),
+            is_plain: false.into(),
         }
     }
 
@@ -65,13 +69,31 @@ impl Budget {
     /// type that is misread can take any number for a length.
     pub fn own(frame: usize, stack: usize) -> Self {
         let memory = frame.saturating_mul(4096).saturating_add(64 << 20).into();
-        Self { depth: usize::MAX, stack, memory, is_strict: true, exceeded: None.into(), nulls: Nulls::NotMet.into() }
+        Self {
+            depth: usize::MAX,
+            stack,
+            memory,
+            is_strict: true,
+            exceeded: None.into(),
+            nulls: Nulls::NotMet.into(),
+            is_plain: false.into(),
+        }
     }
 
     /// Why decoding was stopped, if it was. A format or a `Deserialize` may lose the error's message, or the error.
     #[inline]
     pub fn exceeded(&self) -> Option<Exceeded> {
         self.exceeded.get()
+    }
+
+    /// The memory that has been taken since there was `before`. To go past a bound is the error, whatever the type has
+    /// made of it.
+    #[inline]
+    pub fn outcome(&self, before: usize, decoded: Result<(), Fault>) -> Result<usize, Fault> {
+        match self.exceeded() {
+            None => decoded.map(|()| before - self.memory()),
+            Some(excess) => Err(Fault::new(excess)),
+        }
     }
 
     /// Is asked as serde buffers a null.
@@ -93,6 +115,7 @@ impl Budget {
     #[inline]
     pub(super) fn update_from(&self, other: &Self) {
         self.nulls.set(other.nulls.get());
+        self.is_plain.set(other.is_plain.get());
         self.memory.set(other.memory.get());
         self.exceeded.set(other.exceeded.get());
     }

@@ -2,48 +2,13 @@
 //! library lays them out, and the tests compare it with an allocator that counts.
 
 use std::alloc::Layout;
-use std::any::type_name;
-use std::mem::needs_drop;
 
 use serde::de;
 
 use super::Budget;
+use super::types::Type;
 
 const WORD: usize = size_of::<usize>();
-
-/// What can be known of any type.
-#[derive(Clone, Copy)]
-pub(super) struct Type {
-    name: &'static str,
-    pub size: usize,
-    needs_drop: bool,
-}
-
-impl Type {
-    #[inline]
-    pub fn of<T>() -> Self {
-        Self { name: type_name::<T>(), size: const { size_of::<T>() }, needs_drop: const { needs_drop::<T>() } }
-    }
-
-    /// Whether serde keeps it to decode it again, as it does for `flatten`, and for tagged and untagged enums.
-    /// These names are private to serde, so a test fails if they change.
-    #[inline]
-    pub fn is_buffer(self) -> bool {
-        self.name.contains("serde") && self.name.contains("::content::Content")
-    }
-
-    /// Whether it is the key that a derived struct reads.
-    #[inline]
-    fn is_field(self) -> bool {
-        self.name.contains("::deserialize::__Field")
-    }
-
-    /// Whether it is what serde_json puts in a map of one entry to stand for a long number or a raw value.
-    #[inline]
-    fn is_json_text(self) -> bool {
-        self.name.starts_with("serde_json::") && self.name.ends_with("FromString")
-    }
-}
 
 /// The heap that what is `built` takes once it is put in its `slot`. A `Box<T>` asks for a plain `T`, and so shows itself
 /// only by being another type, of a pointer's size or too small to hold it.
@@ -109,6 +74,7 @@ pub(super) struct Collection {
     capacity: usize,
     /// The block that it will free when it grows.
     block: usize,
+    key: Layout,
 }
 
 impl Collection {
@@ -121,23 +87,29 @@ impl Collection {
             Growth::Array | Growth::Table if budget.memory() >= ROOM_TO_RESERVE => claimed.map(halved),
             _ => None,
         };
-        Self { growth, hint, len: 0, capacity: if growth == Growth::Inline { usize::MAX } else { 0 }, block: 0 }
+        let capacity = if growth == Growth::Inline { usize::MAX } else { 0 };
+        Self { growth, hint, len: 0, capacity, block: 0, key: Layout::new::<()>() }
     }
 
-    /// The layout of an entry with this key and this value. The first one shows what an unknown map is.
-    #[inline]
-    pub fn entry(&mut self, key: Option<(Layout, Type)>, (layout, value): (Layout, Type)) -> Layout {
-        if self.growth == Growth::UnknownMap {
-            self.growth = match key {
-                _ if value.is_json_text() => Growth::Inline,
-                Some((_, key)) if key.is_field() => Growth::Flattened,
-                _ => Growth::Tree,
-            };
+    /// Is told of a key. The first entry shows what an unknown map is.
+    #[inline(always)]
+    pub fn key(&mut self, key: Type, layout: Layout) {
+        self.key = layout;
+        if self.growth == Growth::UnknownMap && key.is_field() {
+            self.growth = Growth::Flattened;
         }
-        if self.growth == Growth::Flattened && !value.is_buffer() {
-            return Layout::new::<()>();
+    }
+
+    /// The layout of the entry that has this value.
+    #[inline(always)]
+    pub fn entry(&mut self, value: Type, layout: Layout) -> Layout {
+        match self.growth {
+            Growth::UnknownMap => self.growth = if value.is_json_text() { Growth::Inline } else { Growth::Tree },
+            Growth::Inline => return layout,
+            Growth::Flattened if !value.is_buffer() => return Layout::new::<()>(),
+            _ => {}
         }
-        key.and_then(|(key, _)| key.extend(layout).ok()).map_or(layout, |(both, _)| both.pad_to_align())
+        self.key.extend(layout).map_or(layout, |(both, _)| both.pad_to_align())
     }
 
     /// Charges for one more element, before it is decoded.

@@ -8,6 +8,7 @@ mod budget;
 mod bytes;
 mod heap;
 mod loan;
+mod types;
 
 use std::alloc::Layout;
 use std::any::type_name;
@@ -19,10 +20,11 @@ use serde::de::{EnumAccess, MapAccess, SeqAccess, VariantAccess};
 
 use self::budget::Level;
 pub use self::budget::{Budget, Exceeded, MOST_COPIES};
-use self::heap::{Collection, Growth, Type};
+use self::heap::{Collection, Growth};
 #[cfg(feature = "json")]
 pub use self::loan::is_on;
 pub use self::loan::{Guarded, lend};
+use self::types::Type;
 
 /// Reads a `T` within the budget. `IS_POSTCARD` says that the deserialiser is our own.
 #[inline]
@@ -44,6 +46,15 @@ impl<'a, D, Slot, const IS_POSTCARD: bool> Guard<'a, D, Slot, IS_POSTCARD> {
     #[inline]
     fn new(inner: D, level: &'a Level<'a>) -> Self {
         Self { inner, level, slot: PhantomData }
+    }
+
+    #[inline]
+    fn start<'de, V: Visitor<'de>, E: de::Error>(&self, asked: Asked) -> Result<Building<'a>, E> {
+        let (slot, built) = (Type::of::<Slot>(), Type::of::<V::Value>());
+        if const { !IS_POSTCARD } && self.level.budget.is_plain.get() {
+            self.level.budget.is_plain.set(types::is_plain(type_name::<V>(), slot, built));
+        }
+        Building::start(self.level, asked, slot, built)
     }
 }
 
@@ -97,7 +108,7 @@ macro_rules! deserialize {
     ($asked:ident: $($method:ident($($argument:ident: $type:ty),*))*) => {$(
         #[inline]
         fn $method<V: Visitor<'de>>(self, $($argument: $type,)* visitor: V) -> Result<V::Value, D::Error> {
-            let building = Building::start(self.level, Asked::$asked, Type::of::<Slot>(), Type::of::<V::Value>())?;
+            let building = self.start::<V, _>(Asked::$asked)?;
             self.inner.$method($($argument,)* GuardedVisitor::<_, IS_POSTCARD> { inner: visitor, building })
         }
     )*};
@@ -123,7 +134,7 @@ impl<'de, D: Deserializer<'de>, Slot, const IS_POSTCARD: bool> Deserializer<'de>
 
     #[inline]
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, D::Error> {
-        let building = Building::start(self.level, Asked::Elements, Type::of::<Slot>(), Type::of::<V::Value>())?;
+        let building = self.start::<V, _>(Asked::Elements)?;
         if const { IS_POSTCARD && size_of::<V::Value>() == size_of::<Vec<u8>>() } {
             let mut value = None;
             if let Some(place) = bytes::place::<V>(&mut value) {
@@ -212,7 +223,7 @@ impl<'de, V: Visitor<'de>, const IS_POSTCARD: bool> Visitor<'de> for GuardedVisi
         let built = Type::of::<V::Value>();
         let level = self.building.enter::<A::Error>(type_name::<V>(), built)?;
         let collection = self.building.collection(built, Growth::Array, inner.size_hint());
-        self.inner.visit_seq(Items::<_, IS_POSTCARD> { inner, level: &level, collection, key: None })
+        self.inner.visit_seq(Items::<_, IS_POSTCARD> { inner, level: &level, collection })
     }
 
     #[inline]
@@ -220,7 +231,7 @@ impl<'de, V: Visitor<'de>, const IS_POSTCARD: bool> Visitor<'de> for GuardedVisi
         let built = Type::of::<V::Value>();
         let level = self.building.enter::<A::Error>(type_name::<V>(), built)?;
         let collection = self.building.collection(built, Growth::UnknownMap, inner.size_hint());
-        self.inner.visit_map(Items::<_, IS_POSTCARD> { inner, level: &level, collection, key: None })
+        self.inner.visit_map(Items::<_, IS_POSTCARD> { inner, level: &level, collection })
     }
 
     #[inline]
@@ -254,7 +265,6 @@ struct Items<'a, A, const IS_POSTCARD: bool> {
     inner: A,
     level: &'a Level<'a>,
     collection: Collection,
-    key: Option<(Layout, Type)>,
 }
 
 impl<'de, A: SeqAccess<'de>, const IS_POSTCARD: bool> SeqAccess<'de> for Items<'_, A, IS_POSTCARD> {
@@ -277,13 +287,13 @@ impl<'de, A: MapAccess<'de>, const IS_POSTCARD: bool> MapAccess<'de> for Items<'
 
     #[inline]
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, inner: S) -> Result<Option<S::Value>, A::Error> {
-        self.key = Some((Layout::new::<S::Value>(), Type::of::<S::Value>()));
+        self.collection.key(Type::of::<S::Value>(), Layout::new::<S::Value>());
         self.inner.next_key_seed(Seed::<_, IS_POSTCARD> { inner, level: self.level, element: None })
     }
 
     #[inline]
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, inner: S) -> Result<S::Value, A::Error> {
-        let entry = self.collection.entry(self.key, (Layout::new::<S::Value>(), Type::of::<S::Value>()));
+        let entry = self.collection.entry(Type::of::<S::Value>(), Layout::new::<S::Value>());
         let element = Some((&mut self.collection, entry));
         self.inner.next_value_seed(Seed::<_, IS_POSTCARD> { inner, level: self.level, element })
     }

@@ -19,65 +19,82 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use self::asked::Observer;
-use self::marks::{NewSteps, Proven, SlotSet};
+use self::marks::{NewSteps, Proven, SlotSet, Slots};
 use self::reader::Reader;
 pub use self::reader::mismatch;
 use self::writer::Sink;
+use super::Bounds;
 use super::fault::Fault;
 use super::guard::{self, Budget};
-use super::read_back::Copier;
 
 const CURE: &str = "; use the CBOR or JSON format";
 
-/// The writer and the reader of one type. A value is that type, and a slot is an `Option` of it.
-pub struct PostcardCodec {
-    write: fn(&dyn Any, &mut Sink<'_>) -> Result<(), Fault>,
-    read: fn(&mut Reader<'_>, &Budget, &mut dyn Any) -> Result<(), Fault>,
+/// Finds the steps that values of one type take.
+pub struct StepWriter {
+    write: fn(&dyn Any, &mut Vec<u8>, &Slots, &SlotSet) -> Written,
     pub proven: Proven,
 }
 
-fn write<T: Serialize + 'static>(value: &dyn Any, sink: &mut Sink<'_>) -> Result<(), Fault> {
-    if let Some(value) = value.downcast_ref::<T>() { sink.write(value) } else { Err(Fault::unlisted()) }
+/// The steps that are new, if any are.
+pub type Written = Result<Option<Box<NewSteps>>, Fault>;
+
+fn write<T: Serialize + 'static>(value: &dyn Any, out: &mut Vec<u8>, proven: &Slots, known: &SlotSet) -> Written {
+    let Some(value) = value.downcast_ref::<T>() else { return Err(Fault::unlisted()) };
+    let mut sink = Sink::new(out, proven, known);
+    let written = sink.write(value);
+    sink.finish(written)
 }
 
+impl StepWriter {
+    pub fn of<T: Serialize + 'static>() -> Self {
+        Self { write: write::<T>, proven: Proven::new() }
+    }
+
+    /// Appends the value's bytes. A step is new unless it is proven and among the `known` ones.
+    #[inline(always)]
+    pub fn write(&self, value: &dyn Any, out: &mut Vec<u8>, known: &SlotSet) -> Written {
+        (self.write)(value, out, self.proven.slots(), known)
+    }
+}
+
+/// The writer and the reader of one type. A value is that type, and a slot is an `Option` of it.
+pub struct PostcardCodec {
+    pub writer: StepWriter,
+    read: fn(&mut Reader<'_>, &Budget, &mut dyn Any) -> Result<(), Fault>,
+    /// As `decode`, with no observer. The optimiser can then drop what a small type never needs.
+    pub decode_quickly: DecodeQuickly,
+}
+
+/// Gives the memory that the value took.
+pub type DecodeQuickly = fn(&[u8], &Bounds, &mut dyn Any) -> Result<usize, Fault>;
+
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn read<T: DeserializeOwned + 'static>(
     reader: &mut Reader<'_>,
     budget: &Budget,
     slot: &mut dyn Any,
 ) -> Result<(), Fault> {
     let Some(slot) = slot.downcast_mut::<Option<T>>() else { return Err(Fault::unlisted()) };
-    *slot = Some(guard::read::<T, _, true>(reader, budget)?);
-    Ok(())
+    *slot = Some(guard::read::<T, _, true>(&mut *reader, budget)?);
+    reader.finish()
+}
+
+fn decode_quickly<T: DeserializeOwned + 'static>(
+    bytes: &[u8],
+    bounds: &Bounds,
+    slot: &mut dyn Any,
+) -> Result<usize, Fault> {
+    let budget = Budget::new(bytes.len(), bounds);
+    let before = budget.memory();
+    budget.outcome(before, read::<T>(&mut Reader::new(bytes, None), &budget, slot))
 }
 
 impl PostcardCodec {
     pub fn of<T: Serialize + DeserializeOwned + 'static>() -> Self {
-        Self { write: write::<T>, read: read::<T>, proven: Proven::new() }
-    }
-
-    /// Appends the value's bytes, unless a peer with the same type would take them for another value. Gives its steps
-    /// that are not among the `known` ones.
-    #[inline]
-    pub fn encode(
-        &self,
-        copier: &Copier,
-        value: &dyn Any,
-        out: &mut Vec<u8>,
-        known: &SlotSet,
-    ) -> Result<Option<Box<NewSteps>>, Fault> {
-        let start = out.len();
-        let Some(mut steps) = self.write(value, out, known)? else { return Ok(None) };
-        self.prove(copier, value, &out[start..], &mut steps).map(|()| Some(steps))
-    }
-
-    #[inline]
-    fn write(&self, value: &dyn Any, out: &mut Vec<u8>, known: &SlotSet) -> Result<Option<Box<NewSteps>>, Fault> {
-        let mut sink = Sink::new(out, self.proven.slots(), known);
-        (self.write)(value, &mut sink).map(|()| sink.new_steps)
+        Self { writer: StepWriter::of::<T>(), read: read::<T>, decode_quickly: decode_quickly::<T> }
     }
 
     /// Fills `slot` from exactly these bytes.
-    #[inline]
     pub fn decode<'a>(
         &self,
         bytes: &'a [u8],
@@ -85,9 +102,7 @@ impl PostcardCodec {
         budget: &Budget,
         slot: &mut dyn Any,
     ) -> Result<(), Fault> {
-        let mut reader = Reader::new(bytes, observer);
-        (self.read)(&mut reader, budget, slot)?;
-        reader.finish()
+        (self.read)(&mut Reader::new(bytes, observer), budget, slot)
     }
 }
 
@@ -96,8 +111,8 @@ pub fn write_plainly<T: Serialize>(value: &T, out: &mut Vec<u8>) -> Result<(), F
     // The writer is quick only over steps that it has been told of.
     static SEEN: Proven = Proven::new();
     let mut sink = Sink::new(out, SEEN.slots(), &SlotSet::ALL);
-    sink.write(value)?;
-    sink.new_steps.iter().flat_map(|steps| &steps.keys).for_each(|&key| SEEN.slots().add(key));
+    let written = sink.write(value);
+    sink.finish(written)?.iter().flat_map(|steps| &steps.keys).for_each(|&key| SEEN.slots().add(key));
     Ok(())
 }
 

@@ -45,13 +45,7 @@ fn answers(wrote: Wrote, asked: Asked) -> bool {
 
 impl PostcardCodec {
     /// Fails if a peer with the same type would take `bytes` for another value.
-    pub(super) fn prove(
-        &self,
-        copier: &Copier,
-        value: &dyn Any,
-        bytes: &[u8],
-        steps: &mut NewSteps,
-    ) -> Result<(), Fault> {
+    pub fn prove(&self, copier: &Copier, value: &dyn Any, bytes: &[u8], steps: &mut NewSteps) -> Result<(), Fault> {
         let unproven = Vec::from_iter(steps.marks.iter().filter(|mark| !mark.is_proven));
         if unproven.is_empty() {
             return Ok(());
@@ -66,7 +60,7 @@ impl PostcardCodec {
                 });
             is_followed = script.marks.is_empty() && is_rewritten;
             unasked = script.marks.first().map(|mark| mark.wrote);
-            lock(&self.proven.enums).extend(script.enums);
+            lock(&self.writer.proven.enums).extend(script.enums);
             is_read
         })?;
         let round_trip = match read {
@@ -77,7 +71,7 @@ impl PostcardCodec {
                 copier.compare(value, bytes.len(), View::Compact, &read)?
             }
             Read::Succeeded | Read::Panicked => {
-                unproven.iter().for_each(|mark| self.proven.slots().add(mark.key));
+                unproven.iter().for_each(|mark| self.writer.proven.slots().add(mark.key));
                 RoundTrip::Same
             }
         };
@@ -101,6 +95,7 @@ impl PostcardCodec {
         let mut unseen = unproven.iter().filter(|mark| matches!(mark.wrote, Wrote::Filled | Wrote::Variant(..)));
         unseen.clone().next().is_none()
             || self
+                .writer
                 .write(copy, &mut Vec::new(), &SlotSet::NONE)
                 .is_ok_and(|again| again.is_some_and(|again| unseen.all(|mark| again.keys.contains(&mark.key))))
     }

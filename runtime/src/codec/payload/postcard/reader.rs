@@ -61,14 +61,14 @@ impl<'de> Reader<'de> {
     #[inline(always)]
     fn note(&mut self, asked: Asked) {
         if self.observer.is_some() {
-            self.tell(asked);
+            self.tell((self.length - self.rest.len(), asked));
         }
     }
 
     #[cold]
-    fn tell(&mut self, asked: Asked) {
+    fn tell(&mut self, (offset, asked): (usize, Asked)) {
         if let Some(observer) = &mut self.observer {
-            observer.observe(self.length - self.rest.len(), asked);
+            observer.observe(offset, asked);
         }
     }
 

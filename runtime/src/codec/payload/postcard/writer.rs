@@ -5,7 +5,7 @@ use std::any::type_name;
 use castaway::cast;
 use serde::ser::{self, Serialize, Serializer};
 
-use super::marks::{Key, Kind, Mark, NewSteps, Path, Site, SlotSet, Slots, TypeOf, Writing, Wrote};
+use super::marks::{Kind, Mark, NewSteps, Path, Site, SlotSet, Slots, TypeOf, Writing, Wrote};
 use super::primitives::Primitive;
 use crate::codec::payload::digest::Member;
 use crate::codec::payload::fault::Fault;
@@ -15,7 +15,7 @@ pub struct Sink<'a> {
     start: usize,
     proven: &'a Slots,
     known: &'a SlotSet,
-    pub new_steps: Option<Box<NewSteps>>,
+    new_steps: Option<Box<NewSteps>>,
 }
 
 impl<'a> Sink<'a> {
@@ -31,6 +31,11 @@ impl<'a> Sink<'a> {
     }
 
     #[inline]
+    pub fn finish(self, written: Result<(), Fault>) -> super::Written {
+        written.map(|()| self.new_steps)
+    }
+
+    #[inline]
     fn writer(&mut self, type_of: TypeOf) -> Writer<'_, 'a> {
         let site = Site { part: Writing { type_of, variant: None }, within: None };
         Writer { sink: self, path: Path::default().by_type(type_of, 0), site, is_array: false }
@@ -40,17 +45,17 @@ impl<'a> Sink<'a> {
     fn note(&mut self, path: Path, site: &Site, wrote: Wrote) {
         let key = path.key(wrote);
         if !self.proven.has_in_first_slot(key, self.known) {
-            self.note_slowly(key, *site, wrote);
+            self.note_slowly(Mark { key, offset: self.out.len() - self.start, wrote, site: *site, is_proven: false });
         }
     }
 
     #[cold]
-    fn note_slowly(&mut self, key: Key, site: Site, wrote: Wrote) {
-        let slot = self.proven.find(key);
+    fn note_slowly(&mut self, mark: Mark) {
+        let slot = self.proven.find(mark.key);
         if !slot.is_some_and(|slot| self.known.has(slot)) {
-            let (steps, offset) = (self.new_steps.get_or_insert_default(), self.out.len() - self.start);
-            if steps.keys.insert(key) {
-                steps.marks.push(Mark { key, offset, wrote, site, is_proven: slot.is_some() });
+            let steps = self.new_steps.get_or_insert_default();
+            if steps.keys.insert(mark.key) {
+                steps.marks.push(Mark { is_proven: slot.is_some(), ..mark });
             }
         }
     }
@@ -93,6 +98,16 @@ impl<'a, 'b> Writer<'a, 'b> {
     fn put<'v>(&mut self, kind: Kind, value: impl Primitive<'v>) {
         self.note(self.path, Wrote::Value(kind));
         value.write(self.sink.out);
+    }
+
+    /// What JSON writes as `null` is a step of its own, as only that may be lost there.
+    #[inline(always)]
+    fn put_or_null<'v>(mut self, kind: Kind, value: impl Primitive<'v>, is_null: bool) -> Result<(), Fault> {
+        if is_null {
+            self.path = self.path.by_name("null", 0);
+        }
+        self.put(kind, value);
+        Ok(())
     }
 
     #[inline]
@@ -147,16 +162,24 @@ impl<'a, 'b> Serializer for Writer<'a, 'b> {
 
     values! {
         serialize_bool(bool) Bool serialize_char(char) Char serialize_str(&str) Text
-        serialize_f32(f32) F32 serialize_f64(f64) F64
         serialize_i8(i8) I8 serialize_i16(i16) I16 serialize_i32(i32) I32 serialize_i64(i64) I64
         serialize_u8(u8) U8 serialize_u16(u16) U16 serialize_u32(u32) U32 serialize_u64(u64) U64
         serialize_i128(i128) I128 serialize_u128(u128) U128 serialize_bytes(&[u8]) Bytes
     }
 
     #[inline]
-    fn serialize_none(mut self) -> Result<(), Fault> {
-        self.put(Kind::Option, false);
-        Ok(())
+    fn serialize_f32(self, value: f32) -> Result<(), Fault> {
+        self.put_or_null(Kind::F32, value, !value.is_finite())
+    }
+
+    #[inline]
+    fn serialize_f64(self, value: f64) -> Result<(), Fault> {
+        self.put_or_null(Kind::F64, value, !value.is_finite())
+    }
+
+    #[inline]
+    fn serialize_none(self) -> Result<(), Fault> {
+        self.put_or_null(Kind::Option, false, true)
     }
 
     #[inline]

@@ -10,7 +10,7 @@ use crate::sync::lock;
 
 pub(crate) struct Announced {
     /// The steps that add nothing to it.
-    pub(in crate::codec::payload) known: SlotSet,
+    pub known: SlotSet,
     nodes: Vec<Node>,
     ids: BTreeMap<(TypeId, Option<u32>), NodeId>,
     edges: BTreeMap<(NodeId, usize), Edge>,
@@ -40,11 +40,12 @@ fn agrees<T: PartialEq + Copy>(known: &mut Option<T>, fact: T) -> bool {
 }
 
 impl Announced {
-    pub fn new(payload: TypeId) -> Self {
-        let (nodes, ids, edges) = Default::default();
-        let mut announced =
-            Self { known: SlotSet::NONE, nodes, ids, edges, written: 0, news: Vec::new(), is_given_up: false };
-        announced.node(payload, None);
+    /// Without a type, nothing is to be announced.
+    pub fn new(payload: Option<TypeId>) -> Self {
+        let (nodes, ids, edges, news) = Default::default();
+        let known = if payload.is_some() { SlotSet::NONE } else { SlotSet::ALL };
+        let mut announced = Self { known, nodes, ids, edges, written: 0, news, is_given_up: payload.is_none() };
+        payload.map(|payload| announced.node(payload, None));
         announced
     }
 

@@ -54,7 +54,7 @@ impl Incoming {
     }
 
     #[inline]
-    pub(in crate::codec::payload) fn is_sure_to_fit(&self, payload: TypeId) -> bool {
+    pub fn is_sure_to_fit(&self, payload: TypeId) -> bool {
         self.fits.iter().any(|fit| fit.payload == payload && fit.unseen == 0 && !fit.depends_on_values)
     }
 
