@@ -27,6 +27,8 @@ mod link {
     pub mod endpoint;
     pub mod local;
     mod pipeline;
+    mod policy;
+    mod relocation;
 }
 
 mod sync {

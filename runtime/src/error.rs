@@ -122,6 +122,12 @@ pub enum Error {
     /// The peer has called [`abort`](crate::Chan::abort) with this reason, or explains a mistake of ours. All that it had
     /// sent has been received. The text is the peer's: it has at most 1 KiB, and `Display` escapes it.
     Aborted(String),
+    /// The peer sent this endpoint while it had as many sessions open on the connection as `max_sessions` allows.
+    #[non_exhaustive]
+    TooManySessions {
+        /// The limit.
+        limit: usize,
+    },
 }
 
 impl PartialEq for Error {
@@ -179,6 +185,7 @@ impl fmt::Display for Error {
                     "unread deferred replies are over the limit of {limit} bytes; read them sooner, or use `set_max_deferred`"
                 )
             }
+            Self::TooManySessions { limit } => write!(f, "a session is over the connection's limit of {limit}"),
             Self::Unread => f.write_str("the session is at its end, but the peer has sent more than was received"),
             Self::NotOffered { label, offered } => {
                 write!(f, "the peer sent the label {label:?}, which is not one of those on offer: {offered}")

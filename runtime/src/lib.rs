@@ -46,6 +46,7 @@
 //! | wait for room to send | [`has_room`](Chan::has_room), [`room_timeout`](Chan::room_timeout), [`room`](Chan::room) |
 //! | end early, or learn that the peer has | [`abort`](Chan::abort), [`is_closed`](Chan::is_closed), [`closed`](Chan::closed) |
 //! | pipeline requests | [`defer`](Chan::defer) |
+//! | give each call a session of its own | [`Dialer`] |
 //! | cross a network | the module `wire`, with the cargo feature `wire` or `tokio` |
 
 #[doc(hidden)]
@@ -65,7 +66,7 @@ mod types;
 pub mod wire;
 
 pub use chan::{
-    Protocol, Receives, Rest, Sends, Slot, Waitable, channel, channel_at, channel_bounded, connect, connect_at,
+    Dialer, Protocol, Receives, Rest, Sends, Slot, Waitable, channel, channel_at, channel_bounded, connect, connect_at,
     wait_any, wait_any_timeout,
 };
 pub use error::{Error, Result};

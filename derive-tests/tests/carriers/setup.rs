@@ -6,7 +6,7 @@ use std::thread::{Builder, JoinHandle};
 
 use session_shades::bounds::{Allows, Choice, Payload, Pick, Step, method};
 use session_shades::wire::{Options, Wire};
-use session_shades::{Chan, Protocol, Result};
+use session_shades::{Chan, End, OutputChan, Protocol, Result, channel};
 
 use crate::carriers::{CARRIERS, Carrier, Ends, RUNTIME, open};
 
@@ -17,6 +17,8 @@ pub struct Setup {
     pub is_buffered: bool,
     /// Both ends are as they would be after a `defer`.
     pub is_pipelined: bool,
+    /// The second end has been sent over the connection.
+    pub is_sent: bool,
 }
 
 thread_local!(static IS_ASYNC: Cell<bool> = const { Cell::new(false) });
@@ -24,8 +26,8 @@ thread_local!(static IS_ASYNC: Cell<bool> = const { Cell::new(false) });
 /// Runs `test` in every setup, with a thread for each carrier.
 pub fn everywhere(test: impl Fn(Setup) -> Result<()> + Sync) {
     let run = |carrier: Carrier| {
-        for setup in (0..8).map(|bits| Setup::numbered(carrier, bits)) {
-            if !(setup.is_buffered && carrier.is_local()) {
+        for setup in (0..16).map(|bits| Setup::numbered(carrier, bits)) {
+            if !((setup.is_buffered || setup.is_sent) && carrier.is_local()) {
                 setup.run(|| test(setup).unwrap());
             }
         }
@@ -66,9 +68,15 @@ pub fn spawn<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Jo
 }
 
 impl Setup {
-    /// One of the eight of a carrier.
+    /// One of the sixteen of a carrier.
     pub fn numbered(carrier: Carrier, bits: u8) -> Self {
-        Self { carrier, is_async: bits & 1 > 0, is_buffered: bits & 2 > 0, is_pipelined: bits & 4 > 0 }
+        Self {
+            carrier,
+            is_async: bits & 1 > 0,
+            is_buffered: bits & 2 > 0,
+            is_pipelined: bits & 4 > 0,
+            is_sent: bits & 8 > 0,
+        }
     }
 
     /// The thread's name says which setup has failed.
@@ -85,7 +93,14 @@ impl Setup {
     }
 
     pub fn open<P: Protocol<Peer: Wire> + Wire>(self) -> Result<Ends<P>> {
-        let (mut near, mut far) = open::<P>(self.carrier, [self.options(); 2])?;
+        let (mut near, mut far) = if self.is_sent {
+            let (sender, receiver) = open::<OutputChan<P::Peer, End>>(self.carrier, [self.options(); 2])?;
+            let (near, far) = channel::<P>();
+            sender.sends(far)?.closes()?;
+            (near, receiver.receives()?.0)
+        } else {
+            open::<P>(self.carrier, [self.options(); 2])?
+        };
         if self.is_pipelined {
             near.set_max_deferred(64 << 20);
             far.set_max_deferred(64 << 20);

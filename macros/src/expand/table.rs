@@ -223,7 +223,8 @@ impl Writer<'_, '_> {
             }
             Ty::Message(direction, is_session, parts) => {
                 let payload = if *is_session { PayloadType::Endpoint } else { PayloadType::Rust(&parts[0]) };
-                let children = [self.rust_type(&payload), self.session(&parts[1], tail)];
+                let mut children = vec![self.rust_type(&payload), self.session(&parts[1], tail)];
+                children.extend(is_session.then(|| self.session(&parts[0], Tail::End)));
                 self.node(message(*direction), &children, &[])
             }
             Ty::Dual(inner) | Ty::Opposite(inner) => {

@@ -8,6 +8,7 @@ mod futures;
 mod create;
 mod debug;
 mod defer;
+mod dialer;
 mod ending;
 mod failure;
 mod generic;
@@ -20,6 +21,7 @@ mod slot;
 mod trace;
 
 pub use create::{Opens, channel, channel_at, channel_bounded, connect, connect_at};
+pub use dialer::Dialer;
 pub use ending::Departure;
 pub use futures::{Closing, Receiving, Sending};
 pub use generic::{Protocol, Receives, Sends};

@@ -95,6 +95,12 @@ impl Inbound {
         }
     }
 
+    /// Gives back the room that a long message took.
+    pub fn shrink(&mut self) {
+        (self.buffer, self.offset, self.awaited) = (self.bytes().to_vec(), self.position(), 0);
+        (self.start, self.end) = (0, self.buffer.len());
+    }
+
     /// Room for the next read. `longest` is about the most that one message may take.
     pub fn spare(&mut self, longest: usize) -> &mut [u8] {
         let was_filled = self.end == self.buffer.len();
@@ -125,6 +131,8 @@ pub(crate) struct Outbound {
     /// Only append to it.
     pub bytes: Vec<u8>,
     written: usize,
+    /// How many bytes have been handed over, and are not known to have been written.
+    pub handed_over: usize,
     /// Where the last message starts.
     last: usize,
     /// How many bytes have been flushed in all.
@@ -170,6 +178,20 @@ impl Outbound {
         self.is_cut = !self.is_flushed();
         self.bytes.truncate(self.last);
         self.written = self.written.min(self.last);
+    }
+
+    /// Has `take` empty the buffer, in place of a flush. Gives how long the last message in it was.
+    pub fn hand_over(&mut self, take: impl FnOnce(&mut Vec<u8>)) -> usize {
+        let last = self.bytes.len() - self.last;
+        (self.written, self.handed_over) = (self.bytes.len(), self.handed_over.saturating_add(self.bytes.len()));
+        take(&mut self.bytes);
+        self.clear();
+        last
+    }
+
+    #[inline]
+    pub fn unflushed(&self) -> usize {
+        self.bytes.len().wrapping_add(self.handed_over)
     }
 
     pub fn unwritten(&self) -> &[u8] {

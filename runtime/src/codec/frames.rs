@@ -1,8 +1,11 @@
 //! Our own form of messages. A frame is the length of its body as a big-endian `u32`, a byte for its kind, and the body.
 
 use std::any::{Any, TypeId};
+use std::sync::Arc;
 
-use super::shapes::{Decoder, Encoder, FIRST_SHAPE, PAYLOAD, ShapeId};
+use super::mux::SessionId;
+use super::shapes::{FIRST_SHAPE, PAYLOAD, ShapeId, Shapes};
+use super::values::{Decoder, Encoder};
 use super::{Buffers, Codec, Feature, Peer};
 use crate::codec::payload::{Bounds, Codecs, Written, shape};
 use crate::protocol::{Expected, Farewell, LONGEST_REASON, Label, Labels, Outgoing, Place};
@@ -13,6 +16,7 @@ const LABEL: u8 = 0;
 const FAREWELL: u8 = 2;
 /// It announces the shape of the payload that follows. The two are one message.
 const SHAPE: u8 = 3;
+const ENDPOINT: u8 = 4;
 
 /// The flags that a farewell's body starts with.
 const IS_READING: u8 = 1;
@@ -25,8 +29,14 @@ pub(crate) struct Frames {
 }
 
 impl Frames {
-    pub fn new(codecs: &'static Codecs, peer: Peer) -> Self {
-        Self { peer, encoder: Encoder::new(codecs, peer.takes(Feature::Shapes)), decoder: Decoder::new(codecs) }
+    pub fn new(codecs: &'static Codecs, peer: Peer, shapes: Arc<Shapes>) -> Self {
+        let shapes = peer.takes(Feature::Shapes).then_some(shapes);
+        Self { peer, encoder: Encoder::new(codecs, shapes.clone()), decoder: Decoder::new(codecs, shapes) }
+    }
+
+    /// Another session may have been told more of a shape.
+    pub fn expect_shapes(&mut self) {
+        self.decoder.expect_shapes();
     }
 
     #[inline]
@@ -47,6 +57,7 @@ impl Frames {
         match header(bytes) {
             None => Ok(HEADER),
             Some((4, Some(LABEL))) => Ok(HEADER + 4),
+            Some((8, Some(ENDPOINT))) if self.peer.takes(Feature::Sessions) => Ok(HEADER + 8),
             Some((length @ 1.., Some(SHAPE))) if length <= longest_shape => {
                 match header(bytes.get(HEADER + length..).unwrap_or_default()) {
                     Some((next, Some(kind))) if !self.is_payload(kind) || next > limit => {
@@ -74,9 +85,11 @@ impl Frames {
     #[inline(always)]
     fn put_payload(&mut self, id: TypeId, value: &dyn Any, bounds: &Bounds, out: &mut Vec<u8>) -> Result<()> {
         let start = out.len();
-        let Some((kind, write)) = self.encoder.run(id) else { return self.put_slowly(value, None, start, bounds, out) };
+        let Some((kind, writer, known)) = self.encoder.run(id) else {
+            return self.put_slowly(value, None, start, bounds, out);
+        };
         out.extend_from_slice(&[0, 0, 0, 0, kind]);
-        match (write(value, out), out.len() - start - HEADER) {
+        match (writer.write(value, out, known), out.len() - start - HEADER) {
             (Ok(None), length) if length <= bounds.frame => {
                 // `max_frame` fits in a `u32`.
                 out[start..start + 4].copy_from_slice(&(length as u32).to_be_bytes());
@@ -140,6 +153,18 @@ fn header(bytes: &[u8]) -> Option<(usize, Option<u8>)> {
     bytes.split_first_chunk().map(|(&length, rest)| (u32::from_be_bytes(length) as usize, rest.first().copied()))
 }
 
+pub(super) fn farewell_body(farewell: &Farewell) -> Vec<u8> {
+    let flags = (u8::from(farewell.is_reading) * IS_READING) | (u8::from(farewell.reason.is_some()) * HAS_REASON);
+    [flags].into_iter().chain(farewell.reason.as_deref().unwrap_or_default().bytes()).collect()
+}
+
+pub(super) fn read_farewell(body: &[u8]) -> Farewell {
+    let (&flags, reason) = body.split_first().unwrap_or((&IS_READING, &[]));
+    let reason =
+        (flags & HAS_REASON != 0).then(|| Farewell::because(&String::from_utf8_lossy(reason)).reason).flatten();
+    Farewell { reason, is_reading: flags & IS_READING != 0 }
+}
+
 #[cold]
 fn insert_frame(kind: u8, body: &[u8], at: usize, out: &mut Vec<u8>) {
     let header = (body.len() as u32).to_be_bytes().into_iter().chain([kind]);
@@ -163,21 +188,21 @@ impl Codec for Frames {
     }
 
     fn put_farewell(&mut self, farewell: &Farewell, out: &mut Vec<u8>) {
-        let mut body = Vec::new();
-        if self.peer.takes(Feature::Reasons) {
-            body.push(
-                (u8::from(farewell.is_reading) * IS_READING) | (u8::from(farewell.reason.is_some()) * HAS_REASON),
-            );
-            body.extend(farewell.reason.as_deref().unwrap_or_default().bytes());
-        }
+        let body = if self.peer.takes(Feature::Reasons) { farewell_body(farewell) } else { Vec::new() };
         insert_frame(FAREWELL, &body, out.len(), out);
     }
 
     fn farewell(&self, bytes: &[u8]) -> Option<Farewell> {
-        let (&flags, reason) =
-            bytes.get(HEADER..self.length_of_farewell(bytes)?)?.split_first().unwrap_or((&IS_READING, &[]));
-        let reason = Farewell::because(&String::from_utf8_lossy(reason)).reason.filter(|_| flags & HAS_REASON != 0);
-        Some(Farewell { reason, is_reading: flags & IS_READING != 0 })
+        bytes.get(HEADER..self.length_of_farewell(bytes)?).map(read_farewell)
+    }
+
+    fn put_endpoint(&mut self, id: SessionId, out: &mut Vec<u8>) {
+        out.extend([0, 0, 0, 8, ENDPOINT].into_iter().chain(id.0.to_be_bytes()));
+    }
+
+    fn take_endpoint(&mut self, buffers: &mut Buffers) -> Result<Option<SessionId>> {
+        let body = buffers.inbound.bytes().strip_prefix(&[0, 0, 0, 8, ENDPOINT]).and_then(<[u8]>::first_chunk);
+        Ok(body.map(|&id| SessionId(u64::from_be_bytes(id))).inspect(|_| buffers.inbound.consume(HEADER + 8)))
     }
 
     fn is_delimited(&self) -> bool {
@@ -203,7 +228,7 @@ impl Codec for Frames {
     fn take_payload(&mut self, buffers: &mut Buffers, place: Option<Place<'_>>) -> Result<usize> {
         let mut named = None;
         if let Some((length, Some(SHAPE))) = header(buffers.inbound.bytes()) {
-            named = Some(self.decoder.learn(&buffers.inbound.bytes()[HEADER..][..length])?);
+            named = self.decoder.learn(&buffers.inbound.bytes()[HEADER..][..length])?;
             buffers.inbound.consume(HEADER + length);
         }
         let slot = place.map(|place| (place.payload(), place.into_option()));
@@ -212,6 +237,7 @@ impl Codec for Frames {
 
     fn starts_message(&self, bytes: &[u8]) -> bool {
         match header(bytes) {
+            Some((8, Some(ENDPOINT))) => self.peer.takes(Feature::Sessions),
             Some((_, Some(SHAPE))) => self.peer.takes(Feature::Shapes),
             Some((length, Some(kind))) => (length, kind) == (4, LABEL) || self.is_payload(kind),
             _ => false,
@@ -233,7 +259,7 @@ impl FrameBuffers<'_> {
     #[inline]
     pub(crate) fn put_label(self, hash: u32) -> usize {
         self.1.outbound.put_bytes(&label_frame(hash));
-        self.1.outbound.bytes.len()
+        self.1.outbound.unflushed()
     }
 
     /// Gives how many bytes are now unflushed. The type of `value` is `id`.
@@ -244,7 +270,7 @@ impl FrameBuffers<'_> {
             #[inline(always)]
             |out| self.0.put_payload(id, value, bounds, out),
         )?;
-        Ok(outbound.bytes.len())
+        Ok(outbound.unflushed())
     }
 
     /// Whether all of a frame that is a message has been read, be it good or bad.
@@ -300,7 +326,7 @@ mod tests {
         let values = values!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15; [0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15]);
         let (values, codecs) = (Vec::from_iter(values), Box::leak(Box::new(Codecs::default())));
         values.iter().chain([&entry(0_u32), &entry(0_i32)]).for_each(|(_, add)| add(codecs));
-        let (mut frames, mut bytes) = (Frames::new(codecs, Peer::Ours(Peer::OUR_FEATURES)), Vec::new());
+        let (mut frames, mut bytes) = (Frames::new(codecs, Peer::Ours(Peer::OUR_FEATURES), Arc::default()), Vec::new());
         for (value, _) in values.iter().chain(values.last()) {
             frames.put(Outgoing::Payload(&**value), &Bounds::default(), &mut bytes).unwrap();
         }

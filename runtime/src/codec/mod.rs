@@ -1,16 +1,22 @@
 //! Messages as bytes: in our own `frames`, or in JSON `lines`, with a `payload` in some format. A codec sees only buffers.
+//!
+//! Where endpoints are sent, a `mux` carries the bytes of many sessions on one connection.
 
 mod buffers;
 mod frames;
 #[cfg(feature = "json")]
 pub mod lines;
+pub mod mux;
 pub mod payload;
 mod shapes;
+mod values;
 
 pub(crate) use self::buffers::{BATCH, Buffers};
 pub use self::frames::FrameBuffers;
 pub(crate) use self::frames::Frames;
+use self::mux::SessionId;
 use self::payload::Bounds;
+pub(crate) use self::shapes::Shapes;
 use crate::Result;
 use crate::protocol::{Expected, Farewell, Label, Labels, Outgoing, Place};
 
@@ -30,6 +36,8 @@ pub(crate) enum Feature {
     /// A farewell may have a reason, and say whether its sender still reads.
     Reasons = 1,
     Shapes = 2,
+    /// Its protocol has an endpoint for a payload. If ours has too, the connection is multiplexed.
+    Sessions = 4,
 }
 
 impl Peer {
@@ -63,6 +71,14 @@ pub(crate) trait Codec: Send + 'static {
     /// Gives how many bytes it took, or the memory that it decoded to if that is more. If the form is delimited and there is
     /// no `place`, it is dropped without being decoded.
     fn take_payload(&mut self, buffers: &mut Buffers, place: Option<Place<'_>>) -> Result<usize>;
+
+    /// Appends the message that names a session of the multiplexer.
+    fn put_endpoint(&mut self, _id: SessionId, _out: &mut Vec<u8>) {}
+
+    /// Takes the message that has arrived, if it is such a one.
+    fn take_endpoint(&mut self, _buffers: &mut Buffers) -> Result<Option<SessionId>> {
+        Ok(None)
+    }
 
     /// Whether `bytes`, which follow the session's last message, are the start of another.
     fn starts_message(&self, bytes: &[u8]) -> bool;

@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::task::Poll;
 
+use super::policy::Policy;
 use crate::protocol::{Expected, Farewell, Label, Labels, Place, Value};
 use crate::rt::{Instant, Wait};
 use crate::{Error, Result};
@@ -12,6 +13,11 @@ pub(super) const DONE: Poll<Result<()>> = Poll::Ready(Ok(()));
 /// A carrier only polls. It keeps no time, and does not decide when to flush: those are the driver's jobs.
 pub(super) trait Carrier: Any + Send {
     fn medium(&self) -> Medium;
+
+    /// The options of its session, if a carrier that was local has become remote.
+    fn remote_policy(&mut self) -> Option<Policy> {
+        None
+    }
 
     /// Ready when a message may be put. Only a bounded channel is ever pending.
     fn poll_capacity(&mut self, _wait: &Wait<'_>) -> Poll<Result<()>> {
@@ -23,6 +29,19 @@ pub(super) trait Carrier: Any + Send {
 
     /// Gives how many bytes are now unflushed.
     fn put_payload(&mut self, payload: Payload<'_>) -> Result<usize>;
+
+    /// Puts an endpoint for a peer in this process. For any other, it is left where it is.
+    fn put_endpoint_locally(&mut self, _endpoint: &mut Option<Value>) -> Result<()> {
+        Ok(())
+    }
+
+    /// Puts an endpoint for a remote peer. Gives the carrier of that endpoint's peer, and how many bytes are now unflushed here.
+    fn open_session(&mut self) -> Result<(Box<dyn Carrier>, usize)> {
+        Err(Error::Disconnected)
+    }
+
+    /// What has been put is to go out without a flush, if the carrier can see to that.
+    fn release(&mut self) {}
 
     /// Takes back the last message as far as it is unwritten, as its step has not succeeded. Nothing is put after this.
     fn retract(&mut self) {}
@@ -69,6 +88,11 @@ pub(super) trait Carrier: Any + Send {
         Poll::Ready(Ok(false))
     }
 
+    /// Before a close, which is flushed: ready when this process could exit and lose nothing.
+    fn poll_delivery(&mut self, _wait: &Wait<'_>) -> Poll<Result<()>> {
+        DONE
+    }
+
     /// Ends a session that has come to its end, and has been flushed.
     fn poll_close(&mut self, _wait: &Wait<'_>) -> Poll<Result<()>> {
         DONE
@@ -102,9 +126,18 @@ pub(super) enum Medium {
 
 pub(super) enum Payload<'a> {
     /// For a remote peer.
-    Borrowed(#[cfg_attr(not(feature = "wire"), expect(dead_code))] &'a dyn Any),
+    Borrowed(&'a dyn Any),
     /// For a peer in this process. It is taken only if it is sent, so that no carrier drops it under a lock.
     Owned(&'a mut Option<Value>),
+}
+
+impl Payload<'_> {
+    pub fn reborrow(&mut self) -> Payload<'_> {
+        match self {
+            Self::Borrowed(value) => Payload::Borrowed(*value),
+            Self::Owned(value) => Payload::Owned(value),
+        }
+    }
 }
 
 /// What the input shows of the peer.

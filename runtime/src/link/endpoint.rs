@@ -1,13 +1,14 @@
 //! Each operation on an endpoint goes to a local channel, or else to the driver.
 
 use std::any::Any;
-use std::task::{Context, Poll, Waker};
+use std::task::{Context, Poll, Waker, ready};
 
-use super::carrier::{Carrier, DONE};
+use super::carrier::{Carrier, DONE, Payload};
 use super::driver::{Driver, Event, Policy};
-use super::local::{End, Local};
+use super::local::{End, Gone, Local};
 use super::pipeline::Lane;
-use crate::protocol::{self, Expected, Farewell, Labels, ReplyCursor};
+use super::relocation::{self, Relocatable};
+use crate::protocol::{self, Expected, Farewell, Labels, ReplyCursor, Value};
 use crate::rt::scheduler::CoopBudget;
 use crate::rt::{Ticket, Wait, WaitMode, finished};
 use crate::{Error, Result};
@@ -85,6 +86,41 @@ impl Link {
         self.0.as_deref_mut().map(|parts| &mut parts.route)
     }
 
+    /// The route, after going on in the successor of a peer that is known to have moved.
+    #[inline(always)]
+    fn present_route(&mut self) -> Option<&mut Route> {
+        if matches!(self.route()?, Route::Local(local) if local.0.has_peer_moved()) {
+            _ = self.successor();
+        }
+        self.route()
+    }
+
+    /// For a local link whose peer is gone: goes on in the peer's successor, or else gives the step's error.
+    #[cold]
+    #[inline(never)]
+    fn successor(&mut self) -> Result<&mut Driver> {
+        if let Some(Route::Local(local)) = self.route() {
+            let successor = local.take_successor().ok_or_else(|| local.gone())?;
+            let is_drained = local.0.poll_arrival(None).is_ready() && local.0.has_read_all();
+            self.drive(|local| match successor.policy {
+                _ if is_drained => successor,
+                policy => Driver::succeeding(Box::new(Relocatable::new(local, Some(successor))), policy),
+            });
+        }
+        self.driver().ok_or(Error::Disconnected)
+    }
+
+    /// Replaces a local route by a driver.
+    fn drive(&mut self, driver: impl FnOnce(Local) -> Driver) {
+        if let Some(mut parts) = self.0.take() {
+            parts.route = match parts.route {
+                Route::Local(local) => Route::Driven(driver(local)),
+                driven => driven,
+            };
+            self.0 = Some(parts);
+        }
+    }
+
     /// Only a link with a driver has anything to flush.
     #[inline(always)]
     fn driver(&mut self) -> Option<&mut Driver> {
@@ -136,17 +172,28 @@ impl Link {
 
     /// Ready when the next send will not wait at all.
     pub(crate) fn poll_room(&mut self, wait: &Wait<'_>) -> Poll<()> {
-        match self.route() {
+        match self.present_route() {
             Some(Route::Local(local)) => local.0.poll_room(Some(wait.waker)),
             Some(Route::Driven(driver)) => driver.poll_room(wait),
             None => Poll::Ready(()),
         }
     }
 
+    /// Ready when an endpoint may be put, by one who will not wait until it is sent.
+    pub(crate) fn poll_room_for_endpoint(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
+        match self.present_route() {
+            Some(Route::Driven(driver)) => driver.poll_room_for_endpoint(wait),
+            _ => self.poll_room(wait).map(Ok),
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn put_label(&mut self, hash: u32, among: Labels) -> Result<()> {
         match self.route() {
-            Some(Route::Local(local)) => local.send_label(hash),
+            Some(Route::Local(local)) => match local.0.send_label(hash) {
+                Ok(()) => Ok(()),
+                Err(Gone) => self.put_label_in_successor(hash, among),
+            },
             Some(Route::Driven(driver)) => driver.put_label(hash, among),
             None => Err(Error::Disconnected),
         }
@@ -155,10 +202,52 @@ impl Link {
     #[inline(always)]
     pub(crate) fn put_value<T: Send + 'static>(&mut self, value: T) -> Result<()> {
         match self.route() {
-            Some(Route::Local(local)) => local.send_value(|| protocol::value(value)),
+            Some(Route::Local(local)) => match local.0.try_send_value(|| protocol::value(value)) {
+                Ok(()) => Ok(()),
+                Err(value) => self.put_value_in_successor(value()),
+            },
             Some(Route::Driven(driver)) => driver.put_value(value),
             None => Err(Error::Disconnected),
         }
+    }
+
+    #[cold]
+    fn put_label_in_successor(&mut self, hash: u32, among: Labels) -> Result<()> {
+        self.successor()?.put_label(hash, among)
+    }
+
+    #[cold]
+    fn put_value_in_successor(&mut self, value: Value) -> Result<()> {
+        self.successor()?.put_owned(value)
+    }
+
+    pub(crate) fn put_endpoint(&mut self, endpoint: Self) -> Result<()> {
+        let mut endpoint = Some(protocol::value(endpoint));
+        let put = match self.route() {
+            Some(Route::Local(local)) => local.put_payload(Payload::Owned(&mut endpoint)).map(drop),
+            Some(Route::Driven(driver)) => driver.carrier()?.put_endpoint_locally(&mut endpoint),
+            None => Err(Error::Disconnected),
+        };
+        // It has not been taken if the peer is remote, or has just become so.
+        let Some(Ok(end)) = endpoint.map(Self::into_local_end) else { return put };
+        match self.successor() {
+            Ok(driver) => {
+                if driver.is_remote() {
+                    relocation::send(driver, end?, Self::into_local_end)
+                } else {
+                    put
+                }
+            }
+            Err(_) => put,
+        }
+    }
+
+    fn into_local_end(value: Value) -> Result<Result<Option<Local>>, Value> {
+        Ok(match value.downcast::<Self>()?.into_inner().0.map(|parts| parts.route) {
+            None => Ok(None),
+            Some(Route::Local(local)) if local.successor().is_none() => Ok(Some(local)),
+            Some(_) => Err(relocation::refusal()),
+        })
     }
 
     /// Only a peer in this process needs a value of its own.
@@ -173,7 +262,7 @@ impl Link {
     }
 
     pub(crate) fn poll_flush(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
-        self.driver().map_or(DONE, |driver| driver.poll_flush_checked(wait))
+        if let Some(Route::Driven(driver)) = self.present_route() { driver.poll_flush_checked(wait) } else { DONE }
     }
 
     /// A wait that only borrowed the endpoint is over or given up, and the session goes on.
@@ -186,7 +275,7 @@ impl Link {
 impl Link {
     #[inline(always)]
     pub(crate) fn poll_close(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
-        match self.route() {
+        match self.present_route() {
             Some(Route::Local(local)) => Poll::Ready(local.check_nothing_lost()),
             Some(Route::Driven(driver)) => driver.poll_close(wait),
             None => DONE,
@@ -194,11 +283,12 @@ impl Link {
     }
 
     pub(crate) fn abort(mut self, reason: &dyn std::fmt::Display) {
-        match self.route() {
-            Some(Route::Local(local)) => local.0.set_reason(Farewell::because(reason).reason),
-            Some(Route::Driven(driver)) => driver.set_farewell(Farewell::because(reason)),
-            None => {}
+        let farewell = Farewell::because(reason);
+        if let Some(Route::Local(local)) = self.route() {
+            // A peer that moves after this takes the reason with it.
+            local.0.set_reason(farewell.reason.clone());
         }
+        _ = self.successor().map(|driver| driver.set_farewell(farewell));
     }
 
     /// A step has failed to receive. The peer is told why, if the session's options say so.
@@ -214,7 +304,10 @@ impl Link {
     #[inline(always)]
     pub(crate) fn take_label(&mut self, offered: Labels) -> Result<u32> {
         match self.route() {
-            Some(Route::Local(local)) => local.take_label(),
+            Some(Route::Local(local)) => match local.take_label() {
+                Some(label) => label,
+                None => self.take_label_from_successor(offered),
+            },
             Some(Route::Driven(driver)) => driver.take_label(offered),
             None => Err(Error::Disconnected),
         }
@@ -223,17 +316,33 @@ impl Link {
     #[inline(always)]
     pub(crate) fn take_value<T: 'static>(&mut self) -> Result<T> {
         match self.route() {
-            Some(Route::Local(local)) => local.take_value::<T, Self>(),
+            Some(Route::Local(local)) => match local.take_value::<T, Self>() {
+                Some(value) => value,
+                None => self.successor()?.take_value(),
+            },
             Some(Route::Driven(driver)) => driver.take_value(),
             None => Err(Error::Disconnected),
         }
+    }
+
+    #[cold]
+    fn take_label_from_successor(&mut self, offered: Labels) -> Result<u32> {
+        self.successor()?.take_label(offered)
+    }
+
+    #[cold]
+    fn poll_successor(&mut self, context: &Context<'_>, expected: fn() -> Expected) -> Poll<Result<()>> {
+        self.successor().map_or(DONE, |driver| driver.poll_arrival(context, expected))
     }
 
     /// Ready when taking would not wait, or with the reason that it never can be.
     #[inline(always)]
     pub(crate) fn poll_arrival(&mut self, context: &Context<'_>, expected: fn() -> Expected) -> Poll<Result<()>> {
         match self.route() {
-            Some(Route::Local(local)) => local.0.poll_arrival(Some(context.waker())).map(Ok),
+            Some(Route::Local(local)) => {
+                ready!(local.0.poll_arrival(Some(context.waker())));
+                if local.0.has_read_all() { self.poll_successor(context, expected) } else { DONE }
+            }
             Some(Route::Driven(driver)) => driver.poll_arrival(context, expected),
             None => DONE,
         }
@@ -248,16 +357,31 @@ impl Link {
         waker: Option<&Waker>,
         mode: WaitMode,
     ) -> bool {
-        self.0.as_deref().is_none_or(|parts| match (&parts.route, event) {
-            (Route::Local(local), Event::Arrival) => local.0.watch(ticket, waker),
-            (Route::Local(local), Event::Departure) => local.0.watch_departure(ticket, waker),
-            (Route::Driven(driver), _) => driver.watch(event, ticket, waker, mode),
-        })
+        let local = match self.0.as_deref().map(|parts| &parts.route) {
+            Some(Route::Local(local)) => local,
+            Some(Route::Driven(driver)) => return driver.watch(event, ticket, waker, mode),
+            None => return true,
+        };
+        let is_in_successor = || local.0.has_peer_moved() && local.0.has_nothing_unread();
+        if !is_in_successor() {
+            let has_happened = match event {
+                Event::Arrival => local.0.watch(ticket, waker),
+                Event::Departure => local.0.watch_departure(ticket, waker),
+            };
+            if !(has_happened && is_in_successor()) {
+                return has_happened;
+            }
+        }
+        let Some(successor) = local.successor() else { return true };
+        successor.lock().as_ref().is_none_or(|driver| driver.watch(event, ticket, waker, mode))
     }
 
     pub(crate) fn unwatch(&self, ticket: &mut Option<Ticket>) {
         match self.0.as_deref().map(|parts| &parts.route) {
-            Some(Route::Local(local)) => _ = local.0.watch(ticket, None),
+            Some(Route::Local(local)) => match local.0.has_peer_moved().then(|| local.successor()).flatten() {
+                Some(successor) => successor.lock().iter().for_each(|driver| driver.unwatch(ticket)),
+                None => _ = local.0.watch(ticket, None),
+            },
             Some(Route::Driven(driver)) => driver.unwatch(ticket),
             None => {}
         }
@@ -290,15 +414,11 @@ impl Link {
     /// The same, after putting a pipeline round the carrier if there is none.
     fn pipelined(&mut self) -> Option<&Lane> {
         if self.lane().is_none() {
-            let mut parts = self.0.take()?;
-            let mut driver = match parts.route {
-                Route::Local(local) => Driver::new(Box::new(local), Policy::default()),
-                Route::Driven(driver) => driver,
-            };
+            self.present_route();
+            self.drive(|local| Driver::new(Box::new(Relocatable::new(local, None)), Policy::default()));
+            let driver = self.driver()?;
             let policy = driver.policy;
             driver.wrap_carrier(|carrier| Box::new(Lane::new(carrier, policy)));
-            parts.route = Route::Driven(driver);
-            self.0 = Some(parts);
         }
         self.lane()
     }
@@ -312,7 +432,8 @@ impl Link {
 
     /// If the session has a transport: sets its policy, and calls `change` with the transport.
     pub(crate) fn configure(&mut self, policy: Policy, change: &mut dyn FnMut(&mut dyn Any)) {
-        let Some(driver) = self.driver() else { return };
+        let Some(Route::Driven(driver)) = self.present_route() else { return };
+        driver.follow_carrier();
         let mut is_remote = false;
         if let Ok(carrier) = driver.carrier() {
             carrier.with_transport(&mut |transport| {

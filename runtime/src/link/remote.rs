@@ -4,7 +4,7 @@ use std::any::Any;
 use std::task::{Poll, ready};
 
 use super::carrier::{Carrier, DONE, Effort, Ending, Medium, Payload, Presence};
-use super::transport::Transport;
+use super::transport::{NewSession, Transport};
 use crate::codec::FrameBuffers;
 use crate::protocol::{Expected, Farewell, Label, Labels, Outgoing, Place};
 use crate::rt::Wait;
@@ -34,6 +34,12 @@ impl<T: Transport> Remote<T> {
     }
 }
 
+impl NewSession {
+    pub(crate) fn new(transport: impl Transport) -> Self {
+        Self(Box::new(Remote::new(transport)))
+    }
+}
+
 impl<T: Transport> Carrier for Remote<T> {
     fn medium(&self) -> Medium {
         Medium::Remote
@@ -44,8 +50,30 @@ impl<T: Transport> Carrier for Remote<T> {
     }
 
     fn put_payload(&mut self, payload: Payload<'_>) -> Result<usize> {
-        let Payload::Borrowed(value) = payload else { unreachable!("the driver knows the medium") };
+        let value: &dyn Any = match &payload {
+            Payload::Borrowed(value) => *value,
+            Payload::Owned(Some(value)) => &**value,
+            Payload::Owned(None) => return Err(Error::Disconnected),
+        };
         self.put(|transport| transport.put(Outgoing::Payload(value)))
+    }
+
+    fn open_session(&mut self) -> Result<(Box<dyn Carrier>, usize)> {
+        let mut session = None;
+        let unflushed = self.put(|transport| transport.put_endpoint(&mut session))?;
+        Ok((session.ok_or(Error::Disconnected)?.0, unflushed))
+    }
+
+    fn release(&mut self) {
+        self.transport.release();
+    }
+
+    fn flushes_as_it_reads(&self) -> bool {
+        self.transport.flushes_as_it_reads()
+    }
+
+    fn poll_delivery(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
+        self.transport.poll_delivery(wait).map(Ok)
     }
 
     fn retract(&mut self) {
@@ -58,7 +86,7 @@ impl<T: Transport> Carrier for Remote<T> {
         } else if self.unflushed == 0 {
             return DONE;
         } else if wait.is_buffered() {
-            return Poll::Pending;
+            return if self.transport.has_sent_all() { DONE } else { Poll::Pending };
         }
         let flushed = ready!(self.transport.poll_flush(wait));
         match &flushed {

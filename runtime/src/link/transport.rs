@@ -3,11 +3,11 @@
 use std::any::Any;
 use std::task::Poll;
 
-use super::carrier::{Effort, Presence};
-use crate::Result;
+use super::carrier::{Carrier, Effort, Presence};
 use crate::codec::FrameBuffers;
 use crate::protocol::{Expected, Farewell, Label, Labels, Outgoing, Place};
 use crate::rt::Wait;
+use crate::{Error, Result};
 
 /// Carries one endpoint's labels and payloads, in order. [`Options::transport`](crate::wire::Options::transport) makes
 /// an endpoint of one.
@@ -78,6 +78,30 @@ pub trait Transport: Any + Send {
     }
 
     #[doc(hidden)]
+    fn put_endpoint(&mut self, _session: &mut Option<NewSession>) -> Result<usize> {
+        Err(Error::Encode("this connection carries no endpoints: its transport or its peer takes none".to_owned()))
+    }
+
+    #[doc(hidden)]
+    fn release(&mut self) {}
+
+    #[doc(hidden)]
+    fn flushes_as_it_reads(&self) -> bool {
+        false
+    }
+
+    /// Whether all that was put is known to have gone out, though nobody has flushed it.
+    #[doc(hidden)]
+    fn has_sent_all(&mut self) -> bool {
+        false
+    }
+
+    #[doc(hidden)]
+    fn poll_delivery(&mut self, _wait: &Wait<'_>) -> Poll<()> {
+        Poll::Ready(())
+    }
+
+    #[doc(hidden)]
     fn retract(&mut self) {}
 
     #[doc(hidden)]
@@ -98,3 +122,6 @@ pub trait Transport: Any + Send {
         }
     }
 }
+
+/// The session that goes on in place of an endpoint which a transport has sent.
+pub struct NewSession(pub(super) Box<dyn Carrier>);

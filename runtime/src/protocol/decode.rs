@@ -83,12 +83,14 @@ impl<'a> Reader<'a> {
             (b'$', [number]) => Node::Var(variable(number)?),
             (b'!' | b'?', numbers) if numbers.len() > usize::from(self.is_table) => {
                 let (payload, numbers) = numbers.split_at(usize::from(self.is_table));
-                let count = match numbers {
-                    [_] => None,
-                    [_, bound, most] => Some(Count { variable: variable(bound)?, most: *most }),
+                let (count, endpoint) = match numbers {
+                    [_] => (None, None),
+                    [_, protocol] => (None, Some(child(protocol)?)),
+                    [_, bound, most] => (Some(Count { variable: variable(bound)?, most: *most }), None),
                     _ => return Some(Node::Unknown),
                 };
-                Node::Message { turn, payload: payload.first().and_then(child), count, next: child(&numbers[0])? }
+                let (payload, next) = (payload.first().and_then(child), child(&numbers[0])?);
+                Node::Message { turn, payload, count, endpoint, next }
             }
             (b'T', [template, variables @ ..]) if self.is_table => Node::RustType {
                 template: *template as usize,

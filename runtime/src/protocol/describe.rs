@@ -51,8 +51,8 @@ impl Describer {
         self.add(Node::Dual(inner))
     }
 
-    pub(crate) fn message(&mut self, turn: Turn, next: NodeId) -> NodeId {
-        self.add(Node::Message { turn, payload: None, count: None, next })
+    pub(crate) fn message(&mut self, turn: Turn, endpoint: Option<NodeId>, next: NodeId) -> NodeId {
+        self.add(Node::Message { turn, payload: None, count: None, endpoint, next })
     }
 
     pub(crate) fn symbols(&mut self, symbols: Vec<&'static str>) -> NodeId {
@@ -81,8 +81,9 @@ impl Describer {
     fn copy(&mut self, table: &'static Table, id: NodeId) -> NodeId {
         let source = table.description();
         let node = match &source[id] {
-            Node::Message { turn, count, next, .. } => {
-                Node::Message { turn: *turn, payload: None, count: *count, next: self.copy(table, *next) }
+            Node::Message { turn, count, endpoint, next, .. } => {
+                let endpoint = endpoint.map(|protocol| self.copy(table, protocol));
+                Node::Message { turn: *turn, payload: None, count: *count, endpoint, next: self.copy(table, *next) }
             }
             Node::Choice { turn, branches } => {
                 let written = table.labels(id).iter().flat_map(|label| branches.iter().find(|b| b.hash == label.hash));

@@ -35,6 +35,8 @@ pub(crate) enum Node<'a> {
         /// Its type, which is a [`Node::RustType`]. Only a table says it.
         payload: Option<NodeId>,
         count: Option<Count>,
+        /// The protocol of an endpoint that is the payload. No `dual` round the message reaches it.
+        endpoint: Option<NodeId>,
         next: NodeId,
     },
     /// The branches are in the order of their labels' hashes.
@@ -136,7 +138,9 @@ impl<'a> Description<'a> {
                 Node::End | Node::Skip | Node::Unknown => None,
                 Node::Var(variable) => Some(variable + 1),
                 Node::Message { count: Some(count), next, .. } => Some(within(next).min(count.variable)),
-                Node::Message { payload, next, .. } => payload.iter().chain([next]).map(within).max(),
+                Node::Message { payload, endpoint, next, .. } => {
+                    payload.iter().chain(endpoint).chain([next]).map(within).max()
+                }
                 Node::Dual(inner) => Some(within(inner)),
                 Node::Choice { branches, .. } => branches.iter().map(|branch| within(&branch.next)).max(),
                 Node::Then(part, next) => Some(within(part).max(within(next))),
@@ -156,11 +160,25 @@ impl<'a> Description<'a> {
         self.variables[id.0]
     }
 
+    #[cfg(feature = "wire")]
+    pub fn has_endpoints(&self) -> bool {
+        self.nodes.iter().any(|node| matches!(node, Node::Message { endpoint: Some(_), .. }))
+    }
+
+    /// A label's spelling.
+    #[cfg(feature = "wire")]
+    pub fn label(&self, hash: u32) -> Option<&'a str> {
+        self.nodes.iter().find_map(|node| {
+            let Node::Choice { branches, .. } = node else { return None };
+            branches.binary_search_by_key(&hash, |branch| branch.hash).ok().map(|at| branches[at].label)
+        })
+    }
+
     /// How many steps are written in it, counting each branch.
     #[cfg(feature = "wire")]
     pub fn steps(&self) -> usize {
         let steps = |node: &Node<'_>| match node {
-            Node::Message { .. } => 1,
+            Node::Message { endpoint, .. } => 1 + endpoint.iter().len(),
             Node::Choice { branches, .. } => branches.len(),
             _ => 0,
         };

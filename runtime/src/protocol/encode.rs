@@ -48,9 +48,9 @@ fn node_record<'a>(node: &Node<'a>) -> Record<'a> {
         Node::End => (b'.', vec![], vec![]),
         Node::Skip => (b',', vec![], vec![]),
         Node::Var(variable) => (b'$', vec![*variable as u64], vec![]),
-        Node::Message { turn, count, next, .. } => {
+        Node::Message { turn, count, endpoint, next, .. } => {
             let count = count.iter().flat_map(|count| [count.variable as u64, count.most]);
-            (kind(turn, *b"!?"), [number(next)].into_iter().chain(count).collect(), vec![])
+            (kind(turn, *b"!?"), [next].into_iter().chain(endpoint).map(number).chain(count).collect(), vec![])
         }
         Node::Choice { turn, branches } => {
             let (nexts, labels) = branches.iter().map(|branch| (number(&branch.next), branch.label)).unzip();

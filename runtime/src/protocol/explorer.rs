@@ -26,6 +26,7 @@ pub(crate) struct State(u32);
 pub(crate) enum Step<'a> {
     End,
     Message(Turn, Option<Count>),
+    Endpoint(Turn),
     Choice(Turn, &'a [Branch<'a>]),
 }
 
@@ -80,6 +81,7 @@ impl<'a> Explorer<'a> {
     pub fn step(&self, state: State) -> Step<'a> {
         let &Position { node, is_flipped, .. } = self.position(state);
         match &self.stepper.description[node] {
+            Node::Message { turn, endpoint: Some(_), .. } => Step::Endpoint(turn.flipped_if(is_flipped)),
             Node::Message { turn, count, .. } => Step::Message(turn.flipped_if(is_flipped), *count),
             Node::Choice { turn, branches } => Step::Choice(turn.flipped_if(is_flipped), branches),
             _ => Step::End,

@@ -8,6 +8,21 @@ pub struct Label {
 }
 
 impl Label {
+    /// One of which a local channel has kept only the hash.
+    pub(crate) fn unnamed(hash: u32) -> Self {
+        Self { hash, name: "" }
+    }
+
+    /// The same, spelt as the description has it.
+    #[cfg(feature = "wire")]
+    pub(crate) fn named_by(self, description: &super::Description<'static>) -> Self {
+        if self.name.is_empty() {
+            Self { name: description.label(self.hash).unwrap_or_default(), ..self }
+        } else {
+            self
+        }
+    }
+
     /// Its spelling in the protocol, without `r#`.
     #[must_use]
     pub fn name(self) -> &'static str {

@@ -2,8 +2,11 @@
 //!
 //! The description may be the peer's. So whatever makes no sense in it is an error, and all work is counted.
 
-use super::description::{DefinitionId, Description, Node, NodeId, Pattern};
+use super::description::{DefinitionId, Description, Node, NodeId, Pattern, Turn};
 use super::values::{Content, Position, Ref, Value};
+
+/// At a message that is an endpoint, the pick that goes on in that endpoint's session.
+pub(super) const INTO_ENDPOINT: u32 = 1;
 
 /// Keeps the values that a [`Stepper`] makes. The handshake interns them, so that it can tell a state that it has seen.
 /// A reply may be of any length, and so must free them.
@@ -73,11 +76,17 @@ impl<'a, S: Store<'a>> Stepper<'a, S> {
         }))
     }
 
-    /// Goes past the step that `at` shows. `pick` is the position of a choice's branch, or the value of a count.
+    /// Goes past the step that `at` shows. `pick` is the position of a choice's branch, the value of a count, or
+    /// [`INTO_ENDPOINT`].
     pub fn after(&mut self, at: &Position<'a>, pick: u64) -> Result<Position<'a>, Stuck> {
         match &self.description[at.node] {
             Node::Choice { branches, .. } => {
                 self.moved(at, branches.get(pick as usize).ok_or(Stuck::Unknown)?.next, at.scope.values())
+            }
+            Node::Message { turn, endpoint: Some(protocol), .. } if pick == u64::from(INTO_ENDPOINT) => {
+                // The sender goes on with the endpoint's peer.
+                let is_flipped = turn.flipped_if(at.is_flipped) == Turn::Ours;
+                Ok(Position { is_flipped, then: Ref::default(), ..self.moved(at, *protocol, at.scope.values())? })
             }
             Node::Message { count: None, next, .. } => self.moved(at, *next, at.scope.values()),
             Node::Message { count: Some(count), next, .. } => {

@@ -7,6 +7,9 @@
 pub mod background;
 mod deadline;
 mod exclusive;
+#[cfg(feature = "wire")]
+#[cfg_attr(not(feature = "tokio"), path = "host_without_tokio.rs")]
+mod host;
 pub mod park;
 #[cfg(not(all(target_family = "wasm", target_os = "unknown")))]
 #[cfg_attr(not(all(unix, feature = "wire")), path = "poller_without_descriptors.rs")]
@@ -21,6 +24,8 @@ mod wait;
 
 pub(crate) use deadline::Deadline;
 pub(crate) use exclusive::ExclusiveMutex;
+#[cfg(feature = "wire")]
+pub(crate) use host::Host;
 pub(crate) use reactor::Instant;
 pub(crate) use signal::{Signal, Ticket};
 pub use wait::Wait;

@@ -2,7 +2,7 @@
 
 use super::part::Closed;
 use super::stack::Stack;
-use super::states::{Dual, End, Input, Output};
+use super::states::{Dual, End, Input, InputChan, Output, OutputChan};
 use crate::protocol::{Describer, NodeId, Tail, Turn};
 
 /// A state that can say what its steps are.
@@ -38,13 +38,27 @@ impl<K: Described> Described for Dual<K> {
 impl<T: 'static, K: Described> Described for Output<T, K> {
     fn describe(&self, describer: &mut Describer, tail: Tail) -> NodeId {
         let next = self.1.describe(describer, tail);
-        describer.message(Turn::Ours, next)
+        describer.message(Turn::Ours, None, next)
     }
 }
 
 impl<T: 'static, K: Described> Described for Input<T, K> {
     fn describe(&self, describer: &mut Describer, tail: Tail) -> NodeId {
         let next = self.1.describe(describer, tail);
-        describer.message(Turn::Theirs, next)
+        describer.message(Turn::Theirs, None, next)
+    }
+}
+
+impl<P: Described, K: Described> Described for OutputChan<P, K> {
+    fn describe(&self, describer: &mut Describer, tail: Tail) -> NodeId {
+        let (protocol, next) = (self.0.describe(describer, Tail::End), self.1.describe(describer, tail));
+        describer.message(Turn::Ours, Some(protocol), next)
+    }
+}
+
+impl<P: Described, K: Described> Described for InputChan<P, K> {
+    fn describe(&self, describer: &mut Describer, tail: Tail) -> NodeId {
+        let (protocol, next) = (self.0.describe(describer, Tail::End), self.1.describe(describer, tail));
+        describer.message(Turn::Theirs, Some(protocol), next)
     }
 }

@@ -4,7 +4,7 @@ use crate::codec::payload::format::Format;
 use crate::codec::payload::{Codecs, Serialisable};
 use crate::types::described::Described;
 use crate::types::side::Side;
-use crate::{Closed, Dual, End, Input, Output};
+use crate::{Closed, Dual, End, Input, InputChan, Output, OutputChan};
 
 /// A state whose payloads serde can carry, and whose steps are known to the handshake.
 #[diagnostic::on_unimplemented(
@@ -78,11 +78,12 @@ impl<L: Lists<T, W::Other>, W: Side, T: 'static, K: ListedIn<L, W>> ListedIn<L, 
 }
 
 macro_rules! one_more_step {
-    ($([$($payload:ident)?] $type:ty;)*) => {$(
+    ($([$($payload:ident)? $(; $protocol:ident)?] $type:ty;)*) => {$(
         #[diagnostic::do_not_recommend]
-        impl<$($payload: Serialisable,)? K: Listed> Listed for $type where Self: Described {
+        impl<$($payload: Serialisable,)? $($protocol: Listed,)? K: Listed> Listed for $type where Self: Described {
             fn payloads<F: Format>(codecs: &mut Codecs) {
                 $(codecs.add::<$payload, F>();)?
+                $($protocol::payloads::<F>(codecs);)?
                 K::payloads::<F>(codecs);
             }
         }
@@ -94,4 +95,6 @@ one_more_step! {
     [] Closed<K>;
     [T] Output<T, K>;
     [T] Input<T, K>;
+    [; P] OutputChan<P, K>;
+    [; P] InputChan<P, K>;
 }

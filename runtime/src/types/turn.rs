@@ -289,7 +289,7 @@ impl<P: Value> Payload for Delegated<P> {
 
     #[inline(always)]
     fn put(self, link: &mut Link, value: Chan<P>) -> Result<()> {
-        if self.0.agrees(&value.state) { link.put_value(value.link) } else { Err(Error::WrongIndex) }
+        if self.0.agrees(&value.state) { link.put_endpoint(value.link) } else { Err(Error::WrongIndex) }
     }
 
     #[inline]

@@ -14,12 +14,12 @@ use crate::rt::Wait;
 use crate::{Error, Result};
 
 /// The most reads in one poll, so that a peer that never pauses cannot keep it from its deadline or its executor.
-const MOST_READS: usize = 64;
+pub(super) const MOST_READS: usize = 64;
 
 pub(super) struct BufferedStream {
     pub stream: Box<dyn Stream>,
     pub buffers: Buffers,
-    linger: Duration,
+    pub linger: Duration,
 }
 
 impl BufferedStream {

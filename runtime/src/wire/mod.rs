@@ -41,6 +41,7 @@ mod open;
 mod opening;
 mod options;
 mod reclaim;
+mod sessions;
 mod stream;
 
 use std::io::{Read, Write};
@@ -66,6 +67,7 @@ pub mod transport {
 /// What generated code needs.
 #[doc(hidden)]
 pub mod private {
+    pub use crate::codec::mux::credit::{Credit, Window};
     pub use crate::codec::payload::format::Format;
     pub use crate::codec::payload::{Codecs, Serialisable};
     pub use crate::protocol::{Describer, NodeId, Tail};

@@ -3,11 +3,13 @@
 use std::any::TypeId;
 use std::io::{Read, Write};
 use std::net::TcpStream;
+use std::sync::Arc;
 
 use super::connection::{BufferedStream, Connection};
 use super::handshake::InFrames;
 use super::opening::{Finish, Negotiation, Opening};
 use super::options::{Options, Settings};
+use super::sessions;
 use super::stream::{StdStream, Stream};
 use crate::codec::payload::Codecs;
 use crate::codec::payload::format::Format;
@@ -75,14 +77,14 @@ impl<Indices, F: Format> Options<Indices, F> {
         if is_json::<F>() {
             let negotiator = Box::new(super::handshake::InLines::new(&state, out));
             return Opening::new(
-                Negotiation::new(io, negotiator, in_lines(codecs, policy), policy.explains_errors),
+                Negotiation::new(io, negotiator, in_lines(codecs, self.settings), policy.explains_errors),
                 state,
                 timeout,
             );
         }
         let negotiator = Box::new(InFrames::new(&state, F::NAME, out));
         Opening::new(
-            Negotiation::new(io, negotiator, in_frames(codecs, policy), policy.explains_errors),
+            Negotiation::new(io, negotiator, in_frames(codecs, self.settings), policy.explains_errors),
             state,
             timeout,
         )
@@ -90,13 +92,25 @@ impl<Indices, F: Format> Options<Indices, F> {
 }
 
 // These are not generic, so that the carriers are compiled once, and not in each crate that opens a session.
-fn in_frames(codecs: &'static Codecs, policy: Policy) -> Finish {
-    Box::new(move |io, peer| Link::remote(Connection::new(io, Box::new(Frames::new(codecs, peer))), policy))
+fn in_frames(codecs: &'static Codecs, settings: Settings) -> Finish {
+    Box::new(move |io, peer, terms| {
+        let codec = move |shapes| Box::new(Frames::new(codecs, peer, shapes));
+        match terms {
+            Some(terms) => sessions::start(io, terms, Box::new(move |shapes| codec(shapes)), settings),
+            None => Link::remote(Connection::new(io, codec(Arc::default())), settings.policy),
+        }
+    })
 }
 
 #[cfg(feature = "json")]
-fn in_lines(codecs: &'static Codecs, policy: Policy) -> Finish {
-    Box::new(move |io, peer| with_codec(io, Box::new(crate::codec::lines::Lines::new(codecs, peer)), policy))
+fn in_lines(codecs: &'static Codecs, settings: Settings) -> Finish {
+    Box::new(move |io, peer, terms| {
+        let codec = move || Box::new(crate::codec::lines::Lines::new(codecs, peer));
+        match terms {
+            Some(terms) => sessions::start(io, terms, Box::new(move |_| codec()), settings),
+            None => with_codec(io, codec(), settings.policy),
+        }
+    })
 }
 
 pub(super) fn with_codec(io: BufferedStream, codec: Box<dyn Codec>, policy: Policy) -> Link {

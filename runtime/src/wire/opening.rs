@@ -5,7 +5,7 @@ use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
 use super::connection::BufferedStream;
-use super::handshake::{Negotiator, Progress};
+use super::handshake::{Negotiator, Progress, Terms};
 use crate::chan::POLLED_AGAIN;
 use crate::codec::Peer;
 use crate::link::Link;
@@ -17,7 +17,7 @@ use crate::{Chan, Error, Result};
 const NEVER_WAITS: usize = 512;
 
 /// Makes the link, once the peers agree.
-pub(super) type Finish = Box<dyn FnOnce(BufferedStream, Peer) -> Link + Send>;
+pub(super) type Finish = Box<dyn FnOnce(BufferedStream, Peer, Option<Terms>) -> Link + Send>;
 
 pub(super) struct Negotiation {
     /// What this side says first is in it already.
@@ -101,7 +101,7 @@ impl OpeningLink {
         let negotiation = self.negotiation.get().as_mut().expect(POLLED_AGAIN);
         let outcome = ready!(self.deadline.wait(wait, self.timeout, &mut |wait| negotiation.poll(wait)));
         let Negotiation { io, finish, negotiator, .. } = self.negotiation.get().take().expect(POLLED_AGAIN);
-        Poll::Ready(outcome.map(|()| finish(io, negotiator.peer())))
+        Poll::Ready(outcome.map(|()| finish(io, negotiator.peer(), negotiator.terms())))
     }
 }
 

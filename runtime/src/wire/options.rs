@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use std::time::Duration;
 
 use super::connection::BufferedStream;
+use super::sessions::Session;
 use crate::Chan;
 use crate::codec::BATCH;
 use crate::codec::payload::Bounds;
@@ -52,6 +53,7 @@ pub(super) struct Settings {
     pub bounds: Bounds,
     pub policy: Policy,
     pub open_timeout: Option<Duration>,
+    pub most_sessions: Option<usize>,
 }
 
 impl Default for Options {
@@ -122,6 +124,14 @@ impl<Indices, F> Options<Indices, F> {
         self
     }
 
+    /// How many sessions the peer may have open on the connection by sending endpoints: 1,024 unless it is set. One
+    /// counts until its endpoint here is closed or dropped. One too many fails alone, with
+    /// [`TooManySessions`](crate::Error::TooManySessions).
+    pub fn max_sessions(mut self, sessions: usize) -> Self {
+        self.settings.most_sessions = Some(sessions);
+        self
+    }
+
     /// How long each `recv` or `offer` may wait for its whole frame. After that it gives
     /// [`TimedOut`](crate::Error::TimedOut).
     pub fn read_timeout(mut self, timeout: Duration) -> Self {
@@ -151,7 +161,8 @@ impl<Indices, F> Options<Indices, F> {
 
 impl<P> Chan<P> {
     /// Replaces all of the session's limits, its time-outs and its buffering, from the next step on. Its format stays.
-    /// An endpoint whose peer is in this process has no limits, and is left as it is.
+    /// An endpoint whose peer is in this process has no limits, and is left as it is. Only the first session of a
+    /// connection sets `max_sessions`.
     ///
     /// ```
     /// # use session_shades::{Chan, Result, session_types, wire};
@@ -175,6 +186,8 @@ impl<P> Chan<P> {
         self.link.configure(options.settings.policy, &mut |transport| {
             if let Some(io) = BufferedStream::of(transport) {
                 io.configure(&options.settings);
+            } else if let Some(session) = transport.downcast_mut::<Session>() {
+                session.configure(&options.settings);
             }
         });
     }

@@ -140,17 +140,17 @@ pub(super) fn classes(program: &Program, classes: &[Class]) -> Vec<Diagnostic> {
     exceeding.collect::<Vec<_>>()
 }
 
-/// Refuses each endpoint that a `wire` or `dialect` definition could have as a payload.
-pub(super) fn wire(program: &Program) -> Vec<Diagnostic> {
+/// Refuses each endpoint that a `dialect` definition could have as a payload.
+pub(super) fn dialect(program: &Program) -> Vec<Diagnostic> {
     let mut found = Vec::new();
-    let wired = FxHashSet::from_iter(reached_from(program, |declaration| declaration.wire.is_some()));
-    let remote = reached_from(program, |declaration| declaration.wire.or(declaration.dialect).is_some());
-    for (id, equation) in remote.into_iter().flat_map(|id| program.system[id].equations.iter().map(move |e| (id, e))) {
-        let option = if wired.contains(&id) { "wire" } else { "dialect" };
+    let reached = reached_from(program, |declaration| declaration.dialect.is_some());
+    for equation in reached.into_iter().flat_map(|id| &program.system[id].equations) {
         equation.body.walk(&mut |session| {
             if let Node::Message(_, Payload::Session(_)) = session.node {
-                let message = format!("an endpoint cannot travel over the wire, and a `#[session({option})]` definition reaches this one\n\
-                               help: send data instead, such as `()` or an address to connect to");
+                let message =
+                    "a dialect cannot carry an endpoint, and a `#[session(dialect)]` definition reaches this one\n\
+                               help: send data instead, such as `()` or an address to connect to"
+                        .to_owned();
                 let message = message + &program.imported_equations(&[session.site]);
                 found.push(Diagnostic::new(Code::Kind, program.place(session.site), message));
             }

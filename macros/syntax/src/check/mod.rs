@@ -73,7 +73,7 @@ impl Program {
             diagnostics.extend(diagnostic);
         }
         self.declarations.iter_mut().zip(classes).for_each(|(declaration, class)| declaration.class = Some(class));
-        diagnostics.extend(definitions::wire(self));
+        diagnostics.extend(definitions::dialect(self));
         self.diagnostics.extend(diagnostics);
         Ok(())
     }

@@ -20,7 +20,7 @@ pub(super) fn has_several(line: &[u8]) -> bool {
 }
 
 /// The string that `text` starts with, and what follows it.
-pub(super) fn string(text: &[u8]) -> Option<(Cow<'_, str>, &[u8])> {
+pub(crate) fn string(text: &[u8]) -> Option<(Cow<'_, str>, &[u8])> {
     let inside = text.strip_prefix(b"\"")?;
     let plain = inside.iter().position(|&byte| matches!(byte, b'"' | b'\\' | ..b' '))?;
     if inside[plain] == b'"' {
@@ -36,7 +36,7 @@ pub(crate) fn is_blank(byte: &u8) -> bool {
     matches!(byte, b' ' | b'\t' | b'\r' | b'\n')
 }
 
-fn trimmed(text: &[u8]) -> &[u8] {
+pub(crate) fn trimmed(text: &[u8]) -> &[u8] {
     let start = text.iter().take_while(|byte| is_blank(byte)).count();
     &text[start..text.iter().rposition(|byte| !is_blank(byte)).map_or(start, |last| last + 1)]
 }

@@ -5,10 +5,13 @@ mod member;
 use serde::de::IgnoredAny;
 
 pub(crate) use self::member::is_blank;
-use self::member::{has_several, member, string};
+use self::member::{has_several, member};
+pub(super) use self::member::{string, trimmed};
 use super::{Buffers, Codec, Feature, Peer, starts_with_key};
+use crate::codec::mux::SessionId;
 use crate::codec::payload::{Bounds, Codecs};
-use crate::codec::shapes::{Decoder, Encoder, PAYLOAD};
+use crate::codec::shapes::PAYLOAD;
+use crate::codec::values::{Decoder, Encoder};
 use crate::protocol::{Expected, Farewell, LONGEST_REASON, Label, Labels, Outgoing, Place};
 use crate::{Error, Result};
 
@@ -50,20 +53,27 @@ fn plain_line(line: &[u8]) -> Option<Line<'_>> {
 
 impl Lines {
     pub fn new(codecs: &'static Codecs, peer: Peer) -> Self {
-        Self { encoder: Encoder::new(codecs, false), decoder: Decoder::new(codecs), peer, scanned: 0 }
+        Self { encoder: Encoder::new(codecs, None), decoder: Decoder::new(codecs, None), peer, scanned: 0 }
     }
 }
 
 /// How many bytes come before a line feed.
-fn length_of_line(bytes: &[u8]) -> usize {
-    // Without a branch within it, a chunk is compared at once.
-    let has_none = |chunk: &&[u8; 16]| chunk.iter().fold(true, |has_none, &byte| has_none & (byte != b'\n'));
-    let passed = 16 * bytes.as_chunks().0.iter().take_while(has_none).count();
-    passed + bytes[passed..].iter().take_while(|&&byte| byte != b'\n').count()
+pub(super) fn length_of_line(bytes: &[u8]) -> usize {
+    const ONES: u64 = u64::from_ne_bytes([1; 8]);
+    let (words, rest) = bytes.as_chunks();
+    for (at, &word) in words.iter().enumerate() {
+        // The lowest bit that is left is in the first byte that was a line feed.
+        let word = u64::from_le_bytes(word) ^ (ONES * u64::from(b'\n'));
+        let zeros = word.wrapping_sub(ONES) & !word & (ONES << 7);
+        if zeros != 0 {
+            return 8 * at + zeros.trailing_zeros() as usize / 8;
+        }
+    }
+    8 * words.len() + rest.iter().take_while(|&&byte| byte != b'\n').count()
 }
 
 /// `text` is all that follows the key.
-fn farewell(text: &[u8]) -> Farewell {
+pub(super) fn farewell(text: &[u8]) -> Farewell {
     let reason = string(text).and_then(|(reason, _)| Farewell::because(&reason).reason);
     Farewell { reason, is_reading: text.ends_with(IS_READING) }
 }
@@ -177,6 +187,20 @@ impl Codec for Lines {
             })
         };
         take_line(buffers, &mut self.scanned, read).map(|(memory, length)| memory.max(length))
+    }
+
+    fn put_endpoint(&mut self, id: SessionId, out: &mut Vec<u8>) {
+        out.extend(format!("{{\"endpoint\":{}}}\n", id.0).bytes());
+    }
+
+    fn take_endpoint(&mut self, buffers: &mut Buffers) -> Result<Option<SessionId>> {
+        let line = &buffers.inbound.bytes()[..self.scanned];
+        let Some((_, text)) = (starts_with_key(line, "endpoint") == Some(true)).then(|| member(line)).flatten() else {
+            return Ok(None);
+        };
+        let id = serde_json::from_slice(text).map_err(|_| Error::unexpected("a session's number", "something else"))?;
+        buffers.inbound.consume(std::mem::take(&mut self.scanned) + 1);
+        Ok(Some(SessionId(id)))
     }
 
     fn starts_message(&self, bytes: &[u8]) -> bool {

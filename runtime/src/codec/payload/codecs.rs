@@ -12,10 +12,10 @@ use super::fault::Fault;
 use super::format::Format;
 use super::format_codec::FormatCodec;
 use super::guard::Budget;
-use super::postcard::marks::NewSteps;
+use super::postcard::marks::{NewSteps, SlotSet};
 use super::postcard::{PostcardCodec, StepWriter, Written};
 use super::read_back::Copier;
-use super::shape::{Announced, Incoming};
+use super::shape::Incoming;
 use crate::sync::lock;
 use crate::{Error, Result};
 
@@ -67,24 +67,21 @@ impl Codec {
         if let InFormat::Postcard(postcard) = &self.format { Some(postcard) } else { None }
     }
 
-    /// Appends the value's bytes, and gives the steps that `shape` may lack. After an error it may have appended some.
-    pub(crate) fn write(&self, value: &dyn Any, out: &mut Vec<u8>, shape: &Announced) -> Written {
+    pub(crate) fn id(&self) -> TypeId {
+        self.id
+    }
+
+    /// Appends the value's bytes, and gives its steps that are not `known`. After an error it may have appended some.
+    pub(crate) fn write(&self, value: &dyn Any, out: &mut Vec<u8>, known: &SlotSet) -> Written {
         match &self.format {
-            InFormat::Postcard(postcard) => postcard.writer.write(value, out, &shape.known),
+            InFormat::Postcard(postcard) => postcard.writer.write(value, out, known),
             InFormat::Other(format) => format.encode(&self.copier, value, out).map(|()| None),
         }
     }
 
-    /// Checks the bytes of a value that has taken these steps, and adds them to `shape`.
-    pub(crate) fn learn(
-        &self,
-        value: &dyn Any,
-        bytes: &[u8],
-        steps: &mut NewSteps,
-        shape: &mut Announced,
-    ) -> Result<(), Fault> {
-        let Some(postcard) = self.postcard() else { return Ok(()) };
-        postcard.prove(&self.copier, value, bytes, steps).map(|()| shape.add(steps, &postcard.writer.proven))
+    /// Checks the bytes of a value that has taken these steps.
+    pub(crate) fn prove(&self, value: &dyn Any, bytes: &[u8], steps: &mut NewSteps) -> Result<(), Fault> {
+        self.postcard().map_or(Ok(()), |postcard| postcard.prove(&self.copier, value, bytes, steps))
     }
 
     /// Fills `slot`, which is an `Option` of the type, and gives the memory that the value took. After an error it may

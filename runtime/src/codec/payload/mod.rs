@@ -16,7 +16,9 @@ pub(crate) mod shape;
 
 pub(crate) use codecs::Codec as PayloadCodec;
 pub use codecs::{Codecs, Serialisable};
-pub(crate) use postcard::primitives::Primitive;
+pub(crate) use fault::Fault;
+pub(crate) use postcard::marks::{NewSteps, SlotSet};
+pub(crate) use postcard::primitives::{Malformed, Primitive};
 pub(crate) use postcard::{DecodeQuickly, StepWriter, Written};
 
 use crate::{Error, Result};

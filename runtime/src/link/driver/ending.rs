@@ -16,6 +16,7 @@ const SKIP_TIMEOUT: Duration = Duration::from_secs(2);
 pub(super) enum CloseStage {
     Checking,
     Flushing,
+    Delivering,
     SkippingReplies,
     ShuttingDown,
 }
@@ -24,6 +25,7 @@ impl Driver {
     pub fn poll_close(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
         if self.close_stage == CloseStage::Checking {
             self.close_stage = CloseStage::Flushing;
+            self.follow_carrier();
             // A peer that has gone cannot have what was held back, though the write would succeed.
             if self.is_holding_back()? {
                 self.check_peer(&Wait::NOW)?;
@@ -32,6 +34,13 @@ impl Driver {
         if self.close_stage == CloseStage::Flushing {
             if self.unflushed > 0 {
                 ready!(self.poll_flush(wait))?;
+            }
+            self.close_stage = CloseStage::Delivering;
+        }
+        if self.close_stage == CloseStage::Delivering {
+            // If the peer does not say in time, nothing is known to be lost.
+            if self.carrier()?.poll_delivery(&Wait::BUFFERED).is_pending() {
+                _ = ready!(self.wait(wait, Some(self.policy.linger()), &|carrier, wait| carrier.poll_delivery(wait)));
             }
             self.close_stage = CloseStage::SkippingReplies;
         }

@@ -17,33 +17,14 @@ use self::peer_check::PeerCheck;
 use self::watching::Borrowers;
 pub(crate) use self::watching::Event;
 use super::carrier::{Carrier, Ending, Medium};
+use super::policy::LINGER;
+pub(crate) use super::policy::Policy;
 use crate::rt::{Deadline, ExclusiveMutex, Wait};
 use crate::{Error, Result};
-
-/// How long an endpoint that is gone may wait for its peer, where it has no time-out.
-const LINGER: Duration = Duration::from_secs(30);
 
 /// How long to wait for input after a write has failed. A stream may be pending though the input has arrived: its helper
 /// thread has not run yet, or its runtime has not looked.
 pub(super) const GRACE: Duration = Duration::from_millis(500);
-
-/// What a session has been told of time and of buffers.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Policy {
-    pub read_timeout: Option<Duration>,
-    pub write_timeout: Option<Duration>,
-    /// So many bytes may be unflushed after a step.
-    pub buffer: usize,
-    /// The peer is told of its mistakes.
-    pub explains_errors: bool,
-}
-
-impl Policy {
-    /// How long what was sent may take to get out, once the endpoint is gone.
-    pub fn linger(&self) -> Duration {
-        self.write_timeout.unwrap_or(LINGER)
-    }
-}
 
 pub(super) struct Driver {
     /// Until the session is over.
@@ -95,6 +76,29 @@ impl Driver {
     #[inline]
     pub fn carrier(&mut self) -> Result<&mut dyn Carrier> {
         if let Some(carrier) = self.carrier.get() { Ok(&mut **carrier) } else { Err(Error::Disconnected) }
+    }
+
+    /// One for a session in which messages may be waiting already. Nobody has waited on it, so its drop must not.
+    pub fn succeeding(carrier: Box<dyn Carrier>, policy: Policy) -> Self {
+        let mut driver = Self::new(carrier, policy);
+        (driver.unflushed, driver.may_block) = (1, false);
+        driver
+    }
+
+    /// Notices if its carrier has become remote.
+    #[inline]
+    pub fn follow_carrier(&mut self) {
+        if self.medium != Medium::Remote
+            && let Some(policy) = self.carrier().ok().and_then(|carrier| carrier.remote_policy())
+        {
+            (self.medium, self.peer_check, self.policy) = (Medium::Remote, PeerCheck::new(Medium::Remote), policy);
+            self.unflushed = self.unflushed.max(1);
+        }
+    }
+
+    pub fn is_remote(&mut self) -> bool {
+        self.follow_carrier();
+        self.medium == Medium::Remote
     }
 
     /// Puts another carrier round this one.

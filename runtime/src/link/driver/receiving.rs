@@ -75,6 +75,7 @@ impl Driver {
     }
 
     fn wait_for_arrival(&mut self, wait: &Wait<'_>, expected: Expected) -> Poll<Result<()>> {
+        self.follow_carrier();
         let arrival: Operation<'_, ()> = &|carrier, wait| carrier.poll_arrival(wait, expected);
         if self.unflushed > 0 && !self.carrier()?.flushes_as_it_reads() {
             match ready!(self.poll_write_all(wait)) {

@@ -5,7 +5,7 @@ use std::task::{Poll, ready};
 
 use super::{Driver, GRACE};
 use crate::link::carrier::{DONE, Effort, Ending, Medium, Payload, Presence};
-use crate::protocol::{self, Labels};
+use crate::protocol::{self, Label, Labels, Value};
 use crate::rt::Wait;
 use crate::{Error, Result};
 
@@ -48,7 +48,7 @@ impl Driver {
     pub fn put_value<T: Send + 'static>(&mut self, value: T) -> Result<()> {
         match self.medium {
             Medium::Remote => self.serialise(TypeId::of::<T>(), &value),
-            _ => self.put(Payload::Owned(&mut Some(protocol::value(value)))),
+            _ => self.put_owned(protocol::value(value)),
         }
     }
 
@@ -72,6 +72,35 @@ impl Driver {
         self.put(Payload::Borrowed(value))
     }
 
+    pub fn put_unnamed_label(&mut self, hash: u32) -> Result<()> {
+        let put = self.carrier()?.put_label(Label::unnamed(hash));
+        self.note_put(put)
+    }
+
+    pub fn put_owned(&mut self, value: Value) -> Result<()> {
+        self.put(Payload::Owned(&mut Some(value)))
+    }
+
+    /// Puts an endpoint, and gives the session that its peer is to go on in.
+    pub fn open_session(&mut self) -> Result<Self> {
+        let (carrier, unflushed) = self.carrier()?.open_session()?;
+        self.unflushed = unflushed;
+        Ok(Self::succeeding(carrier, self.policy))
+    }
+
+    /// Lets what has been put go out by itself, as no step may follow that would flush it.
+    pub fn release_to_carrier(&mut self) {
+        _ = self.carrier().map(|carrier| carrier.release());
+    }
+
+    /// For one who puts endpoints and never flushes, as they go out by themselves: waits only if many may not have.
+    pub fn poll_room_for_endpoint(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
+        const MOST_UNFLUSHED: usize = 4 << 10;
+        self.may_block = false;
+        ready!(self.poll_capacity(wait))?;
+        if self.unflushed > MOST_UNFLUSHED { self.poll_flush(wait) } else { DONE }
+    }
+
     fn put(&mut self, payload: Payload<'_>) -> Result<()> {
         let put = self.carrier()?.put_payload(payload);
         self.note_put(put)
@@ -80,7 +109,11 @@ impl Driver {
     /// A write may have failed outside a step, as in `room`, and nobody has looked for the peer's reason yet.
     fn note_put(&mut self, put: Result<usize>) -> Result<()> {
         match put {
-            Ok(unflushed) => self.unflushed = unflushed,
+            Ok(0) => self.unflushed = 0,
+            Ok(unflushed) => {
+                self.unflushed = unflushed;
+                self.follow_carrier();
+            }
             Err(Error::Disconnected) => {
                 return Err(match self.carrier()?.poll_presence(&Wait::NOW, Effort::Any) {
                     Poll::Ready(presence) => presence.reason().unwrap_or(Error::Disconnected),

@@ -11,7 +11,7 @@ use std::task::{Poll, Waker};
 use crossbeam_channel::Receiver;
 
 use super::cold_drop::ColdDrop;
-use super::mailbox::{Inbox, Inboxes, Mailbox, News};
+use super::mailbox::{AnySuccessor, Departure, Inbox, Inboxes, Mailbox, News};
 use super::queue::Queue;
 use super::waiters::{Addresses, Notifier};
 use crate::protocol::Message;
@@ -118,27 +118,35 @@ impl<V, const BATCH: usize> End<V, BATCH> {
 
     #[inline]
     pub fn send_label(&mut self, hash: u32) -> Result<(), Gone> {
-        self.send(News::Label, |queue| queue.push_label(hash))
+        self.send(News::Label, hash, Queue::push_label).map_err(|_| Gone)
     }
 
     #[inline]
     pub fn send_value(&mut self, value: impl FnOnce() -> V) -> Result<(), Gone> {
-        self.send(News::Other, |queue| queue.push_value(value))
+        self.try_send_value(value).map_err(|_| Gone)
+    }
+
+    /// Gives the value back if the peer is gone.
+    #[inline]
+    pub fn try_send_value<F: FnOnce() -> V>(&mut self, value: F) -> Result<(), F> {
+        self.send(News::Other, value, Queue::push_value)
     }
 
     #[inline]
-    fn send(&mut self, news: News, push: impl FnOnce(&mut Queue<V>)) -> Result<(), Gone> {
+    fn send<M>(&mut self, news: News, message: M, push: impl FnOnce(&mut Queue<V>, M)) -> Result<(), M> {
         self.unanswered = 0;
         let outbox = &self.inboxes.0[usize::from(!self.is_second)];
         let mut mailbox = lock(&outbox.mailbox);
         if mailbox.is_closed {
-            return mailbox.ignore_one().then_some(()).ok_or(Gone);
+            let is_ignored = mailbox.ignore_one();
+            drop(mailbox);
+            return if is_ignored { Ok(()) } else { Err(message) };
         } else if mailbox.filling.spilt() == BATCH && !self.is_bounded() {
             mailbox.move_to_backlog();
         }
         // Before the message is written, so that the receiver's core hears of it in the meantime.
         outbox.announce(news);
-        push(&mut mailbox.filling);
+        push(&mut mailbox.filling, message);
         self.notifier.wake(mailbox, |mailbox| &mut mailbox.receivers);
         Ok(())
     }
@@ -259,7 +267,46 @@ impl<V, const BATCH: usize> End<V, BATCH> {
     /// Whether the peer has aborted without reading all that was sent.
     #[inline]
     pub fn has_lost_messages(&self) -> bool {
-        self.inbox().has_loss()
+        self.inbox().has_departed(Departure::WithLoss)
+    }
+
+    /// Whether the peer has left a successor. It is sure to say so once that has made a message seem to arrive.
+    #[inline]
+    pub fn has_peer_moved(&self) -> bool {
+        self.inbox().has_departed(Departure::Moved)
+    }
+
+    #[cold]
+    pub fn peers_successor(&self) -> Option<AnySuccessor> {
+        lock(&self.outbox().mailbox).successor.clone()
+    }
+
+    /// Whether the peer has finished, and all that it sent is known to have been read.
+    #[inline]
+    pub fn is_drained(&mut self) -> bool {
+        self.is_drained && self.has_read_all()
+    }
+
+    /// The same for a borrower, who must know the peer to have finished.
+    pub fn has_nothing_unread(&self) -> bool {
+        lock(&self.inbox().mailbox).filling.is_empty() && self.taken.batch.lock().is_empty()
+    }
+
+    /// Takes no more messages, and leaves the peer a successor. Gives those that were unread, and the peer's reason if it
+    /// has left one.
+    pub fn leave_to(&mut self, successor: AnySuccessor) -> (Vec<Message<V>>, Option<Box<str>>) {
+        let mut inbox = lock(&self.inbox().mailbox);
+        (inbox.is_closed, *inbox.successor) = (true, Some(successor));
+        let (sender, reason) = (inbox.sender.take(), inbox.reason.clone());
+        drop(inbox);
+        let outbox = lock(&self.outbox().mailbox);
+        self.outbox().announce_departure(Departure::Moved);
+        drop(outbox);
+        self.finish(true, false);
+        sender.into_iter().for_each(Waker::wake);
+        let unread =
+            std::iter::from_fn(|| self.poll_arrival(None).is_ready().then(|| self.receive(|next| next).ok())?);
+        (unread.collect(), reason)
     }
 
     /// Tells the peer that this end sends no more.
@@ -273,7 +320,7 @@ impl<V, const BATCH: usize> End<V, BATCH> {
         let mut mailbox = lock(&outbox.mailbox);
         (mailbox.is_closed, mailbox.is_sender_gone) = (true, is_gone);
         if has_unread && mailbox.reason.is_some() {
-            outbox.announce_loss();
+            outbox.announce_departure(Departure::WithLoss);
         }
         outbox.announce(News::Other);
         self.notifier.wake(mailbox, |mailbox| &mut mailbox.receivers);

@@ -14,8 +14,8 @@ use crate::sync::{AtomicU8, Mutex};
 #[repr(C)]
 pub(super) struct Inbox<V> {
     news: AtomicU8,
-    /// Not 0 if the sender has aborted with messages unread. A close reads it without the lock.
-    loss: AtomicU8,
+    /// Not 0 after a [`Departure`]. A close reads it without the lock.
+    departure: AtomicU8,
     pub mailbox: Mutex<Mailbox<V>>,
 }
 
@@ -30,6 +30,18 @@ pub(crate) enum News {
     /// Any other message, or the disconnection.
     Other,
 }
+
+/// How the sender has gone, where that is not by a plain drop.
+#[derive(Clone, Copy)]
+pub(super) enum Departure {
+    /// It has aborted with messages unread.
+    WithLoss = 1,
+    /// It has been sent over the wire.
+    Moved = 2,
+}
+
+/// What goes on in place of an end that has moved. The channel does not look into it.
+pub(crate) type AnySuccessor = std::sync::Arc<dyn std::any::Any + Send + Sync>;
 
 #[repr(C)]
 pub(super) struct Mailbox<V> {
@@ -47,6 +59,8 @@ pub(super) struct Mailbox<V> {
     pub ignorable: u32,
     /// Why the sender has finished, if it has said.
     pub reason: ColdDrop<Option<Box<str>>>,
+    /// The receiver's, for the sender to go on with.
+    pub successor: ColdDrop<Option<AnySuccessor>>,
 }
 
 pub(super) struct Backlog<V> {
@@ -79,8 +93,9 @@ impl<V> Default for Inbox<V> {
             is_sender_gone: false,
             ignorable: 0,
             reason: ColdDrop::default(),
+            successor: ColdDrop::default(),
         });
-        Self { mailbox, news: AtomicU8::new(News::Nothing as u8), loss: AtomicU8::new(0) }
+        Self { mailbox, news: AtomicU8::new(News::Nothing as u8), departure: AtomicU8::new(0) }
     }
 }
 
@@ -101,13 +116,13 @@ impl<V> Inbox<V> {
     }
 
     #[inline]
-    pub fn has_loss(&self) -> bool {
-        self.loss.load(Relaxed) != 0
+    pub fn has_departed(&self, how: Departure) -> bool {
+        self.departure.load(Relaxed) == how as u8
     }
 
     /// Call it with the mailbox locked.
-    pub fn announce_loss(&self) {
-        self.loss.store(1, Relaxed);
+    pub fn announce_departure(&self, how: Departure) {
+        self.departure.store(how as u8, Relaxed);
     }
 }
 

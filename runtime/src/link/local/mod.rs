@@ -54,28 +54,19 @@ impl Local {
     }
 
     #[inline(always)]
-    pub fn send_label(&mut self, hash: u32) -> Result<()> {
-        self.0.send_label(hash).map_err(|Gone| self.gone())
-    }
-
-    #[inline(always)]
-    pub fn send_value(&mut self, value: impl FnOnce() -> Value) -> Result<()> {
-        self.0.send_value(value).map_err(|Gone| self.gone())
-    }
-
-    #[inline(always)]
     pub fn check_nothing_lost(&self) -> Result<()> {
         if self.0.has_lost_messages() { Err(self.gone()) } else { Ok(()) }
     }
 
     /// The error of a step whose peer is gone.
     #[cold]
-    fn gone(&self) -> Error {
+    pub fn gone(&self) -> Error {
         self.0.peers_reason().map_or(Error::Disconnected, |reason| Error::Aborted(reason.into()))
     }
 
+    /// It gives nothing if the peer is gone.
     #[inline(always)]
-    pub fn take_label(&mut self) -> Result<u32> {
+    pub fn take_label(&mut self) -> Option<Result<u32>> {
         self.receive(
             #[inline(always)]
             |message| if let Message::Label(hash) = message { Ok(hash) } else { Err(Mismatch::Payload) },
@@ -84,7 +75,7 @@ impl Local {
 
     /// An endpoint that is a payload has the type `Endpoint`.
     #[inline(always)]
-    pub fn take_value<T: 'static, Endpoint: 'static>(&mut self) -> Result<T> {
+    pub fn take_value<T: 'static, Endpoint: 'static>(&mut self) -> Option<Result<T>> {
         let mismatch = |other: Value| if other.is::<Endpoint>() { Mismatch::Endpoint } else { Mismatch::OtherType };
         self.receive(
             #[inline(always)]
@@ -96,14 +87,14 @@ impl Local {
     }
 
     #[inline(always)]
-    fn receive<T>(&mut self, read: impl FnOnce(Message) -> Result<T, Mismatch>) -> Result<T> {
+    fn receive<T>(&mut self, read: impl FnOnce(Message) -> Result<T, Mismatch>) -> Option<Result<T>> {
         if self.0.has_read_all() {
             self.wait_for_arrival();
         }
         if !CAN_PARK && self.0.poll_arrival(None).is_pending() {
-            return Err(Error::BlockingStep);
+            return Some(Err(Error::BlockingStep));
         }
-        self.0.receive(read).map_err(|Gone| self.gone())?.map_err(|mismatch| mismatch.error(type_name::<T>()))
+        Some(self.0.receive(read).ok()?.map_err(|mismatch| mismatch.error(type_name::<T>())))
     }
 
     #[inline(never)]
@@ -132,7 +123,7 @@ impl Local {
     }
 }
 
-/// For a pipeline to use.
+/// For a pipeline to use, or a successor.
 impl Carrier for Local {
     fn medium(&self) -> Medium {
         if self.0.is_bounded() { Medium::Bounded } else { Medium::Unbounded }
@@ -143,12 +134,14 @@ impl Carrier for Local {
     }
 
     fn put_label(&mut self, label: Label) -> Result<usize> {
-        self.send_label(label.hash).map(|()| 0)
+        self.0.send_label(label.hash).map_or_else(|Gone| Err(self.gone()), |()| Ok(0))
     }
 
     fn put_payload(&mut self, payload: Payload<'_>) -> Result<usize> {
         let Payload::Owned(value) = payload else { unreachable!("the driver knows the medium") };
-        self.send_value(|| value.take().unwrap_or_else(|| protocol::value(()))).map(|()| 0)
+        self.0
+            .send_value(|| value.take().unwrap_or_else(|| protocol::value(())))
+            .map_or_else(|Gone| Err(self.gone()), |()| Ok(0))
     }
 
     fn poll_arrival(&mut self, wait: &Wait<'_>, _: Expected) -> Poll<Result<()>> {

@@ -10,7 +10,7 @@ use self::replies::{Operation, Replies, ReplyId, SizedMessage};
 use self::shared::Shared;
 use super::carrier::{Carrier, DONE, Effort, Ending, Medium, Payload, Presence};
 use super::driver::{Driver, Policy};
-use crate::protocol::{Expected, Farewell, Label, Labels, Place, ReplyCursor};
+use crate::protocol::{Expected, Farewell, Label, Labels, Place, ReplyCursor, Value};
 use crate::rt::{Instant, Ticket, Wait, WaitMode};
 use crate::{Error, Result};
 
@@ -74,7 +74,7 @@ impl Lane {
         self.shared.with(|pipeline| pipeline.replies.outstanding() > 0)
     }
 
-    fn put(&mut self, put: impl FnOnce(&mut dyn Carrier) -> Result<usize>) -> Result<usize> {
+    fn put<T>(&mut self, put: impl FnOnce(&mut dyn Carrier) -> Result<T>) -> Result<T> {
         if self.is_session() {
             self.shared.with(|pipeline| put(pipeline.replies.writable()?))
         } else {
@@ -136,6 +136,28 @@ impl Carrier for Lane {
 
     fn put_payload(&mut self, payload: Payload<'_>) -> Result<usize> {
         self.put(|carrier| carrier.put_payload(payload))
+    }
+
+    fn remote_policy(&mut self) -> Option<Policy> {
+        let policy = self.shared.with(|pipeline| {
+            let policy = pipeline.replies.carrier().ok()?.remote_policy().filter(|_| self.is_session())?;
+            pipeline.policy = policy;
+            Some(policy)
+        })?;
+        self.role = Role::Session(Medium::Remote);
+        Some(policy)
+    }
+
+    fn put_endpoint_locally(&mut self, endpoint: &mut Option<Value>) -> Result<()> {
+        self.put(|carrier| carrier.put_endpoint_locally(endpoint))
+    }
+
+    fn open_session(&mut self) -> Result<(Box<dyn Carrier>, usize)> {
+        self.put(|carrier| carrier.open_session())
+    }
+
+    fn poll_delivery(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
+        if self.is_session() { self.poll_write(wait, &mut |carrier, wait| carrier.poll_delivery(wait)) } else { DONE }
     }
 
     fn retract(&mut self) {

@@ -94,10 +94,15 @@ impl<'a> Proof<'a> {
                 self.add([*next, *their_next], flips, links)
             }
             [
-                Node::Message { turn, count, next, .. },
-                Node::Message { turn: other, count: their_count, next: their_next, .. },
+                Node::Message { turn, count, endpoint, next, .. },
+                Node::Message { turn: other, count: their_count, endpoint: their_endpoint, next: their_next, .. },
             ] => {
                 are_opposite(turn, other).then_some(())?;
+                (endpoint.is_some() == their_endpoint.is_some()).then_some(())?;
+                if let Some(protocols) = endpoint.zip(*their_endpoint) {
+                    let is_sent = turn.flipped_if(flips[0]) == Turn::Ours;
+                    self.add(protocols.into(), [is_sent, !is_sent], links)?;
+                }
                 let bound = count.zip(*their_count).map(|(ours, theirs)| [ours.variable, theirs.variable]);
                 let bound = bound.map(|variables| Link { variables, flips: None });
                 self.add([*next, *their_next], flips, &Vec::from_iter(links.iter().copied().chain(bound)))

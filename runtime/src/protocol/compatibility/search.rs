@@ -6,6 +6,7 @@ use super::printable;
 use crate::Error;
 use crate::protocol::description::{Description, Turn};
 use crate::protocol::explorer::{Explorer, State, Step};
+use crate::protocol::stepper::INTO_ENDPOINT;
 
 /// How many steps the two take together, along all paths.
 const MOST_STEPS: usize = 1_000_000;
@@ -105,6 +106,10 @@ impl<'a> Search<'a> {
                     self.visits.extend(visit.count.checked_add(1).map(|count| Visit { count, ..visit }));
                 }
             }
+            [Step::Endpoint(turn), Step::Endpoint(other)] if turn != other => {
+                self.take_step(number, [0; 2]);
+                self.take_step(number, [INTO_ENDPOINT; 2]);
+            }
             [Step::Choice(turn, ours), Step::Choice(other, theirs)] if turn != other => {
                 let (selected, offered) = if turn == Turn::Ours { (ours, theirs) } else { (theirs, ours) };
                 for (own, branch) in selected.iter().enumerate() {
@@ -125,7 +130,8 @@ impl<'a> Search<'a> {
             [ours, theirs] => {
                 let trace = self.trace(number);
                 let is_plain = |(step, _): &(Step<'_>, u32)| matches!(step, Step::Message(_, None));
-                return Err(match trace.iter().all(is_plain) {
+                let has_endpoint = [ours, theirs].iter().any(|step| matches!(step, Step::Endpoint(_)));
+                return Err(match trace.iter().all(is_plain) && !has_endpoint {
                     true => Error::NotDual(self.steps_to(number).saturating_add(1)),
                     false => self
                         .incompatible(number, &format!("we would {}, and the peer would {}", verb(ours), verb(theirs))),
@@ -179,6 +185,8 @@ fn spelt(&(step, pick): &(Step<'_>, u32)) -> String {
     let sign = |turn, [ours, theirs]: [char; 2]| if turn == Turn::Ours { ours } else { theirs };
     match step {
         Step::End => "end".to_owned(),
+        Step::Endpoint(turn) if pick == INTO_ENDPOINT => format!("within {}(..)", sign(turn, ['!', '?'])),
+        Step::Endpoint(turn) => format!("{}(..)", sign(turn, ['!', '?'])),
         Step::Message(turn, None) => format!("{}_", sign(turn, ['!', '?'])),
         Step::Message(turn, Some(_)) => format!("{}{pick}", sign(turn, ['!', '?'])),
         Step::Choice(turn, branches) => format!("{}{}", sign(turn, ['+', '&']), branches[pick as usize].label),
@@ -190,6 +198,7 @@ fn verb(step: Step<'_>) -> String {
         Step::End => "end".to_owned(),
         Step::Message(Turn::Ours, _) => "send".to_owned(),
         Step::Message(Turn::Theirs, _) => "receive".to_owned(),
+        Step::Endpoint(turn) => format!("{} an endpoint", verb(Step::Message(turn, None))),
         Step::Choice(turn, branches) => {
             let mut labels: Vec<String> = branches.iter().take(SHOWN).map(|branch| printable(branch.label)).collect();
             labels.sort_unstable();

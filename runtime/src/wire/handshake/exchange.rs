@@ -6,7 +6,8 @@ use std::sync::{Arc, LazyLock, Mutex, OnceLock};
 
 use super::greeting::{self, Greeting, Levels};
 
-use crate::codec::Peer;
+use crate::codec::mux::Form;
+use crate::codec::{Feature, Peer};
 use crate::protocol::compatibility::{self, printable};
 use crate::protocol::{Describer, Description, Tail};
 use crate::sync::lock;
@@ -40,8 +41,18 @@ pub(in crate::wire) trait Negotiator: Send {
     /// What the peer understands, once the two agree.
     fn peer(&self) -> Peer;
 
+    /// How the connection is to carry several sessions, if it is.
+    fn terms(&self) -> Option<Terms>;
+
     /// Appends why the peer is refused, if it might not find that out by itself.
     fn explain(&self, _error: &Error, _out: &mut Vec<u8>) {}
+}
+
+/// What the handshake has settled for a connection with several sessions.
+pub(in crate::wire) struct Terms {
+    pub form: Form,
+    pub opens_odd: bool,
+    pub description: Arc<Description<'static>>,
 }
 
 /// What has come of the peer's bytes so far.
@@ -56,7 +67,8 @@ pub(in crate::wire) enum Progress {
 
 /// What there is to say about our own protocol.
 struct Own {
-    description: Description<'static>,
+    description: Arc<Description<'static>>,
+    features: u8,
     /// The description, or nothing if it is too long.
     bytes: Vec<u8>,
     levels: Levels,
@@ -82,11 +94,12 @@ impl Own {
     fn new(description: Description<'static>, most_nodes: usize) -> Arc<Self> {
         let bytes = Some(description.encode()).filter(|bytes| bytes.len() < LONGEST_DESCRIPTION).unwrap_or_default();
         let levels = Levels::of(&description, false, most_nodes);
-        Arc::new(Self { description, bytes, levels, dual_levels: OnceLock::new() })
+        let features = Peer::OUR_FEATURES | if description.has_endpoints() { Feature::Sessions as u8 } else { 0 };
+        Arc::new(Self { description: Arc::new(description), features, bytes, levels, dual_levels: OnceLock::new() })
     }
 
     fn describe(&self, theirs: &Greeting, out: &mut Vec<u8>) {
-        let features = self.announces_to(theirs).then_some(HAS_FEATURES | Peer::OUR_FEATURES);
+        let features = self.announces_to(theirs).then_some(HAS_FEATURES | self.features);
         out.extend(((self.bytes.len() + features.iter().len()) as u32).to_be_bytes());
         out.extend(self.bytes.iter().copied().chain(features));
     }
@@ -147,12 +160,19 @@ impl Handshake {
             self.own.describe(theirs, out);
         }
         let features = description.last().filter(|&last| last & HAS_FEATURES != 0 && self.own.announces_to(theirs));
-        self.peer = features.map_or(Peer::RELEASED, |features| Peer::Ours(features & !HAS_FEATURES));
+        self.peer = features.map_or(Peer::RELEASED, |features| Peer::Ours(features & self.own.features));
         match description.is_empty() || self.own.bytes.is_empty() {
             true => self.own.check_levels(theirs)?,
             false => compatibility::check(&self.own.description, [&self.own.bytes, description])?,
         }
         Ok(Progress::Done(header.len() + length))
+    }
+
+    /// The terms with a peer that takes sessions, if our protocol has a use for them.
+    pub fn terms(&self, form: Form) -> Option<Terms> {
+        let opens_odd = self.theirs.is_some_and(|theirs| self.goes_first(&theirs));
+        let terms = Terms { form, opens_odd, description: self.own.description.clone() };
+        Peer::Ours(self.own.features).takes(Feature::Sessions).then_some(terms)
     }
 
     fn goes_first(&self, theirs: &Greeting) -> bool {

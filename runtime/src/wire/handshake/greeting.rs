@@ -60,7 +60,7 @@ impl Levels {
                 };
                 let (kind, branches, children) = match explorer.step(state) {
                     Step::End => (b'.', &[][..], 0),
-                    Step::Message(turn, _) => (kind(turn, *b"!?"), &[][..], 1),
+                    Step::Message(turn, _) | Step::Endpoint(turn) => (kind(turn, *b"!?"), &[][..], 1),
                     Step::Choice(turn, branches) => (kind(turn, *b"+&"), branches, branches.len()),
                 };
                 hash = hashed(hashed(hash, &[kind]), &(branches.len() as u32).to_be_bytes());

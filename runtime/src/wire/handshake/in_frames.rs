@@ -1,7 +1,8 @@
 //! The handshake before binary frames. It knows a greeting in JSON when it sees one, with or without that feature.
 
-use super::exchange::{Handshake, Negotiator, Progress};
-use crate::codec::{Peer, starts_with_key};
+use super::exchange::{Handshake, Negotiator, Progress, Terms};
+use crate::codec::mux::Form;
+use crate::codec::{Feature, Peer, starts_with_key};
 use crate::types::described::Described;
 use crate::{Error, Result};
 
@@ -34,5 +35,9 @@ impl Negotiator for InFrames {
 
     fn peer(&self) -> Peer {
         self.handshake.peer
+    }
+
+    fn terms(&self) -> Option<Terms> {
+        self.handshake.terms(Form::Binary).filter(|_| self.peer().takes(Feature::Sessions))
     }
 }

@@ -2,10 +2,11 @@
 
 use serde_json::{Map, Value};
 
-use super::exchange::{Handshake, Negotiator, Progress};
-use crate::codec::Peer;
+use super::exchange::{Handshake, Negotiator, Progress, Terms};
 use crate::codec::lines::{is_blank, put_farewell};
+use crate::codec::mux::Form;
 use crate::codec::payload::format::{Format, Json};
+use crate::codec::{Feature, Peer};
 use crate::types::described::Described;
 use crate::{Error, Result};
 
@@ -20,6 +21,8 @@ const NO_PIECE: Error = Error::unexpected("the rest of the handshake", "somethin
 pub(in crate::wire) struct InLines {
     handshake: Handshake,
     has_greeted: bool,
+    /// A peer without this library has asked for sessions.
+    wants_sessions: bool,
     /// What has come of the peer's handshake, and has not been taken.
     unread: Vec<u8>,
 }
@@ -30,7 +33,7 @@ impl InLines {
         let mut sent = Vec::new();
         let handshake = Handshake::new(state, Json::NAME, &mut sent);
         out.extend(format!("{{\"shades\":{VERSION},\"handshake\":\"{}\"}}\n", to_hex(&sent)).bytes());
-        Self { handshake, has_greeted: false, unread: Vec::new() }
+        Self { handshake, has_greeted: false, wants_sessions: false, unread: Vec::new() }
     }
 
     /// The handshake tells a peer with binary frames from a stranger, and finds the name of its format.
@@ -74,6 +77,7 @@ impl Negotiator for InLines {
             check_version(line.get("shades"))?;
             if !line.contains_key("handshake") {
                 self.handshake.peer = Peer::Foreign;
+                self.wants_sessions = line.get("sessions") == Some(&Value::Bool(true));
                 return Ok(Progress::Done(length));
             }
         } else if line.contains_key("farewell") {
@@ -89,6 +93,13 @@ impl Negotiator for InLines {
 
     fn peer(&self) -> Peer {
         self.handshake.peer
+    }
+
+    fn terms(&self) -> Option<Terms> {
+        match self.wants_sessions {
+            true => self.handshake.terms(Form::ForeignLines),
+            false => self.handshake.terms(Form::Lines).filter(|_| self.peer().takes(Feature::Sessions)),
+        }
     }
 
     fn explain(&self, error: &Error, out: &mut Vec<u8>) {

@@ -9,7 +9,7 @@ mod in_frames;
 #[cfg(feature = "json")]
 mod in_lines;
 
-pub(super) use exchange::{Negotiator, Progress};
+pub(super) use exchange::{Negotiator, Progress, Terms};
 pub(super) use in_frames::InFrames;
 #[cfg(feature = "json")]
 pub(super) use in_lines::InLines;

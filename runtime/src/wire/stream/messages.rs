@@ -7,7 +7,7 @@ use std::task::{Context, Poll, ready};
 use super::foreign::{Beneath, HomeRuntime};
 use super::{Linger, Stream};
 use crate::protocol::cut;
-use crate::rt::Wait;
+use crate::rt::{Host, Wait};
 use crate::wire::messages::{Content, Failure, Item, Message, Socket};
 use crate::{Error, Result};
 
@@ -193,6 +193,10 @@ impl<S: Socket> Stream for MessageStream<S> {
 
     fn poll_shutdown(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
         self.runtime.poll(wait, |context| self.ends.poll_close(context).map(Ok))
+    }
+
+    fn host(&self) -> Host {
+        Host::current()
     }
 
     fn is_closed(&self) -> bool {

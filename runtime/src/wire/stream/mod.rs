@@ -22,7 +22,7 @@ pub(super) use self::standard::StdStream;
 #[cfg(feature = "tokio")]
 pub(super) use self::tokio::TokioStream;
 use crate::Result;
-use crate::rt::Wait;
+use crate::rt::{Host, Wait};
 
 /// It is never polled in the mode `Buffered`.
 pub(super) trait Stream: Any + Send {
@@ -39,6 +39,11 @@ pub(super) trait Stream: Any + Send {
     /// Ends the writing half. A peer that has finished is no error, but one that is known not to have all is.
     fn poll_shutdown(&mut self, _wait: &Wait<'_>) -> Poll<Result<()>> {
         Poll::Ready(Ok(()))
+    }
+
+    /// Where work on it is best done, if nobody waits for that work.
+    fn host(&self) -> Host {
+        Host::default()
     }
 
     /// Whether a read that is pending can be given up, and leaves nothing behind.

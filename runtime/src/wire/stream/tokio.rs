@@ -13,7 +13,7 @@ use tokio::net::tcp::{OwnedReadHalf, OwnedWriteHalf};
 use super::descriptor::{Descriptor, Kind};
 use super::foreign::{Beneath, HomeRuntime};
 use super::{Linger, Stream};
-use crate::rt::Wait;
+use crate::rt::{Host, Wait};
 use crate::{Error, Result};
 
 trait Duplex: AsyncRead + AsyncWrite + Any + Send + Unpin {}
@@ -103,6 +103,10 @@ impl Stream for TokioStream {
         }));
         self.is_shut_down = true;
         Poll::Ready(shut_down)
+    }
+
+    fn host(&self) -> Host {
+        Host::current()
     }
 
     fn can_cancel_reads(&self) -> bool {

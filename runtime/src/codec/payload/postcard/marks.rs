@@ -173,7 +173,8 @@ impl Slots {
     }
 }
 
-/// Some of the proven steps: those that one session's peer need not be told of.
+/// Some of the proven steps: those that one connection's peer need not be told of.
+#[derive(Clone, Copy)]
 pub struct SlotSet([u64; SLOTS / 64]);
 
 impl SlotSet {

@@ -1,4 +1,4 @@
-//! The sender's record of what one session's peer has been told of one payload type.
+//! The sender's record of what the peer has been told of one payload type.
 
 use std::any::TypeId;
 use std::collections::BTreeMap;
@@ -40,17 +40,15 @@ fn agrees<T: PartialEq + Copy>(known: &mut Option<T>, fact: T) -> bool {
 }
 
 impl Announced {
-    /// Without a type, nothing is to be announced.
-    pub fn new(payload: Option<TypeId>) -> Self {
+    pub fn new(payload: TypeId) -> Self {
         let (nodes, ids, edges, news) = Default::default();
-        let known = if payload.is_some() { SlotSet::NONE } else { SlotSet::ALL };
-        let mut announced = Self { known, nodes, ids, edges, written: 0, news, is_given_up: payload.is_none() };
-        payload.map(|payload| announced.node(payload, None));
+        let mut announced = Self { known: SlotSet::NONE, nodes, ids, edges, written: 0, news, is_given_up: false };
+        announced.node(payload, None);
         announced
     }
 
     /// One type may be written in several forms, as an untagged enum is. Its bytes do not say which.
-    pub(in crate::codec::payload) fn add(&mut self, steps: &NewSteps, proven: &Proven) {
+    pub fn add(&mut self, steps: &NewSteps, proven: &Proven) {
         let mut new_edges = Vec::new();
         self.is_given_up = self.is_given_up
             || steps.is_read_as_another_kind

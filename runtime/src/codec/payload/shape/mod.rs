@@ -18,7 +18,7 @@ pub(crate) use self::fit::Incoming;
 use super::postcard::marks::Kind;
 use super::postcard::primitives::Primitive;
 
-/// The most bytes of shapes that one side sends in a session.
+/// The most bytes of shapes that one side sends on a connection.
 pub(crate) const MOST_BYTES: usize = 128 << 10;
 
 const FIELDS: u8 = 32;
