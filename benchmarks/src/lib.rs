@@ -49,7 +49,7 @@ pub fn compare(works: &[(&str, u64, &[Contestant])]) {
         for (at, (name, _)) in contestants.iter().enumerate() {
             let (nanoseconds, ratio) =
                 (median(rounds.iter().map(|r| r[at]).collect()), median(rounds.iter().map(|r| r[at] / r[0]).collect()));
-            println!("  {name:14} {nanoseconds:8.0} ns  {ratio:6.3} x {}", contestants[0].0);
+            println!("  {name:16} {nanoseconds:8.0} ns  {ratio:6.3} x {}", contestants[0].0);
         }
     }
 }

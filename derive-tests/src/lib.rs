@@ -17,6 +17,7 @@ pages! {
     payloads: "../../docs/payloads.md",
     peers: "../../docs/peers.md",
     pipelining: "../../docs/pipelining.md",
+    sessions: "../../docs/sessions.md",
     tutorial: "../../docs/tutorial.md",
     wire: "../../docs/wire.md",
 }

@@ -54,33 +54,53 @@ class Browser:
             time.sleep(0.05)
 
 
-class Shop(unittest.TestCase):
+class Chat(unittest.TestCase):
     @classmethod
     def setUpClass(cls):
         cls.server, cls.browser = Server(cls, "websocket_server"), Browser(cls)
 
-    def setUp(self):
+    def visit(self):
         self.browser.open(f"http://127.0.0.1:{self.server.port}/")
         self.browser.wait_for("document.getElementById('controls')?.disabled === false")
+        return self.browser.tab
 
-    def test_the_page_orders_and_pays(self):
-        self.assertEqual(self.browser.run("menu.textContent"), "tea, café, cake")
-        for item, count in ("café", 2), ('"soup"', 1), ("cake", 1):
-            self.browser.run(f"item.value = {json.dumps(item)}; count.value = {count}; add.click()")
-            self.browser.wait_for("!controls.disabled")
-        self.browser.run("pay.click()")
-        self.browser.wait_for("log.children.length === 5")
-        wanted = ["total 6.00", 'we have no "soup"', "total 10.25", "paid 10.25 for 3 items", "closed"]
-        self.assertEqual(self.browser.run("[...log.children].map(line => line.textContent)"), wanted)
+    def hear(self, lines):
+        self.browser.wait_for(f"log.children.length === {len(lines)}")
+        self.assertEqual(self.browser.run("[...log.children].map(line => line.textContent)"), lines)
+
+    def test_the_server_pushes_what_another_page_says(self):
+        listener = self.visit()
+        self.visit()
+        for text in "café", '"soup"':
+            self.browser.run(f"text.value = {json.dumps(text)}; say.click()")
+        self.hear(["café", '"soup"'])
+        self.browser.tab = listener
+        self.hear(["café", '"soup"'])
+        self.browser.run("leave.click()")
+        self.hear(["café", '"soup"', "closed"])
+
+    def test_a_download_is_cancelled_and_the_chat_goes_on(self):
+        self.visit()
+        self.browser.run("lines.value = 1000000; download.click()")
+        self.browser.wait_for("report.value.startsWith('line')")
+        self.browser.run("text.value = 'meanwhile'; say.click()")
+        self.hear(["meanwhile"])
+        self.browser.run("cancel.click()")
+        self.assertEqual(self.server.line(), "a download gave Err(Disconnected)")
+        self.browser.wait_for("report.value === 'cancelled'")
+        self.browser.run("lines.value = 3; download.click()")
+        self.browser.wait_for("report.value === 'done'")
+        self.assertEqual(self.server.line(), "a download gave Ok(())")
 
     def test_a_script_that_breaks_the_protocol_is_sent_away(self):
-        for mistake in [{"label": "steal"}], [{"label": "add"}, {"value": {"item": "tea", "count": -1}}]:
+        self.visit()
+        for mistake in [{"label": "steal"}], [{"label": "download"}, {"value": -1}]:
+            messages = json.dumps([{"shades": 1, "sessions": True}, *mistake])
             self.browser.run(f"""{{
-                const socket = new WebSocket(`ws://${{location.host}}/`), seen = [];
+                const socket = new WebSocket(`ws://${{location.host}}/chat`), seen = [];
                 window.outcome = null;
-                socket.onopen = () => {json.dumps([{"shades": 1}, *mistake])}.forEach(m => socket.send(JSON.stringify(m)));
-                socket.onmessage = event => seen.push(Object.keys(JSON.parse(event.data))[0]);
-                socket.onclose = () => outcome = seen;
+                socket.onopen = () => {messages}.forEach(m => socket.send(JSON.stringify(m)));
+                socket.onmessage = event => seen.push(Object.keys(JSON.parse(event.data))[0]) === 3 && (outcome = seen);
             }}""")
             self.browser.wait_for("outcome")
-            self.assertEqual(self.browser.run("outcome"), ["shades", "value", "farewell"])
+            self.assertEqual(self.browser.run("outcome"), ["shades", "endpoint", "farewell"])

@@ -54,6 +54,14 @@ macro_rules! side {
 side!(old, released, released_nats, new);
 side!(new, present, present_nats, old);
 
+#[cfg(feature = "json")]
+#[path = "."]
+mod gained {
+    use present as library;
+
+    mod endpoints;
+}
+
 #[derive(Clone, Copy, Debug)]
 enum Format {
     Postcard,

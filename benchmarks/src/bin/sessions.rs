@@ -1,10 +1,10 @@
 //! Many sessions open at once, with every message accounted for, and the memory that each takes.
 //!
-//! `sessions local` or `sessions tcp`. The second needs `ulimit -n 4096`.
+//! `sessions local`; `sessions tcp`, which needs `ulimit -n 4096`; or `sessions sent COUNT`, for so many on one connection.
 
 use std::sync::Arc;
 
-use session_shades::{Chan, Dual, Result, channel, session_types, wire};
+use session_shades::{Chan, Dialer, Dual, Result, channel, session_types, wire};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::Barrier;
 
@@ -13,6 +13,8 @@ const EXCHANGES: u64 = 100;
 session_types! {
     #[session(wire)]
     type Echo = &{ say: ?u64.!u64.Echo, quit: end };
+    #[session(wire)]
+    type Echoes = !Echo.Echoes;
 }
 
 async fn serve(mut c: Chan<Echo>) -> Result<u64> {
@@ -38,17 +40,29 @@ async fn ask(mut c: Chan<Dual<Echo>>, id: u64, pause: Arc<Barrier>) -> Result<()
 
 #[tokio::main]
 async fn main() -> Result<()> {
-    let is_tcp = std::env::args().nth(1).is_some_and(|transport| transport == "tcp");
-    let (count, listener) = (if is_tcp { 1000 } else { 10_000 }, TcpListener::bind("127.0.0.1:0").await?);
+    let (transport, listener) = (std::env::args().nth(1).unwrap_or_default(), TcpListener::bind("127.0.0.1:0").await?);
+    let usual = if transport == "tcp" { 1000 } else { 10_000 };
+    let count = std::env::args().nth(2).map_or(usual, |count| count.parse().expect("a number of sessions"));
+    let sockets = async || -> Result<_> {
+        let (near, (far, _)) = tokio::try_join!(TcpStream::connect(listener.local_addr()?), listener.accept())?;
+        Ok((near, far))
+    };
+    let ((near, far), options) = (sockets().await?, wire::Options::new().max_sessions(count));
+    let (echoes, mut accepting) =
+        tokio::try_join!(options.over_async::<Echoes>(near), options.over_async::<Dual<Echoes>>(far))?;
+    let dialer = Dialer::new(echoes);
     let (before, pause, mut tasks) = (benchmarks::memory("VmRSS"), Arc::new(Barrier::new(count + 1)), Vec::new());
     for id in 0..count as u64 {
-        let (server, client) = if is_tcp {
-            let (near, (far, _)) = tokio::try_join!(TcpStream::connect(listener.local_addr()?), listener.accept())?;
-            near.set_nodelay(true).and(far.set_nodelay(true))?;
-            tokio::try_join!(wire::over_async(near), wire::over_async(far))?
+        let (server, client);
+        if transport == "tcp" {
+            let (near, far) = sockets().await?;
+            (server, client) = tokio::try_join!(wire::over_async(near), wire::over_async(far))?;
+        } else if transport == "sent" {
+            client = dialer.open_async().await?;
+            (server, accepting) = accepting.recv_async().await?;
         } else {
-            channel::<Echo>()
-        };
+            (server, client) = channel::<Echo>();
+        }
         tasks.push((tokio::spawn(serve(server)), tokio::spawn(ask(client, id, pause.clone()))));
     }
     pause.wait().await;

@@ -17,8 +17,10 @@ session_types! {
     type Feed<T> = &{ item: ?T.Feed<T>, done: end };
 }
 
-/// Gives each value's meaning, and its bytes in plain postcard.
-fn send<A: Sample>(socket: UnixStream, random: &mut Rng) -> Vec<(String, Vec<u8>)> {
+/// A value's meaning, and its bytes in plain postcard.
+type Sent = (String, Vec<u8>);
+
+fn send<A: Sample>(socket: UnixStream, random: &mut Rng) -> Vec<Sent> {
     let mut c = wire::Options::new().buffered().over::<Dual<Feed<A>>>(socket.try_clone().unwrap(), socket).unwrap();
     let mut sent = Vec::new();
     for size in 0..12 {
@@ -48,7 +50,7 @@ fn read_plainly<B: Sample>(bytes: &[u8]) -> Option<String> {
 
 struct Pair {
     name: &'static str,
-    send: fn(UnixStream, &mut Rng) -> Vec<(String, Vec<u8>)>,
+    send: fn(UnixStream, &mut Rng) -> Vec<Sent>,
     receive: fn(UnixStream, &mut Vec<String>) -> Result<()>,
     read_plainly: fn(&[u8]) -> Option<String>,
 }

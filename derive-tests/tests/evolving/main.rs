@@ -3,6 +3,7 @@
 mod claims;
 mod composed;
 mod descriptions;
+mod endpoints;
 mod far;
 mod refusals;
 mod upgrades;

@@ -8,6 +8,7 @@ mod giving_back;
 mod json;
 mod messages;
 mod notes;
+mod sessions;
 
 use std::net::{TcpListener, TcpStream};
 

@@ -4,6 +4,7 @@ use std::time::Duration;
 use std::{fmt, io};
 
 use bytes::{Buf, Bytes, BytesMut};
+use session_shades::__private::wire::{Credit, Window};
 
 use crate::packet::{Body, Packet};
 
@@ -69,19 +70,14 @@ enum Stage {
 
 #[derive(Debug)]
 pub struct Flow {
-    window: u64,
+    window: Window,
+    credit: Credit,
     stage: Stage,
     ending: Option<Ending>,
     unsent: BytesMut,
     unread: BytesMut,
     packets_sent: u64,
     packets_received: u64,
-    bytes_written: u64,
-    bytes_read: u64,
-    /// What `bytes_written` may come to.
-    credit: u64,
-    /// The credit that the peer has been told of.
-    granted: u64,
     /// The peer has left without all that was written.
     has_loss: bool,
 }
@@ -89,17 +85,14 @@ pub struct Flow {
 impl Flow {
     pub fn new(window: usize) -> Self {
         Self {
-            window: window as u64,
+            window: Window::new(window),
+            credit: Credit::default(),
             stage: Stage::Open,
             ending: None,
             unsent: BytesMut::new(),
             unread: BytesMut::new(),
             packets_sent: 0,
             packets_received: 0,
-            bytes_written: 0,
-            bytes_read: 0,
-            credit: 0,
-            granted: 0,
             has_loss: false,
         }
     }
@@ -136,10 +129,9 @@ impl Flow {
             (Some(ending), _) => Err(ending),
             (None, Stage::Leaving | Stage::SaidBye) => Err(&Ending::Closed),
             (None, Stage::Open) => {
-                let credit = usize::try_from(self.credit - self.bytes_written).unwrap_or(usize::MAX);
-                let count = bytes.len().min(credit).min(MOST_UNSENT - self.unsent.len());
+                let count = bytes.len().min(self.credit.left()).min(MOST_UNSENT - self.unsent.len());
                 self.unsent.extend_from_slice(&bytes[..count]);
-                self.bytes_written += count as u64;
+                self.credit.spend(count);
                 Ok(count)
             }
         }
@@ -152,19 +144,18 @@ impl Flow {
 
     pub fn consume(&mut self, count: usize) {
         self.unread.advance(count);
-        self.bytes_read += count as u64;
+        self.window.consume(count);
     }
 
     /// Less credit than this waits for a packet that is going anyway.
     pub fn owes_credit(&self) -> bool {
-        self.bytes_read.saturating_add(self.window) - self.granted >= self.window.div_ceil(2)
+        self.window.is_due()
     }
 
     /// Gives `body` the next number, and the credit to date.
     pub fn stamp(&mut self, body: Body) -> Packet {
-        self.granted = self.bytes_read.saturating_add(self.window);
         self.packets_sent += 1;
-        Packet { number: self.packets_sent - 1, credit: self.granted, body }
+        Packet { number: self.packets_sent - 1, credit: self.window.grant(), body }
     }
 
     /// The next packet to publish, with up to `chunk` bytes.
@@ -185,7 +176,7 @@ impl Flow {
         if packet.body == Body::Bye {
             self.stage = Stage::SaidBye;
             if self.ending.is_none() {
-                packet.credit = LEAVES_FIRST | self.bytes_read;
+                packet.credit = LEAVES_FIRST | self.window.read();
             }
         }
         Some(packet)
@@ -205,18 +196,17 @@ impl Flow {
         if number != self.packets_received {
             return Err(Ending::Gap { expected: self.packets_received, found: number });
         }
-        (self.packets_received, self.credit) = (number + 1, self.credit.max(credit));
+        self.packets_received = number + 1;
+        self.credit.raise(credit);
         match (body, number) {
             (Body::Hello(timeout), 0) => Ok(Some(timeout)),
             (Body::Hello(_), _) | (_, 0) => Err(Ending::Malformed),
             (Body::Bye, _) => {
-                let has_unread = credit.checked_sub(LEAVES_FIRST).is_some_and(|read| read < self.bytes_written);
+                let has_unread = credit.checked_sub(LEAVES_FIRST).is_some_and(|read| read < self.credit.sent());
                 self.has_loss = has_unread || !self.unsent.is_empty();
                 Err(Ending::Closed)
             }
-            (Body::Data(data), _) if self.bytes_read + (self.unread.len() + data.len()) as u64 > self.granted => {
-                Err(Ending::Overrun)
-            }
+            (Body::Data(data), _) if !self.window.admits(self.unread.len() + data.len()) => Err(Ending::Overrun),
             (Body::Data(data), _) => {
                 self.unread.extend_from_slice(&data);
                 Ok(None)

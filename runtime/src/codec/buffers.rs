@@ -44,6 +44,8 @@ pub(crate) struct Inbound {
     shrink: ShrinkPolicy,
     /// The length of the message that is being read, if a codec has said it.
     awaited: usize,
+    /// How far it grows to take much at a read, if that is more than a batch.
+    pub read_size: usize,
     /// Why nothing more can be read.
     failure: Option<Error>,
     /// The peer has ended its stream in good order, which some forms take for the end of a message.
@@ -66,6 +68,11 @@ impl Inbound {
     #[inline]
     pub fn consume(&mut self, count: usize) {
         self.start += count;
+    }
+
+    /// How many more bytes the message that is being read is known to have.
+    pub fn missing(&self) -> usize {
+        self.awaited.saturating_sub(self.end - self.start)
     }
 
     /// How many bytes have been taken in all.
@@ -114,7 +121,7 @@ impl Inbound {
             }
         }
         let length = self.buffer.len();
-        if self.end == length || (was_filled && length < BATCH) {
+        if self.end == length || (was_filled && length < BATCH.max(self.read_size)) {
             let wanted = (2 * length).min(longest.saturating_add(BATCH)).max(length + SMALLEST);
             self.buffer.reserve_exact(wanted - length);
             self.buffer.resize(wanted, 0);
@@ -185,6 +192,7 @@ impl Outbound {
         let last = self.bytes.len() - self.last;
         (self.written, self.handed_over) = (self.bytes.len(), self.handed_over.saturating_add(self.bytes.len()));
         take(&mut self.bytes);
+        self.flushed += self.written as u64;
         self.clear();
         last
     }

@@ -153,9 +153,12 @@ fn header(bytes: &[u8]) -> Option<(usize, Option<u8>)> {
     bytes.split_first_chunk().map(|(&length, rest)| (u32::from_be_bytes(length) as usize, rest.first().copied()))
 }
 
+pub(super) fn flags_of(farewell: &Farewell) -> u8 {
+    (u8::from(farewell.is_reading) * IS_READING) | (u8::from(farewell.reason.is_some()) * HAS_REASON)
+}
+
 pub(super) fn farewell_body(farewell: &Farewell) -> Vec<u8> {
-    let flags = (u8::from(farewell.is_reading) * IS_READING) | (u8::from(farewell.reason.is_some()) * HAS_REASON);
-    [flags].into_iter().chain(farewell.reason.as_deref().unwrap_or_default().bytes()).collect()
+    [flags_of(farewell)].into_iter().chain(farewell.reason.as_deref().unwrap_or_default().bytes()).collect()
 }
 
 pub(super) fn read_farewell(body: &[u8]) -> Farewell {

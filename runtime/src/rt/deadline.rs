@@ -18,6 +18,12 @@ impl Deadline {
         self.0.is_some()
     }
 
+    /// Whether it has been started, and is over. It takes no lock.
+    #[cfg(feature = "wire")]
+    pub fn has_passed(&self) -> bool {
+        self.0.as_ref().is_some_and(|timer| timer.deadline() <= super::Instant::now())
+    }
+
     /// Gives what `poll` does, or `TimedOut` once that has been pending for `timeout`.
     ///
     /// A blocking caller is parked between polls, and never gets `Pending`. Any other is woken at the deadline.

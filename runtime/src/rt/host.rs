@@ -30,7 +30,7 @@ impl Host {
 
     /// Whether the work runs as soon as this caller yields, and at no cost but that of a task.
     pub fn is_beside(&self, wait: &Wait<'_>) -> bool {
-        self.is_runtime() && wait.mode == WaitMode::Task && Handle::try_current().is_ok()
+        self.is_runtime() && wait.mode == WaitMode::Task
     }
 
     /// Whether this caller, if it waited, would keep the only thread of a runtime from its tasks.
@@ -41,7 +41,7 @@ impl Host {
     /// A runtime of one thread runs its tasks only while someone is in it. Work that outlives a drop can wait for that.
     pub fn is_sure_to_run(&self, wait: &Wait<'_>) -> bool {
         self.0.as_ref().is_none_or(|runtime| runtime.runtime_flavor() != RuntimeFlavor::CurrentThread)
-            || self.is_beside(wait)
+            || (self.is_beside(wait) && Handle::try_current().is_ok())
             || background::is_running()
     }
 }

@@ -48,6 +48,11 @@ impl Timer {
         Self(deadline, Ticket::new())
     }
 
+    #[cfg(feature = "wire")]
+    pub fn deadline(&self) -> Instant {
+        self.0
+    }
+
     pub fn poll(&mut self, waker: &Waker) -> Poll<io::Result<()>> {
         let (left, waker) = (self.0.duration_since(Instant::now()), waker.clone());
         if left.is_zero() {

@@ -97,6 +97,11 @@ impl Timer {
         Self(deadline, Ticket::new())
     }
 
+    #[cfg(feature = "wire")]
+    pub fn deadline(&self) -> Instant {
+        self.0
+    }
+
     pub fn poll(&mut self, waker: &Waker) -> Poll<io::Result<()>> {
         if Instant::now() >= self.0 {
             return Poll::Ready(Ok(()));

@@ -14,7 +14,7 @@ use crate::rt::Wait;
 use crate::{Error, Result};
 
 /// The most reads in one poll, so that a peer that never pauses cannot keep it from its deadline or its executor.
-pub(super) const MOST_READS: usize = 64;
+const MOST_READS: usize = 64;
 
 pub(super) struct BufferedStream {
     pub stream: Box<dyn Stream>,

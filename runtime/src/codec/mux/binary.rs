@@ -1,8 +1,9 @@
 //! The multiplexer's frames as bytes: a kind, a session and a number. For some kinds that is the length of a body.
 
-use super::frame::{CHUNK, Frame, MALFORMED, OnFrame, SessionId};
+use super::SessionId;
+use super::frame::{CHUNK, Frame, MALFORMED, OnFrame};
 use crate::Result;
-use crate::codec::frames::{farewell_body, read_farewell};
+use crate::codec::frames::{farewell_body, flags_of, read_farewell};
 use crate::codec::payload::{Malformed, Primitive, shape};
 use crate::protocol::LONGEST_REASON;
 
@@ -25,6 +26,7 @@ pub(super) fn put(frame: &Frame<'_>, out: &mut Vec<u8>) {
         Frame::Data(id, bytes) => put(DATA, id, 0, bytes),
         Frame::Open(id, new) => put(OPEN, id, new.0, &[]),
         Frame::Credit(id, limit) => put(CREDIT, id, limit, &[]),
+        Frame::Farewell(id, ref farewell) if farewell.reason.is_none() => put(FAREWELL, id, 0, &[flags_of(farewell)]),
         Frame::Farewell(id, ref farewell) => put(FAREWELL, id, 0, &farewell_body(farewell)),
         Frame::Shape(body) => put(SHAPE, SessionId::FIRST, 0, body),
         Frame::Ping(id) => put(PING, id, 0, &[]),

@@ -1,8 +1,8 @@
 //! What two multiplexers say to each other, in either form.
 
-use super::binary;
 #[cfg(feature = "json")]
 use super::lines;
+use super::{SessionId, binary};
 use crate::protocol::Farewell;
 use crate::{Error, Result};
 
@@ -10,15 +10,6 @@ use crate::{Error, Result};
 pub(super) const CHUNK: usize = 64 << 10;
 
 pub(super) const MALFORMED: Error = Error::unexpected("a frame of a connection with sessions", "a malformed one");
-
-/// One side opens the odd ones, and the other the even ones, each in rising order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct SessionId(pub u64);
-
-impl SessionId {
-    /// The one that the handshake opens.
-    pub const FIRST: Self = Self(0);
-}
 
 pub(super) enum Frame<'a> {
     /// More of a session's own frames or lines. It may end anywhere.

@@ -2,7 +2,8 @@
 
 use std::io::Write;
 
-use super::frame::{CHUNK, Frame, MALFORMED, OnFrame, SessionId};
+use super::SessionId;
+use super::frame::{CHUNK, Frame, MALFORMED, OnFrame};
 use crate::Result;
 use crate::codec::lines::{farewell, is_blank, length_of_line, put_farewell, string, trimmed};
 

@@ -7,18 +7,23 @@
 mod binary;
 pub mod credit;
 mod frame;
+mod id;
 #[cfg(feature = "json")]
 mod lines;
 mod receiving;
 mod sending;
+#[cfg(test)]
+mod tests;
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::{BTreeSet, HashMap, VecDeque};
 use std::sync::Arc;
 use std::task::Waker;
 
 use self::credit::{Credit, Window};
 use self::frame::Frame;
-pub(crate) use self::frame::{Form, Parser, SessionId};
+pub(crate) use self::frame::{Form, Parser};
+use self::id::IdHasher;
+pub(crate) use self::id::SessionId;
 pub(crate) use self::receiving::Input;
 use super::Shapes;
 use crate::protocol::Farewell;
@@ -35,7 +40,7 @@ const MOST_LONG_MESSAGES: usize = 16;
 pub(crate) struct Mux {
     form: Form,
     /// Those that have an endpoint here, and those that the peer has opened and that are still to be received.
-    sessions: BTreeMap<SessionId, Box<Entry>>,
+    sessions: HashMap<SessionId, Box<Entry>, IdHasher>,
     next_own: SessionId,
     last_of_peer: SessionId,
     /// How many of `sessions` the peer has opened.
@@ -55,6 +60,8 @@ pub(crate) struct Mux {
     writing: Option<Vec<SessionId>>,
     /// The sessions that have something to send, in turn.
     turns: VecDeque<SessionId>,
+    /// Those that have come to their end. The peer is at its own, so their farewells can wait for other output.
+    closed: Vec<SessionId>,
     shapes: Arc<Shapes>,
     read_failure: Option<Error>,
     write_failure: Option<Error>,
@@ -67,6 +74,8 @@ struct Entry {
     unclaimed: VecDeque<SessionId>,
     unread: VecDeque<u8>,
     window: Window,
+    /// Its reader is woken when so many bytes are unread.
+    wanted: usize,
     has_long_message: bool,
     /// Some may have been sent already.
     unsent: (Vec<u8>, usize),
@@ -108,6 +117,7 @@ impl Entry {
             unclaimed: VecDeque::new(),
             unread: VecDeque::new(),
             window,
+            wanted: 0,
             has_long_message: false,
             unsent: (Vec::new(), 0),
             credit,
@@ -146,7 +156,7 @@ impl Mux {
     pub fn new(form: Form, opens_odd: bool, shapes: Arc<Shapes>) -> Self {
         Self {
             form,
-            sessions: BTreeMap::from([(SessionId::FIRST, Entry::new(form))]),
+            sessions: HashMap::from_iter([(SessionId::FIRST, Entry::new(form))]),
             next_own: SessionId(if opens_odd { 1 } else { 2 }),
             last_of_peer: SessionId::FIRST,
             opened_by_peer: 0,
@@ -160,6 +170,7 @@ impl Mux {
             staged: (Vec::new(), Vec::new()),
             writing: None,
             turns: VecDeque::new(),
+            closed: Vec::new(),
             shapes,
             read_failure: None,
             write_failure: None,
@@ -169,6 +180,11 @@ impl Mux {
 
     pub fn sessions(&self) -> usize {
         self.sessions.len()
+    }
+
+    /// If not, the reading of one session may let the connection be read again.
+    pub fn has_credit(&self) -> bool {
+        self.form.has_credit()
     }
 
     fn entry(&mut self, id: SessionId) -> &mut Entry {
@@ -198,6 +214,25 @@ impl Mux {
         if is_claimed { Ok(()) } else { Err(Error::TooManySessions { limit: self.most_sessions }) }
     }
 
+    /// As [`release`](Self::release), for a session that has come to its end. Says whether its farewell now waits.
+    pub fn release_closed(&mut self, id: SessionId) -> bool {
+        let entry = self.entry(id);
+        let must_tell = matches!(entry.ours, Stage::Open) && entry.departure().is_none();
+        if must_tell {
+            entry.ours = Stage::Left { is_reading: false };
+            self.closed.push(id);
+        }
+        self.release(id);
+        must_tell
+    }
+
+    /// Makes output of the farewells that have waited.
+    pub fn tell_of_closed(&mut self) {
+        for id in self.closed.drain(..) {
+            self.form.put(&Frame::Farewell(id, Farewell::default()), &mut self.staged.0);
+        }
+    }
+
     /// The endpoint is gone. What it has left unsent is dropped.
     pub fn release(&mut self, id: SessionId) {
         // Sessions that were never received may be nested deeper than the stack.
@@ -222,12 +257,20 @@ impl Mux {
             orphans.extend(entry.unclaimed);
             next = orphans.pop();
         }
+        if self.sessions.is_empty() {
+            self.tell_of_closed();
+        }
     }
 
     /// Nothing more can be read. Each session still gets what had arrived.
     pub fn fail_reading(&mut self, error: Error) {
         self.read_failure.get_or_insert(error);
         self.woken.extend(self.sessions.values_mut().flat_map(|entry| entry.wakers()));
+    }
+
+    pub fn fail(&mut self, error: Error) {
+        self.fail_reading(error.clone());
+        self.fail_writing(error);
     }
 
     pub fn fail_writing(&mut self, error: Error) {

@@ -33,6 +33,9 @@ impl Mux {
         let before = self.staged.0.len();
         let taken = parser.take(bytes, &mut |frame| self.receive_frame(frame))?;
         self.answers += self.staged.0.len() - before;
+        if self.write_failure.is_some() {
+            self.staged.0.clear();
+        }
         if self.answers > MOST_ANSWERS && self.write_failure.is_none() { Err(FLOOD) } else { Ok(taken) }
     }
 
@@ -59,7 +62,9 @@ impl Mux {
             Frame::Data(_, bytes) if entry.is_reading() => {
                 entry.unread.extend(bytes);
                 self.unread += bytes.len();
-                self.woken.extend(entry.reader.take());
+                if entry.unread.len() >= entry.wanted || !self.form.has_credit() {
+                    self.woken.extend(entry.reader.take());
+                }
             }
             // The peer may have to finish sending before it reads what stands before our farewell.
             Frame::Data(_, bytes) => self.consume(id, bytes.len()),
@@ -125,6 +130,10 @@ impl Mux {
         waker: Option<&Waker>,
     ) -> Poll<Result<bool>> {
         let Some(entry) = self.sessions.get_mut(&id).filter(|entry| !entry.unread.is_empty()) else {
+            let entry = self.entry(id);
+            // The peer has credit for half of the window at least.
+            let missing = if inbound.bytes().is_empty() { 0 } else { inbound.missing() };
+            entry.wanted = missing.min(entry.window.size as usize / 2);
             let Input::Ended(error, _) = std::task::ready!(self.poll_input(id, waker)) else { return Poll::Pending };
             return Poll::Ready(Err(if inbound.bytes().is_empty() { error } else { Error::Truncated }));
         };
@@ -142,6 +151,7 @@ impl Mux {
             entry.unread.shrink_to_fit();
         }
         let is_long = entry.has_long_message;
+        entry.wanted = 0;
         self.unread -= count;
         self.consume(id, count);
         Poll::Ready(Ok(is_long))
@@ -149,7 +159,9 @@ impl Mux {
 
     /// The session has taken its long message, if it had one.
     pub fn end_long_message(&mut self, id: SessionId) {
-        self.waiting_to_read.remove(&id);
+        if !self.waiting_to_read.is_empty() {
+            self.waiting_to_read.remove(&id);
+        }
         if self.sessions.get_mut(&id).is_some_and(|entry| std::mem::take(&mut entry.has_long_message)) {
             self.long_messages -= 1;
             // All are woken, as some may no longer be waiting.

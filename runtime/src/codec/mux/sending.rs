@@ -73,10 +73,10 @@ impl Mux {
             .unwrap_or(Error::Disconnected)))
     }
 
-    /// Ready when the peer has read the connection as far as the session's output, if that is over so many bytes.
-    pub fn poll_delivery(&mut self, id: SessionId, bytes: u64, waker: Option<&Waker>) -> Poll<()> {
+    /// Ready when the peer has read the connection as far as the session's output.
+    pub fn poll_delivery(&mut self, id: SessionId, waker: Option<&Waker>) -> Poll<()> {
         let can_answer = self.form.has_credit() && self.read_failure.is_none() && self.write_failure.is_none();
-        let Some(entry) = self.sessions.get_mut(&id).filter(|entry| can_answer && entry.credit.sent() > bytes) else {
+        let Some(entry) = self.sessions.get_mut(&id).filter(|_| can_answer) else {
             return Poll::Ready(());
         };
         if entry.delivery == Delivery::Confirmed || entry.departure().is_some() {
@@ -133,7 +133,6 @@ impl Mux {
     /// Gives the next batch in `out`, which is empty, unless one is still being written. Says whether there is one to write.
     pub fn start_batch(&mut self, out: &mut Vec<u8>) -> bool {
         if self.write_failure.is_some() {
-            self.staged.0.clear();
             return false;
         } else if self.writing.is_none() {
             self.shapes.take_announcements(|body| self.form.put(&Frame::Shape(body), &mut self.staged.0));
@@ -143,6 +142,9 @@ impl Mux {
                 if self.stage(id) {
                     self.take_turn(id);
                 }
+            }
+            if !self.staged.0.is_empty() {
+                self.tell_of_closed();
             }
             std::mem::swap(&mut self.staged.0, out);
             (self.writing, self.answers) = ((!out.is_empty()).then(|| std::mem::take(&mut self.staged.1)), 0);

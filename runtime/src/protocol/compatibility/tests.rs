@@ -61,9 +61,20 @@ impl Writer {
                 turn,
                 payload: None,
                 count: Some(Count { variable: 3, most: 3 }),
+                endpoint: None,
                 next: self.any(depth, 3),
             },
-            0..3 => Node::Message { turn, payload: None, count: None, next: self.any(depth, counter) },
+            1 => {
+                // Both writers mean one protocol by it, though all else that they write is dual.
+                let protocol = self.any(depth.min(1), counter);
+                let endpoint = Some(if self.is_flipped != (self.own.u8(..30) == 0) {
+                    self.add(Node::Dual(protocol))
+                } else {
+                    protocol
+                });
+                Node::Message { turn, payload: None, count: None, endpoint, next: self.any(depth, counter) }
+            }
+            0..3 => Node::Message { turn, payload: None, count: None, endpoint: None, next: self.any(depth, counter) },
             _ => {
                 let mut branches = Vec::from(["a", "b"].map(|label| Branch::new(label, self.any(depth, counter))));
                 branches.truncate(if turn == Turn::Ours && self.own.u8(..6) == 0 { 1 } else { 2 });
@@ -101,7 +112,7 @@ impl Writer {
 
 /// `FUZZ_RUNS` makes these longer.
 fn seeds() -> std::ops::Range<u64> {
-    0..std::env::var("FUZZ_RUNS").map_or(40, |runs| runs.parse().unwrap())
+    0..std::env::var("FUZZ_RUNS").map_or(120, |runs| runs.parse().unwrap())
 }
 
 #[test]

@@ -4,7 +4,8 @@ use std::any::TypeId;
 use std::sync::Arc;
 use std::task::{Poll, Waker, ready};
 
-use super::{Shared, State};
+use super::refused::Refused;
+use super::{FEW_SESSIONS, Shared, State};
 use crate::codec::mux::{Input, SessionId};
 use crate::codec::{Buffers, Codec, FrameBuffers};
 use crate::link::{Effort, Link, NewSession, Presence, Transport};
@@ -17,11 +18,14 @@ use crate::{Error, Result};
 /// How many sessions the peer may have open, unless the options say.
 const MOST_SESSIONS: usize = 1024;
 
-/// With more sessions than this, a task lets others run before it writes, so that one write may serve them all.
-const FEW_SESSIONS: usize = 3;
+/// Enough for the messages of most calls.
+const FIRST_ROOM: usize = 64;
+
+/// A flush writes so many batches itself. They may be other sessions', which must not keep it from its deadline.
+const MOST_BATCHES: usize = 16;
 
 pub(in crate::wire) struct Session {
-    pub(super) shared: Arc<Shared>,
+    shared: Arc<Shared>,
     id: SessionId,
     codec: Box<dyn Codec>,
     buffers: Buffers,
@@ -29,7 +33,7 @@ pub(in crate::wire) struct Session {
     /// How long the last message is, once the multiplexer has it.
     last_message: usize,
     has_long_message: bool,
-    has_yielded: bool,
+    is_closed: bool,
 }
 
 /// A caller who will not wait must not displace one who does.
@@ -39,8 +43,10 @@ fn waker<'a>(wait: &Wait<'a>) -> Option<&'a Waker> {
 
 impl Session {
     pub(super) fn new(shared: Arc<Shared>, id: SessionId, settings: Settings) -> Self {
-        let (codec, buffers) = ((shared.new_codec)(shared.shapes.clone()), Buffers::new(Vec::new(), settings.bounds));
-        Self { shared, id, codec, buffers, settings, last_message: 0, has_long_message: false, has_yielded: false }
+        let (codec, mut buffers) =
+            ((shared.new_codec)(shared.shapes.clone()), Buffers::new(Vec::new(), settings.bounds));
+        buffers.outbound.bytes.reserve(FIRST_ROOM);
+        Self { shared, id, codec, buffers, settings, last_message: 0, has_long_message: false, is_closed: false }
     }
 
     /// The options of the first session are also those of the connection.
@@ -50,8 +56,9 @@ impl Session {
             self.shared.with(|state| {
                 state.mux.most_sessions = settings.most_sessions.unwrap_or(MOST_SESSIONS);
                 state.mux.most_unread = settings.bounds.frame.saturating_add(1 << 20);
-                state.io.iter_mut().for_each(|io| io.configure(settings));
+                state.wake_pump();
             });
+            self.shared.with_stream(|io| io.configure(settings));
         }
     }
 
@@ -74,26 +81,23 @@ impl Session {
     /// Takes more input, or else sends what has been put, as the peer may be waiting for that.
     fn poll_fill(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
         let Self { id, buffers: Buffers { inbound, outbound, bounds }, .. } = self;
-        let is_pumped = self.shared.host.is_beside(wait);
-        let filled = self.shared.with(|state| {
+        if wait.mode == WaitMode::Now {
+            self.shared.read_now();
+        }
+        let (filled, must_write) = self.shared.with(|state| {
             let was_wanted = state.mux.wants_input();
-            let mut filled = state.mux.poll_read(*id, inbound, bounds.frame, waker(wait));
+            let filled = state.mux.poll_read(*id, inbound, bounds.frame, waker(wait));
             if !matches!(filled, Poll::Ready(Ok(_))) && !outbound.is_flushed() {
                 self.last_message = outbound.hand_over(|bytes| state.mux.send(*id, bytes));
-            }
-            if is_pumped {
-                state.write_later()
-            } else {
-                state.write_now()
-            }
-            if filled.is_pending() && wait.mode == WaitMode::Now && state.read_now() {
-                filled = state.mux.poll_read(*id, inbound, bounds.frame, None);
             }
             if state.mux.wants_input() != was_wanted {
                 state.wake_pump();
             }
-            filled
+            (filled, self.shared.must_write(state, wait))
         });
+        if must_write {
+            self.shared.write_now();
+        }
         let Poll::Ready(filled) = filled else { return self.pending(wait) };
         self.has_long_message = filled?;
         self.codec.as_frames().into_iter().for_each(|frames| frames.expect_shapes());
@@ -115,18 +119,6 @@ impl Session {
             self.shared.with(|state| state.mux.end_long_message(self.id));
         }
         taken
-    }
-}
-
-impl State {
-    /// For one who will not wait for the pump. Says whether anything has been read.
-    fn read_now(&mut self) -> bool {
-        let has_read = self.io.as_ref().is_some_and(|io| io.stream.can_cancel_reads()) && self.read(WaitMode::Now);
-        if has_read {
-            // The stream may have more, and wakes nobody for that.
-            self.wake_pump();
-        }
-        has_read
     }
 }
 
@@ -166,12 +158,13 @@ impl Transport for Session {
 
     fn put_farewell(&mut self, farewell: &Farewell) -> Result<usize> {
         let id = self.id;
-        self.after_handing_over(|state| {
+        let is_last = self.after_handing_over(|state| {
             state.mux.say_farewell(id, farewell.clone());
-            if let (1, Some(io)) = (state.mux.sessions(), &mut state.io) {
-                io.stream.note_farewell(farewell.reason.as_deref());
-            }
+            state.mux.sessions() == 1
         });
+        if is_last {
+            self.shared.with_stream(|io| io.stream.note_farewell(farewell.reason.as_deref()));
+        }
         Ok(0)
     }
 
@@ -184,22 +177,23 @@ impl Transport for Session {
     }
 
     fn poll_flush(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
-        let (id, may_yield) = (self.id, wait.mode == WaitMode::Task && !self.has_yielded);
-        let flushed = self.after_handing_over(|state| {
-            if may_yield && state.mux.sessions() > FEW_SESSIONS && state.mux.poll_flush(id, None).is_pending() {
-                return None;
-            } else if state.mux.poll_flush(id, None).is_pending() {
-                state.write_now();
-            }
-            Some(state.mux.poll_flush(id, waker(wait)))
-        });
-        self.has_yielded = !matches!(flushed, Some(Poll::Ready(_)));
-        match flushed {
-            Some(Poll::Pending) => self.pending(wait),
-            Some(flushed) => flushed.map_ok(|()| self.buffers.outbound.handed_over = 0),
-            None => {
-                wait.waker.wake_by_ref();
-                Poll::Pending
+        let (id, is_beside) = (self.id, self.shared.host.is_beside(wait));
+        let (mut may_write, mut batches) = (true, 0..MOST_BATCHES);
+        loop {
+            let flushed = self.after_handing_over(|state| {
+                may_write &= batches.next().is_some()
+                    && state.mux.has_output()
+                    && !(is_beside && state.mux.sessions() > FEW_SESSIONS);
+                let flushed = state.mux.poll_flush(id, waker(wait).filter(|_| !may_write));
+                if flushed.is_ready() || !may_write {
+                    state.write_later();
+                }
+                flushed
+            });
+            match flushed {
+                Poll::Pending if may_write => may_write = self.shared.write(WaitMode::Now),
+                Poll::Pending => return self.pending(wait),
+                flushed => return flushed.map_ok(|()| self.buffers.outbound.handed_over = 0),
             }
         }
     }
@@ -255,8 +249,10 @@ impl Transport for Session {
             if self.codec.has_arrived(&mut self.buffers, Expected::Anything) != Ok(false) {
                 return Poll::Ready(Presence::Unread);
             }
+            if wait.mode == WaitMode::Now && effort == Effort::Any {
+                self.shared.read_now();
+            }
             let input = self.shared.with(|state| {
-                _ = wait.mode == WaitMode::Now && effort == Effort::Any && state.read_now();
                 let input = ready!(state.mux.poll_input(self.id, waker(wait)));
                 if let Input::Ended(_, true) = input {
                     ready!(state.mux.poll_departure(self.id, waker(wait)));
@@ -283,11 +279,12 @@ impl Transport for Session {
 
     /// The peer answers our output with credit. If this process has exited by then, the socket is reset, and loses the rest.
     fn poll_delivery(&mut self, wait: &Wait<'_>) -> Poll<()> {
+        if self.buffers.outbound.flushed <= FITS_ANYWHERE {
+            return Poll::Ready(());
+        }
         let delivered = self.shared.with(|state| {
-            let delivered = state.mux.poll_delivery(self.id, FITS_ANYWHERE, waker(wait));
-            if delivered.is_pending() {
-                state.write_now();
-            }
+            let delivered = state.mux.poll_delivery(self.id, waker(wait));
+            state.write_later();
             delivered
         });
         if delivered.is_ready() { delivered } else { self.pending::<()>(wait).map(drop) }
@@ -295,80 +292,45 @@ impl Transport for Session {
 
     fn poll_close(&mut self, wait: &Wait<'_>) -> Poll<Result<()>> {
         let (id, has_unread) = (self.id, self.codec.starts_message(self.buffers.inbound.bytes()));
-        let is_pumped = self.shared.host.is_beside(wait);
-        let closed = self.after_handing_over(|state| {
-            match state.mux.poll_input(id, None) {
-                _ if has_unread => return Poll::Ready(Err(Error::Unread)),
-                Poll::Ready(Input::Unread) => return Poll::Ready(Err(Error::Unread)),
-                Poll::Ready(Input::Ended(error @ Error::Aborted(_), false)) => return Poll::Ready(Err(error)),
-                _ => state.mux.say_farewell(id, Farewell::default()),
-            }
-            if state.mux.sessions() > 1 {
-                if is_pumped {
-                    state.write_later()
-                } else {
-                    state.write_now()
-                }
-                return Poll::Ready(Ok(()));
-            }
-            // The last session ends the stream, as the only one would.
-            state.write_now();
-            _ = ready!(state.mux.poll_flush(id, waker(wait)));
-            let is_written = !state.mux.has_output();
-            state.io.as_mut().filter(|_| is_written).map_or(Poll::Ready(Ok(())), |io| io.stream.poll_shutdown(wait))
-        });
-        if closed.is_ready() { closed } else { self.pending(wait) }
+        let is_last = self.after_handing_over(|state| match state.mux.poll_input(id, None) {
+            _ if has_unread => Err(Error::Unread),
+            Poll::Ready(Input::Unread) => Err(Error::Unread),
+            Poll::Ready(Input::Ended(error @ Error::Aborted(_), false)) => Err(error),
+            _ => Ok(state.mux.sessions() == 1),
+        })?;
+        self.is_closed = true;
+        if !is_last {
+            return Poll::Ready(Ok(()));
+        }
+        let shared = &self.shared;
+        shared.with(|state| state.mux.say_farewell(id, Farewell::default()));
+        shared.write_now();
+        // The last session ends the stream, as the only one would.
+        match shared.with(|state| state.mux.poll_flush(id, waker(wait)).map(|_| state.mux.has_output())) {
+            Poll::Pending => self.pending(wait),
+            Poll::Ready(true) => Poll::Ready(Ok(())),
+            Poll::Ready(false) => shared.with_stream(|io| io.stream.poll_shutdown(wait)).unwrap_or(Poll::Ready(Ok(()))),
+        }
     }
 }
 
 impl Drop for Session {
     fn drop(&mut self) {
-        self.shared.with(|state| {
-            let (was_wanted, had_output) = (state.mux.wants_input(), state.mux.has_output());
-            state.mux.release(self.id);
-            // This process may exit next.
-            if state.mux.sessions() == 0 {
-                state.write_now();
-            }
-            if state.mux.wants_input() != was_wanted
-                || state.mux.has_output() != had_output
-                || state.mux.sessions() == 0
-            {
+        let was_last = self.shared.with(|state| {
+            if !self.is_closed {
+                state.mux.release(self.id);
+            } else if state.mux.release_closed(self.id) && !std::mem::replace(&mut state.has_closed, true) {
                 state.wake_pump();
             }
+            if state.mux.has_output() || state.mux.sessions() == 0 || !state.mux.has_credit() {
+                state.wake_pump();
+            }
+            state.mux.sessions() == 0
         });
-    }
-}
-
-/// An endpoint that the peer has sent, and whose session was refused.
-struct Refused(Error);
-
-impl Transport for Refused {
-    fn put(&mut self, _: Outgoing<'_>) -> Result<usize> {
-        Err(self.0.clone())
-    }
-
-    fn put_endpoint(&mut self, _: &mut Option<NewSession>) -> Result<usize> {
-        Err(self.0.clone())
-    }
-
-    fn poll_flush(&mut self, _: &Wait<'_>) -> Poll<Result<()>> {
-        Poll::Ready(Ok(()))
-    }
-
-    fn poll_arrival(&mut self, _: &Wait<'_>, _: Expected) -> Poll<Result<()>> {
-        Poll::Ready(Err(self.0.clone()))
-    }
-
-    fn take_label(&mut self, _: Labels) -> Result<Label> {
-        Err(self.0.clone())
-    }
-
-    fn take_payload(&mut self, _: Place<'_>) -> Result<usize> {
-        Err(self.0.clone())
-    }
-
-    fn poll_presence(&mut self, _: &Wait<'_>, _: Effort) -> Poll<Presence> {
-        Poll::Ready(Presence::Gone(self.0.clone()))
+        // This process may exit next.
+        if was_last {
+            self.shared.write_now();
+            self.shared.end_if_over();
+        }
     }
 }
