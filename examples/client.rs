@@ -7,7 +7,7 @@ use std::thread;
 
 use session_shades::{Chan, Dual, Result, Slot, channel, session_types};
 
-use crate::parts::ListChoice;
+use self::parts::ListChoice;
 
 /// In a larger project, this is a crate that both sides depend on.
 mod parts {

@@ -50,16 +50,15 @@ async fn ask(mut c: Chan<Store>, mut queue: mpsc::Receiver<Request>) -> Result<(
 }
 
 /// Knows the square of each number, and knows nothing of pipelining.
-async fn serve(stream: TcpStream) -> Result<()> {
-    let mut c = wire::Options::new().buffered().over_async::<Dual<Store>>(stream).await?;
+async fn serve(mut c: Chan<Dual<Store>>) -> Result<()> {
     while let StoreChoice::Get(get) = c.offer_async().await? {
         let (key, found) = get.recv_async().await?;
         if key == "slow" {
             tokio::time::sleep(Duration::from_millis(200)).await;
         }
-        c = match key.parse::<u64>() {
-            Ok(number) => found.select_async(FoundChoice::Some).await?.send_async(number.pow(2).to_string()).await?,
-            Err(_) => found.select_async(FoundChoice::None).await?,
+        c = match key.parse::<u64>().ok().and_then(|number| number.checked_pow(2)) {
+            Some(square) => found.select_async(FoundChoice::Some).await?.send_async(square.to_string()).await?,
+            None => found.select_async(FoundChoice::None).await?,
         };
     }
     Ok(())
@@ -69,7 +68,8 @@ async fn serve(stream: TcpStream) -> Result<()> {
 async fn main() -> Result<()> {
     let listener = TcpListener::bind("127.0.0.1:0").await?;
     let address = listener.local_addr()?;
-    let server = tokio::spawn(async move { serve(listener.accept().await?.0).await });
+    let options = wire::Options::new().buffered();
+    let server = tokio::spawn(async move { serve(options.over_async(listener.accept().await?.0).await?).await });
     let client = Client::connect(TcpStream::connect(address).await?).await?;
 
     let late = tokio::time::timeout(Duration::from_millis(10), client.get("slow")).await;

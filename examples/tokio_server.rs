@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
-use session_shades::{Dual, Result, session_types, wire};
+use session_shades::{Chan, Dual, Result, session_types, wire};
 use tokio::net::{TcpListener, TcpStream};
 
 session_types! {
@@ -14,9 +14,7 @@ session_types! {
     type Tickets = &{ take: ?u8.!std::ops::Range<u64>.Tickets, leave: end };
 }
 
-async fn serve(stream: TcpStream, next: Arc<AtomicU64>) -> Result<()> {
-    let options = wire::Options::new().buffered().max_frame(1024).read_timeout(Duration::from_secs(60));
-    let mut c = options.over_async::<Tickets>(stream).await?;
+async fn serve(mut c: Chan<Tickets>, next: &AtomicU64) -> Result<()> {
     loop {
         match c.offer_async().await? {
             TicketsChoice::Take(take) => {
@@ -30,10 +28,12 @@ async fn serve(stream: TcpStream, next: Arc<AtomicU64>) -> Result<()> {
 }
 
 async fn listen(listener: TcpListener) -> Result<()> {
+    let options = wire::Options::new().buffered().max_frame(1024).read_timeout(Duration::from_secs(60));
     let next = Arc::new(AtomicU64::new(0));
     loop {
         let ((stream, address), next) = (listener.accept().await?, next.clone());
-        tokio::spawn(async move { serve(stream, next).await.unwrap_or_else(|error| eprintln!("{address}: {error}")) });
+        let session = async move { serve(options.over_async(stream).await?, &next).await };
+        tokio::spawn(async move { session.await.unwrap_or_else(|error| eprintln!("{address}: {error}")) });
     }
 }
 

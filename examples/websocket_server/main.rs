@@ -14,11 +14,10 @@ session_types! {
     type Download = +{ line: !String.Download, done: end };
 }
 
-async fn chat(socket: WebSocket, room: Sender<String>) -> Result<()> {
-    let options = wire::Options::new().format(wire::format::Json).max_frame(4096).max_sessions(0);
+async fn chat(c: Chan<Chat>, room: Sender<String>) -> Result<()> {
     let (news, theirs) = channel::<News>();
     tokio::spawn(push(news, room.subscribe()));
-    let mut c = options.over_messages::<Chat>(socket).await?.send_async(theirs).await?;
+    let mut c = c.send_async(theirs).await?;
     loop {
         c = match c.offer_async().await? {
             CommandsChoice::Say(c) => c.recv_async().await.map(|(text, c)| (room.send(text), c).1)?,
@@ -52,7 +51,9 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
     let listener = tokio::net::TcpListener::bind(std::env::args().nth(1).ok_or("give an address")?).await?;
     println!("listening on {}", listener.local_addr()?);
     let upgrade = async |request: WebSocketUpgrade, State(room)| {
-        request.max_message_size(8192).on_upgrade(async |socket| _ = chat(socket, room).await)
+        let options = wire::Options::new().format(wire::format::Json).max_frame(4096).max_sessions(0);
+        let open = async move |socket: WebSocket| chat(options.over_messages(socket).await?, room).await;
+        request.max_message_size(8192).on_upgrade(async |socket| _ = open(socket).await)
     };
     let app = Router::new().route("/", get(Html(include_str!("page.html")))).route("/chat", get(upgrade));
     Ok(axum::serve(listener, app.with_state(Sender::new(256))).await?)

@@ -61,6 +61,8 @@ mod link;
 mod protocol;
 mod rt;
 mod sync;
+#[cfg(feature = "testing")]
+mod testing;
 mod types;
 #[cfg(feature = "wire")]
 pub mod wire;

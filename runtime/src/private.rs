@@ -6,9 +6,10 @@ pub use std::vec::Vec;
 
 pub use session_shades_macros::{Quietly, expand, imported};
 
-pub use crate::__session_shades_if_wire as if_wire;
 pub use crate::link::Link;
 pub use crate::protocol::Table;
+#[cfg(feature = "testing")]
+pub use crate::testing::private as testing;
 pub use crate::types::choice::{
     Absent, Arm, Branch, Choice, Equations, Hashed, Label, Offer, Pick, Select, arm, endpoint,
 };
@@ -34,6 +35,7 @@ pub use crate::types::value::{Definition, Parameterised, Value};
 pub use crate::types::widen::{AsItIs, ByIndices, Indexed, Widen};
 #[cfg(feature = "wire")]
 pub use crate::wire::private as wire;
+pub use crate::{__session_shades_if_testing as if_testing, __session_shades_if_wire as if_wire};
 pub use crate::{Chan, Dual, Dyn, DynStack, End, Error, Input, InputChan, Nil, Output, OutputChan, Result, Ret, S, Z};
 
 /// Keeps its items only if the `wire` feature is on. The macro's own feature cannot tell: cargo builds the macro once,
@@ -50,6 +52,22 @@ macro_rules! __session_shades_if_wire {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __session_shades_if_wire {
+    ($($items:tt)*) => {};
+}
+
+/// The same, for the `testing` feature.
+#[cfg(feature = "testing")]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __session_shades_if_testing {
+    ($($items:tt)*) => { $($items)* };
+}
+
+/// The same, for the `testing` feature.
+#[cfg(not(feature = "testing"))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __session_shades_if_testing {
     ($($items:tt)*) => {};
 }
 

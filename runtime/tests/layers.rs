@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-const LAYERS: [&str; 9] = ["error", "sync", "protocol", "rt", "codec", "link", "types", "chan", "wire"];
+const LAYERS: [&str; 10] = ["error", "sync", "protocol", "rt", "codec", "link", "types", "chan", "wire", "testing"];
 
 fn files(path: &Path) -> Vec<PathBuf> {
     match path.read_dir() {

@@ -1,7 +1,7 @@
 //! The equations as data, by which the runtime follows a deferred reply and describes a protocol to its peer.
 //!
 //! The table is a byte string, in the format of `docs/handshake.md`. It adds the type of each payload, and after the
-//! equations each definition's name and whose turn it starts with.
+//! equations each definition's name, whose turn it starts with, and for tests the left-hand sides.
 
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
@@ -87,6 +87,9 @@ impl Table {
             for flipped in [false, true] {
                 notes.number(u64::from(context.replies.turn((id, flipped)) == Turn::Own));
             }
+            let heads = heads(context, id);
+            notes.number(heads.len() as u64);
+            heads.iter().for_each(|head| notes.name(head));
             done += 1;
         }
         let mut all = Bytes::default();
@@ -103,6 +106,14 @@ impl Table {
             }
         })
     }
+}
+
+/// The left-hand side of each equation that the user wrote for a state, if a test may have to name it.
+fn heads(context: &Context<'_>, id: StateId) -> Vec<String> {
+    let (system, owner) = (&context.plan.program.system, context.plan[id].owner);
+    let written =
+        system[owner].equations.iter().filter(|_| cfg!(feature = "testing") && context.plan.is_definition(id));
+    written.map(|equation| system.show_head(owner, equation).to_string()).collect()
 }
 
 #[derive(Default)]

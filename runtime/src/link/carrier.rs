@@ -175,6 +175,7 @@ impl Presence {
 pub enum Effort {
     /// Nobody has asked to read, so no read is started that could not be cancelled.
     Harmless,
+    /// The user has asked, so it may read.
     Any,
 }
 

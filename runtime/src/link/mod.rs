@@ -19,7 +19,7 @@ mod tests;
 mod transport;
 
 #[cfg(feature = "wire")]
-pub(crate) use carrier::{Effort, Presence};
+pub use carrier::{Effort, Presence};
 pub(crate) use driver::Event;
 #[cfg(feature = "wire")]
 pub(crate) use driver::Policy;

@@ -6,7 +6,7 @@ use std::task::{Poll, ready};
 use super::carrier::{Carrier, DONE, Effort, Ending, Medium, Payload, Presence};
 use super::transport::{NewSession, Transport};
 use crate::codec::FrameBuffers;
-use crate::protocol::{Expected, Farewell, Label, Labels, Outgoing, Place};
+use crate::protocol::{Expected, Farewell, Label, Labels, Outgoing, Place, Value};
 use crate::rt::Wait;
 use crate::{Error, Result};
 
@@ -56,6 +56,13 @@ impl<T: Transport> Carrier for Remote<T> {
             Payload::Owned(None) => return Err(Error::Disconnected),
         };
         self.put(|transport| transport.put(Outgoing::Payload(value)))
+    }
+
+    fn put_endpoint_locally(&mut self, endpoint: &mut Option<Value>) -> Result<()> {
+        if endpoint.as_mut().map_or(Ok(false), |endpoint| self.transport.adopt_endpoint(&mut **endpoint))? {
+            *endpoint = None;
+        }
+        Ok(())
     }
 
     fn open_session(&mut self) -> Result<(Box<dyn Carrier>, usize)> {

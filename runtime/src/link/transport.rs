@@ -82,6 +82,12 @@ pub trait Transport: Any + Send {
         Err(Error::Encode("this connection carries no endpoints: its transport or its peer takes none".to_owned()))
     }
 
+    /// Whether it has sent an endpoint that could not cross the wire. Only a peer in this process can.
+    #[doc(hidden)]
+    fn adopt_endpoint(&mut self, _endpoint: &mut dyn Any) -> Result<bool> {
+        Ok(false)
+    }
+
     #[doc(hidden)]
     fn release(&mut self) {}
 

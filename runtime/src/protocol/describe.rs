@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::description::{Branch, DefinitionId, Description, Equation, Node, NodeId, Turn};
-use super::table::Table;
+use super::table::{Definition, Table};
 
 /// What the `End` at the tail of a state stands for.
 #[derive(Clone, Copy, Debug)]
@@ -26,7 +26,12 @@ pub struct Describer {
 
 impl Describer {
     /// Adds the equations that `root` can come to.
-    pub(crate) fn finish(mut self, root: NodeId) -> Description<'static> {
+    pub(crate) fn finish(self, root: NodeId) -> Description<'static> {
+        self.finish_with_names(root).0
+    }
+
+    /// The same, and what its table says of each definition.
+    pub(super) fn finish_with_names(mut self, root: NodeId) -> (Description<'static>, Vec<&'static Definition>) {
         let mut definitions = Vec::new();
         while let Some(&(table, id)) = self.called.get(definitions.len()) {
             let copy = |equation: &Equation<'static>| Equation {
@@ -35,7 +40,8 @@ impl Describer {
             };
             definitions.push(table.description().definitions[id.0].iter().map(copy).collect());
         }
-        Description::new(self.nodes, definitions, root)
+        let names = self.called.iter().map(|&(table, id)| table.definition(id)).collect();
+        (Description::new(self.nodes, definitions, root), names)
     }
 
     fn add(&mut self, node: Node<'static>) -> NodeId {

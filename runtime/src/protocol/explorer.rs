@@ -32,7 +32,7 @@ pub(crate) enum Step<'a> {
 
 /// Each method gives `None` for a state that is not known. The hashers are the standard one, as the peer chooses the keys.
 pub(crate) struct Explorer<'a> {
-    stepper: Stepper<'a, Interning<'a>>,
+    stepper: Stepper<'a, 'a, Interning<'a>>,
     positions: Vec<Position<'a>>,
     states: HashMap<Position<'a>, State>,
     successors: HashMap<(State, u64), Option<State>>,

@@ -1,7 +1,8 @@
 //! Protocols as data. Nothing here does I/O or waits.
 //!
 //! The macro writes an invocation's equations as a [`Table`], which holds a `description`. One `stepper` runs
-//! descriptions. `defer` uses it to find where a `reply` ends, and the handshake to decide `compatibility`.
+//! descriptions. `defer` uses it to find where a `reply` ends, the handshake to decide `compatibility`, and a
+//! test's peer to `walk` through a session.
 
 #[cfg(feature = "wire")]
 pub mod compatibility;
@@ -9,6 +10,8 @@ mod decode;
 #[cfg(feature = "wire")]
 mod describe;
 mod description;
+#[cfg(feature = "testing")]
+mod distance;
 #[cfg(feature = "wire")]
 mod encode;
 #[cfg(feature = "wire")]
@@ -21,6 +24,8 @@ mod reply;
 mod stepper;
 mod table;
 mod values;
+#[cfg(feature = "testing")]
+pub mod walk;
 
 pub use farewell::Farewell;
 #[cfg(feature = "messages")]

@@ -1,9 +1,11 @@
 //! Following a deferred reply through its [`Outline`], a message at a time.
 
+use std::any::Any;
+
 use super::description::{DefinitionId, Node, Turn};
 use super::label::Labels;
 use super::outline::{Argument, Equations, Outline, State, StateId};
-use super::payload::{self, Message, PayloadType};
+use super::payload::{Message, PayloadType};
 use super::stepper::{Stepper, Store, Stuck, Unfolded};
 use super::table::PayloadTypes;
 use super::values::{BYTES_PER_LEVEL, Content, Position, Ref, Value};
@@ -161,7 +163,7 @@ impl InTable {
         let mut stepper = self.equations.stepper();
         let pick = match (&stepper.description[self.position.node], message) {
             (Node::Message { count: None, .. }, Message::Value(_)) => 0,
-            (Node::Message { .. }, Message::Value(count)) => count_in(count).ok_or(Error::Overflow)?,
+            (Node::Message { .. }, Message::Value(count)) => count_in(&**count).ok_or(Error::Overflow)?,
             (Node::Choice { branches, .. }, &Message::Label(hash)) => {
                 branches.binary_search_by_key(&hash, |branch| branch.hash).map_err(|_| Error::UnknownLabel(hash))?
                     as u64
@@ -174,7 +176,7 @@ impl InTable {
 }
 
 impl Equations {
-    fn stepper(&'static self) -> Stepper<'static, Freeing> {
+    fn stepper(&'static self) -> Stepper<'static, 'static, Freeing> {
         Stepper { description: (self.table)().description(), store: Freeing(&self.types) }
     }
 
@@ -188,7 +190,7 @@ impl Equations {
 }
 
 /// The store that keeps a value only while it is in use.
-struct Freeing(&'static PayloadTypes);
+pub(super) struct Freeing(pub &'static PayloadTypes);
 
 impl Store<'static> for Freeing {
     fn keep(&mut self, content: Content<'static>) -> Ref<'static> {
@@ -208,7 +210,7 @@ impl Store<'static> for Freeing {
 }
 
 /// The number in a payload that is a count.
-fn count_in(value: &payload::Value) -> Option<u64> {
+pub(super) fn count_in(value: &dyn Any) -> Option<u64> {
     macro_rules! first_of {
         ($($type:ty),*) => { None$(.or_else(|| value.downcast_ref::<$type>().map(|&count| count as u128)))* };
     }

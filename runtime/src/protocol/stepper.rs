@@ -39,12 +39,12 @@ pub(super) enum Unfolded<'a> {
     External(usize),
 }
 
-pub(super) struct Stepper<'a, S> {
-    pub description: &'a Description<'a>,
+pub(super) struct Stepper<'d, 'a, S> {
+    pub description: &'d Description<'a>,
     pub store: S,
 }
 
-impl<'a, S: Store<'a>> Stepper<'a, S> {
+impl<'a, S: Store<'a>> Stepper<'_, 'a, S> {
     /// Makes one silent move: through a variable, a `dual`, a `;`, a `skip` or an equation.
     pub fn unfold(&mut self, at: &Position<'a>) -> Result<Unfolded<'a>, Stuck> {
         self.store.spend(1)?;

@@ -9,7 +9,7 @@ use super::payload::PayloadType;
 
 /// The equations of one invocation. They are bytes until they are first used, as rustc takes no time over a literal.
 ///
-/// The bytes are those of a `Description`, and then for each definition its name and two flags.
+/// The bytes are those of a `Description`, and then for each definition its name, two flags and its heads.
 pub struct Table {
     bytes: &'static [u8],
     decoded: OnceLock<Decoded>,
@@ -26,6 +26,9 @@ pub(super) struct Definition {
     pub name: &'static str,
     /// Whether its first step is a send, a selection or the end, whatever its arguments; and the same for its dual.
     pub is_own_turn: [bool; 2],
+    /// The left-hand side of each equation. They are there only for tests, and only if the user wrote the definition.
+    #[cfg_attr(not(feature = "testing"), expect(dead_code))]
+    pub heads: Vec<&'static str>,
 }
 
 impl Table {
@@ -57,7 +60,8 @@ impl Decoded {
         let mut reader = Reader::for_table(bytes);
         let description = reader.description()?;
         let definitions = reader.list(|reader| {
-            Some(Definition { name: reader.name()?, is_own_turn: [reader.number()? == 1, reader.number()? == 1] })
+            let (name, is_own_turn) = (reader.name()?, [reader.number()? == 1, reader.number()? == 1]);
+            Some(Definition { name, is_own_turn, heads: reader.list(Reader::name)? })
         })?;
         let written = |node: &Node<'static>| {
             let Node::Choice { branches, .. } = node else { return Vec::new() };

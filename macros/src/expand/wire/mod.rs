@@ -1,8 +1,10 @@
 //! What a `#[session(wire)]` definition needs: its payload types, and its place in the table for the handshake.
-//! One that is marked `dialect` needs only the types.
+//! One that is marked `dialect` needs only the types. With `session-shades-testing`, every definition needs both.
 
 mod described;
 mod payloads;
+#[cfg(feature = "testing")]
+mod testing;
 
 use std::collections::BTreeMap;
 
@@ -21,6 +23,8 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
     let plan = &context.plan;
     let wired = marked(context, |declaration| declaration.wire);
     let listed = marked(context, |declaration| declaration.wire.or(declaration.dialect));
+    #[cfg(feature = "testing")]
+    testing::expand(context, &wired, output);
     if listed.is_empty() {
         return;
     }
@@ -28,7 +32,7 @@ pub(super) fn expand(context: &Context<'_>, output: &mut Output) {
         wired.keys().map(|&id| described::expand(context, id, output.table.position(id))).collect();
     let implementations = listed.into_iter().map(|(id, span)| {
         let scope = Scope::generic(context, &plan[id].parameters);
-        let Some(payloads) = payloads(context, &scope, id) else {
+        let Some(payloads) = payloads(context, &scope, &[id]) else {
             return quote_spanned!(span=> ::core::compile_error!("[kind] the Rust types in this definition's payloads grow without bound, so the wire cannot list them"););
         };
         let with_serde = wired.contains_key(&id).then(|| for_formats(&plan[id], id, &scope, &payloads));

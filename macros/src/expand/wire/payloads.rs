@@ -37,11 +37,12 @@ impl Payloads {
     }
 }
 
-/// Every Rust type that `root` can have as a payload, in terms of its own parameters; `None` if there is no end to them.
-pub(super) fn payloads<'a>(context: &Context<'a>, scope: &Scope<'_>, root: StateId) -> Option<Payloads> {
+/// Every Rust type that `roots` can have as a payload, in terms of a root's own parameters; `None` if there is no end to them.
+pub(super) fn payloads<'a>(context: &Context<'a>, scope: &Scope<'_>, roots: &[StateId]) -> Option<Payloads> {
     let plan = &context.plan;
     let (mut found, mut seen) = (Payloads::default(), FxHashSet::default());
-    let mut pending = vec![(root, Vec::from_iter((0..plan[root].parameters.len()).map(|at| Ty::Var(Var(at)))))];
+    let own = |&root: &StateId| (root, Vec::from_iter((0..plan[root].parameters.len()).map(|at| Ty::Var(Var(at)))));
+    let mut pending = Vec::from_iter(roots.iter().map(own));
     while let Some((id, values)) = pending.pop() {
         let given = |ty: &Ty<'a>| {
             Some(ty.substituted(&|var| values[var.0].clone())).filter(|ty| ty.all().len() <= LARGEST_PAYLOAD)

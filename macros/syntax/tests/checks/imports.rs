@@ -155,8 +155,10 @@ fn an_error_shows_the_imported_equation() {
 #[test]
 fn the_wire_looks_into_imported_definitions() {
     let home = "type Sends = !(end); type Lends = !&'static str;";
-    for (name, shown) in [("Sends", "imported: `type Sends = !end;`"), ("Lends", "the payload `&'static str`")] {
-        let user = format!("use u0::{name}; #[session(wire)] type A = {name};");
+    let cases =
+        [("dialect", "Sends", "imported: `type Sends = !end;`"), ("wire", "Lends", "the payload `&'static str`")];
+    for (option, name, shown) in cases {
+        let user = format!("use u0::{name}; #[session({option})] type A = {name};");
         let diagnostics = last_of(&[home, &user], Spellings::AskRustc).diagnostics;
         assert!(matches!(&diagnostics[..], [only] if only.message.contains(shown)), "{diagnostics:?}");
     }

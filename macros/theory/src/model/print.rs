@@ -18,10 +18,17 @@ impl System {
     /// One equation of `definition` in source notation, from `type` to `;`.
     pub fn show_equation<'a>(&'a self, definition: DefId, equation: &'a Equation) -> impl Display + 'a {
         Shown(move |f: &mut Formatter<'_>| {
+            let (head, body) = (self.show_head(definition, equation), self.show(&equation.body, &equation.variables));
+            write!(f, "type {head} = {body};")
+        })
+    }
+
+    /// The left-hand side of an equation, such as `Dump<N + 1>`.
+    pub fn show_head<'a>(&'a self, definition: DefId, equation: &'a Equation) -> impl Display + 'a {
+        Shown(move |f: &mut Formatter<'_>| {
             let printer = Printer { system: self, variables: &equation.variables };
-            write!(f, "type {}", self[definition].name)?;
-            applied(f, equation.patterns.iter().enumerate(), |f, (at, pattern)| printer.pattern(f, pattern, Var(at)))?;
-            write!(f, " = {};", self.show(&equation.body, &equation.variables))
+            f.write_str(&self[definition].name)?;
+            applied(f, equation.patterns.iter().enumerate(), |f, (at, pattern)| printer.pattern(f, pattern, Var(at)))
         })
     }
 }

@@ -1,0 +1,11 @@
+//! Payloads: what is known of each type, and how a value of it is drawn, remembered and shown.
+
+mod draw;
+mod leaves;
+mod seen;
+mod show;
+mod types;
+
+pub(crate) use seen::Seen;
+pub(crate) use types::{Drawn, Generator, Types};
+pub use types::{WithSerde, WithoutSerde};
