@@ -309,7 +309,11 @@ impl Transport for Session {
         match shared.with(|state| state.mux.poll_flush(id, waker(wait)).map(|_| state.mux.has_output())) {
             Poll::Pending => self.pending(wait),
             Poll::Ready(true) => Poll::Ready(Ok(())),
-            Poll::Ready(false) => shared.with_stream(|io| io.stream.poll_shutdown(wait)).unwrap_or(Poll::Ready(Ok(()))),
+            Poll::Ready(false) => match shared.with_stream(|io| io.stream.poll_shutdown(wait)) {
+                // A peer that has had every message may leave before it has had our farewell, or our credit.
+                None | Some(Poll::Ready(Err(Error::Disconnected))) => Poll::Ready(Ok(())),
+                Some(shut_down) => shut_down,
+            },
         }
     }
 }
