@@ -67,12 +67,25 @@ pub enum Verb {
     /// Says whether a word is a trace of a type, and if not, where it goes wrong
     #[command(after_help = "Letters:\n  &label, +label  a branch that is offered, or selected\n  !c, ?c          \
         past a send, or a receive\n  !3, ?3          past a count, with that value\n  !d, ?d          into its payload\n  :u64            the Rust type there\n  \
-        end             the end of a session\n\nExample:\n  shades accepts paper.session 'Counter<0>' '&inc &dump !c end'")]
+        end             the end of a session\n\nA trace from an error will do too.\n\nExamples:\n  \
+        shades accepts paper.session 'Counter<0>' '&inc &dump !c end'\n  shades accepts calc.session Calc '&add, ?i64'")]
     Accepts {
         #[command(flatten)]
         subject: Subject,
         /// Letters, with spaces or commas between them; none for the empty word
         word: Vec<String>,
+    },
+    /// Checks the JSON lines of a recorded session, and names the first that leaves the protocol
+    #[command(after_help = "Example:\n  shades replay calc.session Calc --sent server.log --received client.log")]
+    Replay {
+        #[command(flatten)]
+        subject: Subject,
+        /// The lines that the side with this TYPE sent, or `-`
+        #[arg(long, value_name = "LOG")]
+        sent: PathBuf,
+        /// The lines that it received, or `-`
+        #[arg(long, value_name = "LOG")]
+        received: PathBuf,
     },
     /// Builds the finite-state, one-counter, pushdown or two-counter automaton of a type
     #[command(after_help = "Examples:\n  shades automaton paper.session 'Counter<0>' > counter.json\n  \

@@ -14,6 +14,7 @@ mod report;
 mod source;
 mod terminal;
 mod verbs;
+mod word;
 
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;

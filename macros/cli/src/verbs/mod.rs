@@ -5,6 +5,7 @@ mod check;
 mod classify;
 mod equiv;
 mod format;
+mod replay;
 mod translate;
 mod unfold;
 
@@ -27,6 +28,7 @@ pub fn run(verb: Verb, out: &mut dyn Write) -> Outcome {
         Verb::Tree { subject, depth } => unfold::tree(&query(subject)?, depth, out),
         Verb::Traces { subject, depth } => unfold::traces(&query(subject)?, depth, out),
         Verb::Accepts { subject, word } => unfold::accepts(&query(subject)?, &word.join(" "), out),
+        Verb::Replay { subject, sent, received } => replay::replay(&subject, [&sent, &received], out),
         Verb::Automaton { subject, format } => translate::automaton(&query(subject)?, format, out),
         Verb::FromAutomaton { file } => translate::from_automaton(&file, out),
         Verb::Convert { subject, to: Target::Pushdown } => {

@@ -2,12 +2,12 @@
 
 use std::io::Write;
 
-use session_shades_theory::constructions::{Acceptance, Letter, Tree};
-use session_shades_theory::{Action, Direction, Edge};
+use session_shades_theory::constructions::{Letter, Tree};
+use session_shades_theory::{Action, Edge};
 
 use crate::failure::{Failure, Outcome, Status};
 use crate::query::Query;
-use crate::{decode, json};
+use crate::{decode, word};
 
 fn tree_of(query: &Query) -> Result<Tree, Failure> {
     query.construct(|decider, root| decider.tree(root))
@@ -49,36 +49,39 @@ pub fn traces(query: &Query, depth: usize, out: &mut dyn Write) -> Outcome {
 }
 
 pub fn accepts(query: &Query, word: &str, out: &mut dyn Write) -> Outcome {
-    let word = letters(&decode::clean(word)).map_err(Failure::CannotRun)?;
-    let Acceptance::GoesWrong { at, expected } =
-        tree_of(query)?.accepts(&word).map_err(|error| query.explain(error))?
-    else {
-        writeln!(out, "yes: it is a trace")?;
-        return Ok(Status::Fine);
-    };
-    let place = if at == 0 { "at the start".to_owned() } else { format!("after `{}`", Letter::spell(&word[..at])) };
+    let word = word::parse(&decode::clean(word)).map_err(Failure::CannotRun)?;
+    let (mut tree, explain) = (tree_of(query)?, |error| query.explain(error));
+    let has_types = word.iter().any(|step| step.payload.is_some());
+    let mut position = Some(tree.root());
+    for (at, step) in word.iter().enumerate() {
+        let action = position.map(|position| tree.node(position)).transpose().map_err(explain)?.map(|node| node.0);
+        let expected = match (tree.follow(position, &step.letter).map_err(explain)?, &action) {
+            (Ok(_), Some(action @ Action::Message(_, payload))) if !step.fits(payload) => format!("`{action}`"),
+            (Ok(next), _) => {
+                position = next;
+                continue;
+            }
+            (Err(letters), Some(action @ Action::Message(..))) if has_types && letters.len() == 2 => {
+                format!("`{action}`")
+            }
+            (Err(letters), _) => alternatives(&letters),
+        };
+        let before = word::spell(&word[..at], if has_types { ", " } else { " " });
+        let place = if at == 0 { "at the start".to_owned() } else { format!("after `{before}`") };
+        writeln!(out, "no: letter {} is `{step}`, but {place} comes {expected}", at + 1)?;
+        return Ok(Status::Refused);
+    }
+    writeln!(out, "yes: it is a trace")?;
+    Ok(Status::Fine)
+}
+
+fn alternatives(letters: &[Letter]) -> String {
     let shown = |letter: &Letter| match letter {
         Letter::Edge(Edge::Count(direction, value)) => {
             (*value == 0).then(|| format!("a count that fits its type, such as `{direction}3`"))
         }
         _ => Some(format!("`{letter}`")),
     };
-    let expected: Vec<String> = expected.iter().filter_map(shown).collect();
-    let expected = if expected.is_empty() { "nothing".to_owned() } else { expected.join(" or ") };
-    writeln!(out, "no: letter {} is `{}`, but {place} comes {expected}", at + 1, word[at])?;
-    Ok(Status::Refused)
-}
-
-/// A Rust type ends a trace, so all that follows a `:` is one letter, spaces and commas included.
-fn letters(word: &str) -> Result<Vec<Letter>, String> {
-    let (edges, value) = word.split_at(word.find(':').unwrap_or(word.len()));
-    let edges = edges.split(|letter: char| letter.is_whitespace() || ",·".contains(letter));
-    let texts = edges.chain([value]).filter(|text| !text.is_empty() && *text != "ε");
-    texts.map(|text| count(text).map_or_else(|| json::letter(&text.replace('⊕', "+").replace("r#", "")), Ok)).collect()
-}
-
-/// `!3` or `?3`.
-fn count(text: &str) -> Option<Letter> {
-    let direction = if text.starts_with('!') { Direction::Send } else { Direction::Receive };
-    Some(Letter::Edge(Edge::Count(direction, text.strip_prefix(['!', '?'])?.parse().ok()?)))
+    let all: Vec<String> = letters.iter().filter_map(shown).collect();
+    if all.is_empty() { "nothing".to_owned() } else { all.join(" or ") }
 }

@@ -5,6 +5,7 @@ mod check;
 mod counts;
 mod figures;
 mod imports;
+mod replay;
 mod verbs;
 
 use std::io::Write;

@@ -20,6 +20,31 @@ fn tree_draws_to_a_depth() {
 }
 
 #[test]
+fn accepts_takes_a_trace_as_errors_spell_it() {
+    let text = "type A = &{ add: ?i64.?(u8, Vec<std::path::PathBuf>).!&'static str.A, hand: !(?u8.end).!B.end, n: ?(N: u8).A };
+                type B = +{ b: !u8.B };";
+    let answer = |word: &str| {
+        let outcome = shades(&["accepts", "-", "A", word], text);
+        (outcome.status, outcome.out.trim_end().to_owned())
+    };
+    for word in [
+        "&add, ?i64",
+        "`&add, ?_, ?(u8,Vec<std::path::PathBuf>), !&'static str, &n, ?3`",
+        "&add ?i64 ?c !&'static str &add",
+        "(&add, ?i64, ?_, !_) ×40, &hand, into !(?u8.end), ?u8 end",
+        "&hand, !(?u8.end), into !B, (+b, !u8) ×3, +b, !d:u8",
+    ] {
+        assert_eq!(answer(word).0, 0, "{word}");
+    }
+    assert_eq!(answer("&add, ?u64"), (1, "no: letter 2 is `?u64`, but after `&add` comes `?i64`".to_owned()));
+    assert_eq!(answer("&add, !i64"), (1, "no: letter 2 is `!i64`, but after `&add` comes `?i64`".to_owned()));
+    assert_eq!(answer("&add, ?i64 ×2").0, 1);
+    for word in ["&add ×9999999999", "&add, …, &n", "into", "into &add", "&add ×x", "((&add))"] {
+        assert_eq!(answer(word).0, 2, "{word}");
+    }
+}
+
+#[test]
 fn accepts_says_where_a_word_goes_wrong() {
     let text = "type A = &{ a: !(u8, bool).A, b: end };";
     assert!(printed(&["accepts", "-", "A", "&a, !c", "&a !d :(u8,bool)"], text).starts_with("yes"));

@@ -1,19 +1,25 @@
 //! A type's tree, unfolded on demand, and its traces.
 
 use super::{Error, Letter};
-use crate::machine::{Machine, Term};
+use crate::machine::{Head, Machine, Term, Top};
 use crate::{Action, Count, DEFAULT_FUEL, Decider, Edge, Session, Unknown, Unsigned, grammar};
 
 /// A count has a child for each value, of which this many are listed.
 const LISTED_COUNTS: u64 = 3;
 /// A count is followed one unit at a time.
 const LARGEST_COUNT: u64 = 1_000_000;
+/// Unless counters are kept as numbers. Those have room for this much.
+const LARGEST_COUNTER: u64 = 1 << 60;
 
 /// The tree of a type, which is most often infinite.
 #[derive(Debug)]
 pub struct Tree {
     machine: Machine,
     root: Term,
+    /// Its counters are numbers, and have not been turned into the nested terms of a grammar.
+    has_numbers: bool,
+    /// The number of terms at which it is worth dropping those that are no longer needed.
+    most_terms: usize,
 }
 
 /// A node of one [`Tree`].
@@ -41,14 +47,22 @@ impl Decider<'_> {
     ///
     /// If the type is known not to be well formed. Where that is undecided, the tree's own methods find out.
     pub fn tree(&self, session: &Session) -> Result<Tree, Error> {
+        let Tree { machine, root, most_terms, .. } = self.tree_with_numbers(session)?;
+        let mut roots = [root];
+        let (machine, _) = grammar::simplest_within(&machine, &mut roots, grammar::allowance(self.effort.fuel));
+        Ok(Tree { machine, root: roots[0], has_numbers: false, most_terms })
+    }
+
+    /// The same tree, for one long path: a counter of any size takes the same memory.
+    #[doc(hidden)]
+    pub fn tree_with_numbers(&self, session: &Session) -> Result<Tree, Error> {
         match self.require_formed(session) {
             Ok(()) | Err(Error::Unknown(Unknown::Formation)) => {}
             Err(error) => return Err(error),
         }
         let lowered = self.lower(&[], |lowering| [lowering.root(&[], session, false)]);
-        let (machine, mut root, _) = lowered.ok_or(Error::Unknown(Unknown::TooLarge))?;
-        let (machine, _) = grammar::simplest_within(&machine, &mut root, grammar::allowance(self.effort.fuel));
-        Ok(Tree { machine, root: root[0] })
+        let (machine, [root], _) = lowered.ok_or(Error::Unknown(Unknown::TooLarge))?;
+        Ok(Tree { machine, root, has_numbers: true, most_terms: 0 })
     }
 }
 
@@ -77,25 +91,45 @@ impl Tree {
     }
 
     /// Where a count with this value leads, if `position` is at the start of its labels.
-    fn count(&mut self, mut position: Position, value: u64) -> Option<Position> {
-        for label in std::iter::repeat_n(Count::MORE, value.try_into().ok()?).chain([Count::ENOUGH]) {
-            let mut children = self.step(position).ok()?.1.into_iter();
-            (_, position) =
-                children.find(|(edge, _)| matches!(edge, Edge::Choice(_, other) if other.as_str() == label))?;
+    fn count(&mut self, position: Position, value: u64) -> Option<Position> {
+        let mut labels = std::iter::repeat_n(Count::MORE, value.try_into().ok()?).chain([Count::ENOUGH]);
+        labels.try_fold(position, |position, label| self.after_label(position, label))
+    }
+
+    fn after_label(&mut self, position: Position, label: &str) -> Option<Position> {
+        let mut children = self.step(position).ok()?.1.into_iter();
+        Some(children.find(|(edge, _)| matches!(edge, Edge::Choice(_, other) if other.as_str() == label))?.1)
+    }
+
+    /// As [`count`](Self::count), at once. Each unit adds the same to each counter of the count's loop.
+    fn large_count(&mut self, position: Position, value: u64) -> Option<Position> {
+        let one = self.after_label(position, Count::MORE)?;
+        let two = self.after_label(one, Count::MORE)?;
+        let terms = &mut self.machine.terms;
+        let state = terms.state(one.0).filter(|&state| terms.state(two.0) == Some(state))?;
+        let mut arguments = terms.arguments(one.0).to_vec();
+        for (argument, next) in arguments.iter_mut().zip(terms.arguments(two.0).to_vec()) {
+            if *argument != next {
+                let Head::Push(Top::Units(more)) = terms.head(next) else { return None };
+                let present = terms.height(*argument).1;
+                let added = more.checked_sub(present)?.checked_mul(value - 1)?;
+                added.checked_add(present).filter(|&sum| sum <= LARGEST_COUNTER)?;
+                *argument = terms.push(Top::Units(added), *argument);
+            }
         }
-        Some(position)
+        let last = Position(terms.apply(state, &arguments));
+        self.after_label(last, Count::ENOUGH)
     }
 
     /// Where a number leads, if `position` is at a message that can carry it, as a count or as a plain payload.
     fn number(&mut self, position: Position, letter: &Letter) -> Result<Option<Position>, Error> {
-        let (&Letter::Edge(Edge::Count(wanted, value)), (Action::Message(direction, payload), children)) =
-            (letter, self.step(position)?)
-        else {
-            return Ok(None);
-        };
+        let &Letter::Edge(Edge::Count(wanted, value)) = letter else { return Ok(None) };
+        let (Action::Message(direction, payload), children) = self.step(position)? else { return Ok(None) };
         let fits = direction == wanted && Unsigned::named(&payload).is_some_and(|width| value <= width.largest());
         match children.last().filter(|_| fits) {
             Some(&(_, next)) if self.count(next, 0).is_none() => Ok(Some(next)),
+            Some(&(_, next)) if self.has_numbers && value >= LISTED_COUNTS => (self.large_count(next, value).map(Some))
+                .ok_or_else(|| Error::Unsupported(format!("a counter may be at most {LARGEST_COUNTER}"))),
             Some(_) if value > LARGEST_COUNT => {
                 Err(Error::Unsupported(format!("a count in a word may be at most {LARGEST_COUNT}")))
             }
@@ -141,19 +175,45 @@ impl Tree {
     pub fn accepts(&mut self, word: &[Letter]) -> Result<Acceptance, Error> {
         let mut position = Some(self.root());
         for (at, letter) in word.iter().enumerate() {
-            if let Some(next) = position.map(|position| self.number(position, letter)).transpose()?.flatten() {
-                position = Some(next);
-                continue;
-            }
-            let letters = self.letters(position)?;
-            match letters.iter().find(|(allowed, _)| allowed == letter) {
-                Some(&(_, next)) => position = next,
-                None => {
-                    return Ok(Acceptance::GoesWrong { at, expected: letters.into_iter().map(|(l, _)| l).collect() });
-                }
+            match self.follow(position, letter)? {
+                Ok(next) => position = next,
+                Err(expected) => return Ok(Acceptance::GoesWrong { at, expected }),
             }
         }
         Ok(Acceptance::Trace)
+    }
+
+    /// Where a letter leads, or else the letters that could stand there. After a leaf's letter there is no position.
+    #[doc(hidden)]
+    pub fn follow(
+        &mut self,
+        position: Option<Position>,
+        letter: &Letter,
+    ) -> Result<Result<Option<Position>, Vec<Letter>>, Error> {
+        if let Some(next) = position.map(|position| self.number(position, letter)).transpose()?.flatten() {
+            return Ok(Ok(Some(next)));
+        }
+        let letters = self.letters(position)?;
+        let next = letters.iter().find(|(allowed, _)| allowed == letter).map(|&(_, next)| next);
+        Ok(next.ok_or_else(|| letters.into_iter().map(|(allowed, _)| allowed).collect()))
+    }
+
+    /// From time to time, frees all nodes but the root and these, which it renames. No other position may be used again.
+    #[doc(hidden)]
+    pub fn keep_only<'p>(&mut self, positions: impl Iterator<Item = &'p mut Position>) {
+        if self.machine.terms.size() > self.most_terms {
+            let positions = Vec::from_iter(positions);
+            let roots = Vec::from_iter(positions.iter().map(|position| position.0).chain([self.root]));
+            // A term may be very deep. With its subterms copied before it, the copy does not recurse.
+            let mut all = self.machine.terms.subterms(&roots, |_| true);
+            all.sort_unstable();
+            let first_root = all.len();
+            all.extend(roots);
+            self.machine = self.machine.pruned(&mut all);
+            self.root = all[first_root + positions.len()];
+            positions.into_iter().zip(&all[first_root..]).for_each(|(position, &term)| position.0 = term);
+            self.most_terms = 2 * self.machine.terms.size() + 10_000;
+        }
     }
 
     /// Each letter that can be read at a position, and where it leads. After a leaf's letter there is no position.

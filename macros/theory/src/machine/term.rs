@@ -71,6 +71,11 @@ impl Terms {
         self.work
     }
 
+    #[cfg(feature = "constructions")]
+    pub fn size(&self) -> usize {
+        self.nodes.len()
+    }
+
     pub fn spend(&mut self, amount: usize) {
         self.work += amount as u64;
     }
