@@ -90,10 +90,6 @@ pub trait Lacks {
 impl<T: ?Sized> Lacks for Probe<T> {}
 
 /// A state whose payload types can be added to the list `L`, which must take those that are given as type arguments.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a protocol",
-    note = "`Peer` takes the protocol itself, as in `Peer::<Calc>::new()`, for code that is given a `Chan<Calc>`"
-)]
 pub trait Testable<L> {
     /// Adds at least each payload type that the protocol can come to.
     fn list(list: &mut L);
@@ -101,7 +97,6 @@ pub trait Testable<L> {
 
 macro_rules! testable {
     ($([$($generics:tt)*] $type:ty = $($part:ty),*;)*) => {$(
-        #[diagnostic::do_not_recommend]
         impl<L, $($generics)*> Testable<L> for $type where $($part: Testable<L>),* {
             fn list(_list: &mut L) {
                 $(<$part>::list(_list);)*
@@ -120,7 +115,6 @@ testable! {
     [P, K] InputChan<P, K> = P, K;
 }
 
-#[diagnostic::do_not_recommend]
 impl<L: Lists<T, Same>, T: ?Sized> Testable<L> for Entry<T> {
     fn list(list: &mut L) {
         list.add();

@@ -13,14 +13,17 @@ use serde_json::Value;
 const MOST_LINES: usize = 25;
 
 /// The line and the text of each error, by file.
-fn errors(files: &[PathBuf]) -> BTreeMap<PathBuf, Vec<(u64, String)>> {
+fn errors(files: &[PathBuf], has_peer: bool) -> BTreeMap<PathBuf, Vec<(u64, String)>> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap();
-    let project = Path::new(env!("CARGO_TARGET_TMPDIR")).join("errors");
+    let project = Path::new(env!("CARGO_TARGET_TMPDIR")).join(if has_peer { "errors-with-peer" } else { "errors" });
     let mut manifest = format!(
         "[package]\nname = 'errors'\nedition = '2024'\n[workspace]\n[dependencies]\n\
          renamed = {{ package = 'session-shades', path = {:?}, features = ['wire'] }}\n",
         root.join("runtime")
     );
+    if has_peer {
+        manifest += &format!("session-shades-testing.path = {:?}\n", root.join("runtime/testing"));
+    }
     for file in files {
         manifest += &format!("[[bin]]\nname = {:?}\npath = {file:?}\n", file.file_stem().unwrap());
     }
@@ -61,12 +64,25 @@ fn says(text: &str, wanted: &str) -> bool {
 
 #[test]
 fn one_mistake_gives_one_short_error() {
-    let folders = ["refused", "misuse"].map(|name| Path::new(env!("CARGO_MANIFEST_DIR")).join("tests").join(name));
+    check(&["refused", "misuse"]);
+}
+
+/// That crate makes the macro write more for each definition.
+#[test]
+#[ignore = "it is slow, so CI runs it"]
+fn and_so_it_does_beside_the_testing_crate() {
+    check(&["refused", "misuse", "peer"]);
+}
+
+fn check(names: &[&str]) {
+    let folders = names.iter().map(|name| Path::new(env!("CARGO_MANIFEST_DIR")).join("tests").join(name));
     let mut files: Vec<PathBuf> =
-        folders.iter().flat_map(|folder| fs::read_dir(folder).unwrap()).map(|e| e.unwrap().path()).collect();
+        folders.flat_map(|folder| fs::read_dir(folder).unwrap()).map(|e| e.unwrap().path()).collect();
     files.retain(|file| file.extension().is_some_and(|extension| extension == "rs"));
+    // That crate needs a bound on each generic payload, and so rustc reports one that is ill-formed twice.
+    files.retain(|file| !(names.contains(&"peer") && file.ends_with("payload_types_that_rustc_refuses.rs")));
     files.sort();
-    let (mut errors, mut faults) = (errors(&files), Vec::new());
+    let (mut errors, mut faults) = (errors(&files, names.contains(&"peer")), Vec::new());
     for file in files {
         let (source, mut found) = (fs::read_to_string(&file).unwrap(), errors.remove(&file).unwrap_or_default());
         found.sort();

@@ -17,8 +17,8 @@ use session_shades::wire::transport::Transport;
 
 use crate::run::Runner;
 use crate::search::{Settings, run_bytes, search};
-use crate::subject::{Call, Subject};
-use crate::values::{Generator, Types, WithSerde, WithoutSerde};
+use crate::subject::{Call, Subject, awaiting, blocking};
+use crate::values::{Anything, Generator, List, WithSerde};
 use crate::{Coverage, Failure, Outcome};
 
 /// A random peer, for code that is given a `Chan<P>`. To test the other side, use `Peer<Dual<P>>`.
@@ -115,22 +115,31 @@ impl<P, Indices: fmt::Debug> fmt::Debug for Peer<P, Indices> {
     }
 }
 
-/// A protocol that can start at these indices.
+/// A protocol that can start at these indices, and whose types the list can take.
 #[diagnostic::on_unimplemented(
     message = "a test cannot start at `{Self}`",
     note = "`Peer` takes the protocol itself, as in `Peer::<Calc>::new()`, for code that is given a `Chan<Calc>`",
     note = "one with a `Dyn` or `DynStack` index needs a value to start from: `.at(indices)`"
 )]
-pub trait StartsAt<Indices>: Sized + 'static {
+pub trait StartsAt<Indices, Arguments>: Sized + 'static {
     fn course(indices: Indices) -> Course;
+
+    fn types() -> List<Arguments>;
 
     fn endpoint(indices: Indices, transport: impl Transport) -> Chan<Self>;
 }
 
 #[diagnostic::do_not_recommend]
-impl<P: Described + Start<Seed = Indices>, Indices> StartsAt<Indices> for P {
+impl<P, Indices, Arguments> StartsAt<Indices, Arguments> for P
+where
+    P: Testable<List<Arguments>> + Described + Start<Seed = Indices>,
+{
     fn course(indices: Indices) -> Course {
         testing::course(&P::start(indices))
+    }
+
+    fn types() -> List<Arguments> {
+        List::of::<P>()
     }
 
     fn endpoint(indices: Indices, transport: impl Transport) -> Chan<P> {
@@ -138,20 +147,124 @@ impl<P: Described + Start<Seed = Indices>, Indices> StartsAt<Indices> for P {
     }
 }
 
-impl<P, Indices: Clone + 'static> AnyPeer<P, Indices> {
-    fn runner<'a>(&self, mut types: Types, mut call: impl FnMut(Chan<P>) -> Call<'a> + 'a) -> Runner<'a>
+impl<P: Testable<List<WithSerde>>, Indices: Clone + 'static> Peer<P, Indices> {
+    /// Runs `code` against the peer, time after time.
+    ///
+    /// # Panics
+    ///
+    /// With the report, if a run fails.
+    #[track_caller]
+    pub fn check<O: Outcome>(&self, code: impl FnMut(Chan<P>) -> O) -> Coverage
     where
-        P: StartsAt<Indices>,
+        P: StartsAt<Indices, WithSerde>,
     {
-        self.generators.iter().for_each(|(id, generator)| types.set_generator(*id, generator.clone()));
-        let (course, indices) = (Arc::new(P::course(self.indices.clone())), self.indices.clone());
-        let subject = Subject(Box::new(move |transport| call(P::endpoint(indices.clone(), transport))));
-        Runner { course, types: Arc::new(types), subject, taken: HashSet::new(), work: 0 }
+        passed(self.run(code))
+    }
+
+    /// As [`check`](Self::check), without a panic.
+    ///
+    /// # Errors
+    ///
+    /// The first run that fails, shrunk.
+    pub fn run<O: Outcome>(&self, code: impl FnMut(Chan<P>) -> O) -> Result<Coverage, Failure>
+    where
+        P: StartsAt<Indices, WithSerde>,
+    {
+        block_on(search(self.runner::<WithSerde>(blocking(code)), self.settings))
+    }
+
+    /// As [`check`](Self::check), for async code. It runs on any executor.
+    pub fn check_async<'a, Code, F>(&self, code: Code) -> impl Future<Output = Coverage> + use<'a, P, Indices, Code, F>
+    where
+        P: StartsAt<Indices, WithSerde>,
+        Code: FnMut(Chan<P>) -> F + 'a,
+        F: Future<Output: Outcome> + 'a,
+    {
+        passing(self.run_async(code))
+    }
+
+    /// As [`run`](Self::run), for async code.
+    pub fn run_async<'a, Code, F>(
+        &self,
+        code: Code,
+    ) -> impl Future<Output = Result<Coverage, Failure>> + use<'a, P, Indices, Code, F>
+    where
+        P: StartsAt<Indices, WithSerde>,
+        Code: FnMut(Chan<P>) -> F + 'a,
+        F: Future<Output: Outcome> + 'a,
+    {
+        search(self.runner::<WithSerde>(awaiting(code)), self.settings)
+    }
+
+    /// One run, in which a fuzzer's bytes make each of the peer's choices. Any bytes will do, and where they are 0 or have
+    /// run out, the peer takes the shortest way to `end` with the least values.
+    ///
+    /// # Panics
+    ///
+    /// With the report, if the run fails.
+    #[track_caller]
+    pub fn check_bytes<O: Outcome>(&self, bytes: &[u8], code: impl FnMut(Chan<P>) -> O)
+    where
+        P: StartsAt<Indices, WithSerde>,
+    {
+        passed(block_on(run_bytes(self.runner::<WithSerde>(blocking(code)), bytes, self.settings)));
     }
 }
 
-fn blocking<'a, P, O: Outcome>(mut code: impl FnMut(Chan<P>) -> O) -> impl FnMut(Chan<P>) -> Call<'a> {
-    move |endpoint| Box::pin(std::future::ready(code(endpoint).error()))
+impl<P, Indices: Clone + 'static> AnyPeer<P, Indices> {
+    #[track_caller]
+    pub fn check<O: Outcome>(&self, code: impl FnMut(Chan<P>) -> O) -> Coverage
+    where
+        P: StartsAt<Indices, Anything>,
+    {
+        passed(self.run(code))
+    }
+
+    pub fn run<O: Outcome>(&self, code: impl FnMut(Chan<P>) -> O) -> Result<Coverage, Failure>
+    where
+        P: StartsAt<Indices, Anything>,
+    {
+        block_on(search(self.runner::<Anything>(blocking(code)), self.settings))
+    }
+
+    pub fn check_async<'a, Code, F>(&self, code: Code) -> impl Future<Output = Coverage> + use<'a, P, Indices, Code, F>
+    where
+        P: StartsAt<Indices, Anything>,
+        Code: FnMut(Chan<P>) -> F + 'a,
+        F: Future<Output: Outcome> + 'a,
+    {
+        passing(self.run_async(code))
+    }
+
+    pub fn run_async<'a, Code, F>(
+        &self,
+        code: Code,
+    ) -> impl Future<Output = Result<Coverage, Failure>> + use<'a, P, Indices, Code, F>
+    where
+        P: StartsAt<Indices, Anything>,
+        Code: FnMut(Chan<P>) -> F + 'a,
+        F: Future<Output: Outcome> + 'a,
+    {
+        search(self.runner::<Anything>(awaiting(code)), self.settings)
+    }
+
+    #[track_caller]
+    pub fn check_bytes<O: Outcome>(&self, bytes: &[u8], code: impl FnMut(Chan<P>) -> O)
+    where
+        P: StartsAt<Indices, Anything>,
+    {
+        passed(block_on(run_bytes(self.runner::<Anything>(blocking(code)), bytes, self.settings)));
+    }
+
+    fn runner<'a, Arguments>(&self, mut call: impl FnMut(Chan<P>) -> Call<'a> + 'a) -> Runner<'a>
+    where
+        P: StartsAt<Indices, Arguments>,
+    {
+        let (course, indices) = (Arc::new(P::course(self.indices.clone())), self.indices.clone());
+        let subject = Subject(Box::new(move |transport| call(P::endpoint(indices.clone(), transport))));
+        let types = Arc::new(P::types().with_generators(&self.generators));
+        Runner { course, types, subject, taken: HashSet::new(), work: 0 }
+    }
 }
 
 #[track_caller]
@@ -162,82 +275,6 @@ fn passed<T>(result: Result<T, Failure>) -> T {
     }
 }
 
-/// `$own` are the bounds of each method, which rustc checks only after it has picked one.
-macro_rules! ways_to_run {
-    ($list:ident, $($own:tt)*) => {
-        /// Runs `code` against the peer, time after time.
-        ///
-        /// # Panics
-        ///
-        /// With the report, if a run fails.
-        #[track_caller]
-        pub fn check<O: Outcome>(&self, code: impl FnMut(Chan<P>) -> O) -> Coverage
-        where
-            P: $($own)*,
-        {
-            passed(self.run(code))
-        }
-
-        /// As [`check`](Self::check), without a panic.
-        ///
-        /// # Errors
-        ///
-        /// The first run that fails, shrunk.
-        pub fn run<O: Outcome>(&self, code: impl FnMut(Chan<P>) -> O) -> Result<Coverage, Failure>
-        where
-            P: $($own)*,
-        {
-            block_on(search(self.runner($list::of::<P>(), blocking(code)), self.settings))
-        }
-
-        /// As [`check`](Self::check), for async code. It runs on any executor.
-        pub fn check_async<'a, Code, F>(&self, code: Code) -> impl Future<Output = Coverage> + use<'a, P, Indices, Code, F>
-        where
-            P: $($own)*,
-            Code: FnMut(Chan<P>) -> F + 'a,
-            F: Future<Output: Outcome> + 'a,
-        {
-            let search = self.run_async(code);
-            async { passed(search.await) }
-        }
-
-        /// As [`run`](Self::run), for async code.
-        pub fn run_async<'a, Code, F>(
-            &self,
-            mut code: Code,
-        ) -> impl Future<Output = Result<Coverage, Failure>> + use<'a, P, Indices, Code, F>
-        where
-            P: $($own)*,
-            Code: FnMut(Chan<P>) -> F + 'a,
-            F: Future<Output: Outcome> + 'a,
-        {
-            let call = move |endpoint| -> Call<'a> {
-                let future = code(endpoint);
-                Box::pin(async { future.await.error() })
-            };
-            search(self.runner($list::of::<P>(), call), self.settings)
-        }
-
-        /// One run, in which a fuzzer's bytes make each of the peer's choices. Any bytes will do, and where they are 0 or
-        /// have run out, the peer takes the shortest way to `end` with the least values.
-        ///
-        /// # Panics
-        ///
-        /// With the report, if the run fails.
-        #[track_caller]
-        pub fn check_bytes<O: Outcome>(&self, bytes: &[u8], code: impl FnMut(Chan<P>) -> O)
-        where
-            P: $($own)*,
-        {
-            passed(block_on(run_bytes(self.runner($list::of::<P>(), blocking(code)), bytes, self.settings.has_faults)));
-        }
-    };
-}
-
-impl<P: Testable<WithSerde>, Indices: Clone + 'static> Peer<P, Indices> {
-    ways_to_run!(WithSerde, StartsAt<Indices>);
-}
-
-impl<P, Indices: Clone + 'static> AnyPeer<P, Indices> {
-    ways_to_run!(WithoutSerde, Testable<WithoutSerde> + StartsAt<Indices>);
+async fn passing<T>(search: impl Future<Output = Result<T, Failure>>) -> T {
+    passed(search.await)
 }

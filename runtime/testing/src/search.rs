@@ -47,8 +47,9 @@ pub(crate) async fn search(mut runner: Runner<'_>, settings: Settings) -> Result
 }
 
 /// One run, by a fuzzer's bytes.
-pub(crate) async fn run_bytes(mut runner: Runner<'_>, bytes: &[u8], has_faults: bool) -> Result<(), Failure> {
-    let record = runner.run(Script::Raw { bytes: bytes.to_vec().into(), has_faults }, MOST_STEPS).await;
+pub(crate) async fn run_bytes(mut runner: Runner<'_>, bytes: &[u8], settings: Settings) -> Result<(), Failure> {
+    let record =
+        runner.run(Script::Raw { bytes: bytes.to_vec().into(), has_faults: settings.has_faults }, MOST_STEPS).await;
     verdict(&mut runner, record, None).await
 }
 

@@ -38,6 +38,19 @@ pub(crate) type Call<'a> = Pin<Box<dyn Future<Output = Option<String>> + 'a>>;
 
 pub(crate) struct Subject<'a>(pub Box<dyn FnMut(ToPeer) -> Call<'a> + 'a>);
 
+pub(crate) fn blocking<'a, T, O: Outcome>(mut code: impl FnMut(T) -> O) -> impl FnMut(T) -> Call<'a> {
+    move |endpoint| Box::pin(std::future::ready(code(endpoint).error()))
+}
+
+pub(crate) fn awaiting<'a, T, F: Future<Output: Outcome> + 'a>(
+    mut code: impl FnMut(T) -> F,
+) -> impl FnMut(T) -> Call<'a> {
+    move |endpoint| {
+        let future = code(endpoint);
+        Box::pin(async { future.await.error() })
+    }
+}
+
 impl Subject<'_> {
     pub async fn call(&mut self, transport: ToPeer) -> Result<(), Cause> {
         let mut call = panics::catch(|| self.0(transport))?;

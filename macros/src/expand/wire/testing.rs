@@ -10,7 +10,7 @@ use super::payloads::{Payload, payloads};
 use super::{described, marked};
 use crate::expand::names::generic;
 use crate::expand::scope::{Scope, generics};
-use crate::expand::{Context, Output};
+use crate::expand::{Context, Output, suspects};
 use crate::plan::StateId;
 
 /// The states in `wired` are described already.
@@ -67,7 +67,7 @@ fn testable(context: &Context<'_>, id: StateId) -> TokenStream {
     };
     let own = state.generic(id);
     let (generics, own) = (generics(&[&own]), scope.ty(&own));
-    quote! {
+    let code = quote! {
         impl<__List: __rt::testing::Catalogue, #(#generics),*> __rt::testing::Testable<__List> for #own
         where
             #(#parts: __rt::testing::Testable<__List>,)*
@@ -77,5 +77,6 @@ fn testable(context: &Context<'_>, id: StateId) -> TokenStream {
                 #(<#parts as __rt::testing::Testable<__List>>::list(__list);)*
             }
         }
-    }
+    };
+    suspects::gathered(context, state.equations.iter().flat_map(|equation| equation.body.types()), code)
 }

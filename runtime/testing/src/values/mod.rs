@@ -7,5 +7,5 @@ mod show;
 mod types;
 
 pub(crate) use seen::Seen;
+pub use types::{Anything, List, WithSerde};
 pub(crate) use types::{Drawn, Generator, Types};
-pub use types::{WithSerde, WithoutSerde};

@@ -56,24 +56,19 @@ struct Deserializers {
 pub(crate) struct Types(HashMap<TypeId, Type>);
 
 /// A list of types in the making. `Arguments` says what it asks of those that are type arguments.
-#[derive(Default)]
 pub struct List<Arguments>(Types, PhantomData<Arguments>);
 
-/// A list whose type arguments all have serde.
-pub type WithSerde = List<Serde>;
-/// A list that takes any.
-pub type WithoutSerde = List<()>;
+pub struct WithSerde;
+pub struct Anything;
 
-pub struct Serde;
-
-impl<T: Serialize + Deserialize<'static> + 'static, Side> Lists<T, Side> for WithSerde {
+impl<T: Serialize + Deserialize<'static> + 'static, Side> Lists<T, Side> for List<WithSerde> {
     fn add(&mut self) {
         self.serialize::<T>();
         self.deserialize::<T>();
     }
 }
 
-impl<T: ?Sized + 'static, Side> Lists<T, Side> for WithoutSerde {
+impl<T: ?Sized + 'static, Side> Lists<T, Side> for List<Anything> {
     fn add(&mut self) {
         self.named::<T>();
     }
@@ -102,16 +97,24 @@ impl<Arguments> Catalogue for List<Arguments> {
 
 impl<Arguments> List<Arguments> {
     /// The types of `P`, and the commonest others, as one argument without serde hides what the rest have.
-    pub(crate) fn of<P: Testable<Self>>() -> Types {
+    pub(crate) fn of<P: Testable<Self>>() -> Self {
         let mut list = Self(Types::common(), PhantomData);
         P::list(&mut list);
-        list.0
+        list
+    }
+
+    pub(crate) fn with_generators(self, generators: &[(TypeId, Generator)]) -> Types {
+        let Types(mut types) = self.0;
+        for (id, generator) in generators {
+            types.entry(*id).or_insert_with(Type::unlisted).generator = Some(generator.clone());
+        }
+        Types(types)
     }
 }
 
 impl Types {
     fn common() -> Self {
-        let mut list = WithoutSerde::default();
+        let mut list = List(Self::default(), PhantomData::<Anything>);
         let all = &mut list;
         probe!(all, (), bool, char, u8, u16, u32, u64, u128, usize, i8, i16, i32, i64, i128, isize, f32, f64);
         probe!(all, String, &'static str, Vec<u8>, Vec<String>);
@@ -120,10 +123,6 @@ impl Types {
 
     fn entry<T: ?Sized + 'static>(&mut self) -> &mut Type {
         self.0.entry(TypeId::of::<T>()).or_insert_with(|| Type { name: type_name::<T>(), ..Type::default() })
-    }
-
-    pub fn set_generator(&mut self, id: TypeId, generator: Generator) {
-        self.0.entry(id).or_insert_with(|| Type { name: "_", ..Type::default() }).generator = Some(generator);
     }
 
     /// Remembers a value that either side has sent, and gives its text.
@@ -141,7 +140,7 @@ impl Types {
 
     /// Draws a value from `bytes`, and replaces those by ones that give it plainly. The error is for the user.
     pub fn draw(&self, id: TypeId, bytes: &mut Vec<u8>, seen: &mut Seen) -> Result<Box<dyn Drawn>, String> {
-        let unlisted = Type { name: "T", ..Type::default() };
+        let unlisted = Type::unlisted();
         let known = self.0.get(&id).unwrap_or(&unlisted);
         let mut rng = Rng(bytes.iter().take(8).fold(0, |seed, &byte| seed << 8 | u64::from(byte)));
         let mut reason = String::new();
@@ -169,6 +168,11 @@ impl Types {
 }
 
 impl Type {
+    /// One of those that grow without bound.
+    fn unlisted() -> Self {
+        Self { name: "T", ..Self::default() }
+    }
+
     fn attempt(&self, id: TypeId, bytes: &mut Vec<u8>, seen: &mut Seen) -> Result<Box<dyn Drawn>, Refusal> {
         if let Some(generator) = &self.generator {
             // Only what it has given itself is used again, as the code under test may send what it must not be sent.

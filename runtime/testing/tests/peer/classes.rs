@@ -209,11 +209,12 @@ fn imported_parts() {
 
 #[test]
 fn a_protocol_that_is_put_together_in_rust() {
-    let serve = |c: Chan<List<Input<Option<(u8, bool)>, End>>>| match c.offer()? {
+    type Pairs = List<Input<Option<(u8, bool)>, End>>;
+    let serve = |c: Chan<Pairs>| match c.offer()? {
         ListChoice::Item(c) => c.recv().map(|(value, c)| c.abort(value.unwrap_or_default().0 + 200)),
         ListChoice::Done(c) => c.close(),
     };
-    assert_eq!(conversation(Peer::<List<Input<Option<(u8, bool)>, End>>>::new().run(serve)), "&item, ?[56, false]");
+    assert_eq!(conversation(Peer::<Pairs>::new().run(serve)), "&item, ?[56, false]");
 }
 
 #[test]
