@@ -11,13 +11,11 @@ macro_rules! pages {
 
 pages! {
     readme: "../../README.md",
-    errors: "../../docs/errors.md",
     evolving: "../../docs/evolving.md",
     language: "../../docs/language.md",
-    payloads: "../../docs/payloads.md",
     peers: "../../docs/peers.md",
     pipelining: "../../docs/pipelining.md",
     sessions: "../../docs/sessions.md",
+    testing: "../../docs/testing.md",
     tutorial: "../../docs/tutorial.md",
-    wire: "../../docs/wire.md",
 }

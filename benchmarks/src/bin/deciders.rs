@@ -60,10 +60,11 @@ fn check(text: &str) -> (f64, Vec<&'static str>) {
     (time, codes)
 }
 
-/// The seconds for all that the theory does with a program that has been parsed.
+/// The seconds for all that the theory does with a program that has been parsed. It takes none with counts or parts,
+/// which are expanded for each question.
 fn decide(program: &Program) -> f64 {
     seconds(|| {
-        let decider = Decider::new(&program.system).unwrap();
+        let Ok(decider) = Decider::new(&program.system) else { return };
         if decider.unguarded().is_empty() && decider.ill_formed_definitions().is_empty() {
             program
                 .assertions

@@ -50,7 +50,7 @@
 //! ```
 //!
 //! The classes and constructions are those of Gay, Poças and Vasconcelos, *The Different Shades of Infinite Session
-//! Types*. `docs/deciding.md` in the repository describes the algorithms, and says which are proved complete.
+//! Types*. `METHODS.md` in this crate describes the algorithms, and says which are proved complete.
 
 #![forbid(unsafe_code)]
 

@@ -45,7 +45,7 @@ impl<const IS_BUFFERED: bool> crate::Client for Caller<IS_BUFFERED> {
     }
 }
 
-/// A stream of `T`s, in the first session of a connection or in one that is sent. It is asked for by its length.
+/// A stream of `T`s, in the first session of a connection or in one that is sent.
 macro_rules! feed {
     ($async:ident, $blocking:ident, $type:ty = $start:expr, |$item:ident, $n:ident| $set:expr, $get:expr) => {
         #[allow(unused_assignments)]

@@ -1,5 +1,5 @@
 //! Proving two terms of a grammar equal by solving for what their heads force. On context-free types it always ends;
-//! `docs/deciding.md` has the argument.
+//! `METHODS.md` has the argument.
 //!
 //! For each pair of heads `F`, `G` that is met, a *lemma* keeps the most general substitution that `F(xs) = G(ys)`
 //! is so far known to force. A goal with those heads is replaced by what that substitution asks of its arguments.

@@ -2,7 +2,7 @@
 //!
 //! Counters are related by linear equations, congruences and inequalities. Sessions and stacks are cut off and become
 //! variables, and what must be true of those, an invariant's *conditions*, is handed to each goal that relies on it.
-//! This needs no grammar, so it serves every class. `docs/deciding.md` says why it is complete for one counter.
+//! This needs no grammar, so it serves every class. `METHODS.md` says why it is complete for one counter.
 
 mod check;
 mod cut;
