@@ -1,9 +1,11 @@
 //! Counts in messages.
 
+use std::sync::atomic::AtomicI64;
+use std::sync::atomic::Ordering::Relaxed;
+
 use futures_executor::block_on;
 use session_shades::{Chan, Dual, Dyn, Error, Result, Ret, Sends, Z, channel, channel_at, connect, session_types};
-
-use crate::both;
+use session_shades_testing::Peer;
 
 session_types! {
     type Items<0> = end;
@@ -85,35 +87,28 @@ fn counts_are_added() -> Result<()> {
 
 #[test]
 fn credit_is_spent_and_granted() {
-    let (source, sink) = channel::<Source<Z>>();
-    let produce = || {
-        let (mut c, mut item) = (source.widen(), 0);
-        while item < 7 {
-            c = match c.case()? {
-                SourceCase::Zero(c) => c.recv()?.1,
-                SourceCase::Succ(c) => c.select(SourceChoice::Item)?.send((item, item += 1).0)?,
+    let produce = |c: Chan<Source<Z>>| {
+        let (mut c, mut credit, mut items) = (c.widen(), 0, 0..20);
+        loop {
+            let granted;
+            (granted, c) = match (c.case()?, items.next()) {
+                (SourceCase::Zero(c), _) => c.recv().inspect(|_| assert_eq!(credit, 0))?,
+                (SourceCase::Succ(c), None) => return c.select(SourceChoice::Done)?.close(),
+                (SourceCase::Succ(c), Some(10)) => c.select(SourceChoice::Ask)?.recv().map(|(n, c)| (n, c.widen()))?,
+                (SourceCase::Succ(c), Some(item)) => {
+                    credit -= 1;
+                    (0, c.select(SourceChoice::Item)?.send(item)?)
+                }
             };
+            credit += granted;
         }
-        Ok(())
     };
-    let ((), grants) = both(produce, || {
-        let (mut c, mut grants, mut items) = (sink.widen(), 0, 0);
-        while items < 7 {
-            c = match c.case()? {
-                SourceCase::Zero(c) => (grants += 1, c.send(3)?).1,
-                SourceCase::Succ(c) => match c.offer()? {
-                    SourceChoice::Item(c) => (items += 1, c.recv()?.1).1,
-                    _ => panic!("only items are sent"),
-                },
-            };
-        }
-        Ok(grants)
-    });
-    assert_eq!(grants, 3);
+    let coverage = Peer::<Source<Z>>::new().check(produce);
+    assert!(coverage.is_complete(), "{coverage}");
 }
 
 #[test]
-fn counts_nest() -> Result<()> {
+fn counts_nest() {
     fn sum<'k>(c: Chan<Value<Ret<'k>>>) -> Result<(i64, Chan<Ret<'k>>)> {
         let (mut c, mut total) = match c.offer()? {
             ValueChoice::Number(c) => return c.recv(),
@@ -126,22 +121,15 @@ fn counts_nest() -> Result<()> {
             }
         }
     }
-    fn emit<'k>(c: Chan<Dual<Value<Ret<'k>>>>, depth: u16) -> Result<((), Chan<Dual<Ret<'k>>>)> {
-        if depth == 0 {
-            return Ok(((), c.select(ValueChoice::Number)?.send(1)?));
-        }
-        let mut c = c.select(ValueChoice::Array)?.send(depth)?;
-        loop {
-            match c.case()? {
-                ValuesCase::Succ(next) => c = next.call(|c| emit(c, depth - 1))?.1,
-                ValuesCase::Zero(done) => return Ok(((), done)),
-            }
-        }
-    }
-    let (c, peer) = channel::<Value>();
-    peer.call(|c| emit(c, 4))?.1.close()?;
-    assert_eq!(c.call(sum)?.0, 24);
-    Ok(())
+    static SENT: AtomicI64 = AtomicI64::new(0);
+    let peer = Peer::<Value>::new()
+        .payload(|_| {
+            SENT.fetch_add(1, Relaxed);
+            Ok(1_i64)
+        })
+        .runs(30);
+    let coverage = peer.check(|c| c.call(sum).map(|(total, _)| assert_eq!(total, SENT.swap(0, Relaxed))));
+    assert!(coverage.is_complete(), "{coverage}");
 }
 
 #[test]
