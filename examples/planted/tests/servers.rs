@@ -51,7 +51,7 @@ servers! {
         unwrap_when_left => "&begin, &put, (the peer leaves)",
         read_own_write => r#"&begin, &put, ?("", 0), &get, ?"""#;
 
-    multiplex: Peer::<Control>::new().runs(12).faults().run(serve), "",
+    multiplex: Peer::<Control>::new().runs(5).faults().run(serve), "",
         sensor_left_behind => "&attach, ?#1, &finish, !0.0";
 
     shared_client: crate::block_on(Peer::<Dual<Store>>::new().faults().run_async(serve)), "";

@@ -22,12 +22,10 @@ pub(crate) enum Cause {
     },
     Error(String),
     Dropped(SessionId),
-    /// Another thread or task has panicked, while it had this endpoint.
-    Unwound(SessionId),
     /// The function has returned, and its endpoint is neither used nor dropped.
     Kept,
-    /// The peer has no value to send. It is the test that must change.
-    NoValue(String),
+    /// It is the test that must change, as when the peer has no value to send.
+    Setup(String),
 }
 
 impl Cause {
@@ -58,14 +56,12 @@ impl Failure {
 impl Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.cause {
-            Cause::NoValue(text) => return f.write_str(text),
+            Cause::Setup(text) => return f.write_str(text),
             Cause::Panic { message, place: Some(place) } => write!(f, "the code panicked at {place}: {message}"),
             Cause::Panic { message, place: None } => write!(f, "the code panicked: {message}"),
             Cause::Error(error) => write!(f, "the code returned `Err({error})`"),
             Cause::Dropped(SessionId::FIRST) => f.write_str("the code dropped its endpoint before `end`"),
             Cause::Dropped(session) => write!(f, "the code dropped the endpoint {session} before `end`"),
-            Cause::Unwound(SessionId::FIRST) => f.write_str("the thread or task that had the endpoint panicked"),
-            Cause::Unwound(session) => write!(f, "the thread or task that had the endpoint {session} panicked"),
             Cause::Kept => f.write_str("the code returned, and its endpoint was neither taken to `end` nor dropped"),
         }?;
         match self.conversation() {

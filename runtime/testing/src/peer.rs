@@ -1,11 +1,9 @@
 //! The peer's options, and the ways to run code against it.
 
-use std::any::TypeId;
-use std::collections::HashSet;
 use std::fmt;
 use std::marker::PhantomData;
 use std::ops::Deref;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use arbitrary::Unstructured;
 use session_shades::__private::Start;
@@ -24,7 +22,7 @@ use crate::{Coverage, Failure, Outcome};
 /// A random peer, for code that is given a `Chan<P>`. To test the other side, use `Peer<Dual<P>>`.
 ///
 /// A run fails if the code panics, returns an `Err`, or drops an endpoint before `end`. The failure is shrunk, and is the
-/// same on every machine. See the [crate](crate) for an example.
+/// same on every machine unless the code's threads race. See the [crate](crate) for an example.
 #[must_use = "nothing is tested until `check` or `run` is called"]
 pub struct Peer<P, Indices = ()>(AnyPeer<P, Indices>);
 
@@ -34,7 +32,7 @@ pub struct Peer<P, Indices = ()>(AnyPeer<P, Indices>);
 pub struct AnyPeer<P, Indices> {
     indices: Indices,
     settings: Settings,
-    generators: Vec<(TypeId, Generator)>,
+    generators: Vec<Generator>,
     protocol: PhantomData<fn() -> P>,
 }
 
@@ -63,12 +61,22 @@ impl<P> Default for Peer<P> {
 
 impl<P, Indices> Peer<P, Indices> {
     /// Draws each payload of the type `T` with this function, and not by its `Deserialize`. It does not apply to a `T`
-    /// within another type, or to a count.
+    /// within another type, or to a count. The test fails if no payload has that type.
+    ///
+    /// ```
+    /// # use session_shades::session_types;
+    /// # use session_shades_testing::Peer;
+    /// struct Percent(u8);
+    /// session_types! { type Level = ?Percent.end; }
+    ///
+    /// let peer = Peer::<Level>::new().payload(|u| u.int_in_range(0..=100).map(Percent));
+    /// peer.check(|c| c.recv().map(|(Percent(level), _)| assert!(level <= 100)));
+    /// ```
     pub fn payload<T: 'static>(
         mut self,
         draw: impl Fn(&mut Unstructured<'_>) -> arbitrary::Result<T> + Send + Sync + 'static,
     ) -> Self {
-        self.0.generators.push((TypeId::of::<T>(), Arc::new(move |input| Ok(Box::new(draw(input)?)))));
+        self.0.generators.push(Generator::new(draw));
         self
     }
 
@@ -148,7 +156,7 @@ where
 }
 
 impl<P: Testable<List<WithSerde>>, Indices: Clone + 'static> Peer<P, Indices> {
-    /// Runs `code` against the peer, time after time.
+    /// Runs `code` against the peer, time after time. It should make its own state, so that no run depends on an earlier one.
     ///
     /// # Panics
     ///
@@ -174,6 +182,21 @@ impl<P: Testable<List<WithSerde>>, Indices: Clone + 'static> Peer<P, Indices> {
     }
 
     /// As [`check`](Self::check), for async code. It runs on any executor.
+    ///
+    /// ```
+    /// # use session_shades::{Chan, Result, session_types};
+    /// # use session_shades_testing::Peer;
+    /// session_types! { type Shout = ?String.!String.end; }
+    ///
+    /// async fn shout(c: Chan<Shout>) -> Result<()> {
+    ///     let (text, c) = c.recv_async().await?;
+    ///     c.send_async(text.to_uppercase()).await?.close_async().await
+    /// }
+    ///
+    /// # tokio::runtime::Runtime::new().unwrap().block_on(async {
+    /// Peer::<Shout>::new().faults().check_async(shout).await;
+    /// # });
+    /// ```
     pub fn check_async<'a, Code, F>(&self, code: Code) -> impl Future<Output = Coverage> + use<'a, P, Indices, Code, F>
     where
         P: StartsAt<Indices, WithSerde>,
@@ -198,6 +221,8 @@ impl<P: Testable<List<WithSerde>>, Indices: Clone + 'static> Peer<P, Indices> {
 
     /// One run, in which a fuzzer's bytes make each of the peer's choices. Any bytes will do, and where they are 0 or have
     /// run out, the peer takes the shortest way to `end` with the least values.
+    ///
+    /// With cargo-fuzz, that is `fuzz_target!(|bytes: &[u8]| Peer::<Calc>::new().check_bytes(bytes, serve));`.
     ///
     /// # Panics
     ///
@@ -260,10 +285,9 @@ impl<P, Indices: Clone + 'static> AnyPeer<P, Indices> {
     where
         P: StartsAt<Indices, Arguments>,
     {
-        let (course, indices) = (Arc::new(P::course(self.indices.clone())), self.indices.clone());
+        let indices = self.indices.clone();
         let subject = Subject(Box::new(move |transport| call(P::endpoint(indices.clone(), transport))));
-        let types = Arc::new(P::types().with_generators(&self.generators));
-        Runner { course, types, subject, taken: HashSet::new(), work: 0 }
+        Runner::new(P::course(self.indices.clone()), P::types().with_generators(&self.generators), subject)
     }
 }
 

@@ -3,30 +3,34 @@
 use std::collections::HashSet;
 use std::future::poll_fn;
 use std::mem::take;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 use std::task::{Poll, ready};
+use std::time::Duration;
 
 use session_shades::__private::testing::{Course, Due, Mark, Timeout, Walk};
 
 use crate::conversation::{Conversation, SessionId};
 use crate::failure::Cause;
 use crate::script::Script;
-use crate::session::{Session, Sessions};
+use crate::session::{Session, Sessions, Terms};
 use crate::subject::Subject;
 use crate::tape::{self, Fault, Path, Tape};
-use crate::transport::{PATIENCE, Shared};
+use crate::transport::Shared;
 use crate::values::Types;
 
 /// The code may choose to go on for ever, so after so many steps the peer leaves.
-pub(crate) const MOST_STEPS: usize = 20_000;
+const MOST_STEPS: usize = 200_000;
 
-/// A wait of [`PATIENCE`] is as much work as so many steps.
-const WAIT: usize = 50_000;
+/// How long the peer waits for code that takes no step. Once that was in vain, it will mostly be so in each run.
+const PATIENCE: Duration = Duration::from_secs(1);
+const LATER_PATIENCE: Duration = Duration::from_millis(20);
+/// Such a wait is as much work as so many steps.
+const WAIT: usize = 2_000;
 
 pub(crate) struct Runner<'a> {
     pub course: Arc<Course>,
-    pub types: Arc<Types>,
-    pub subject: Subject<'a>,
+    pub terms: Terms,
+    subject: Subject<'a>,
     /// The labels and equations that any run has taken.
     pub taken: HashSet<Mark>,
     /// How many steps all runs have had. A search is bounded by this, as time differs between machines.
@@ -45,18 +49,23 @@ pub(crate) struct Record {
 
 pub(crate) type Places = Vec<(Option<Mark>, Due)>;
 
-impl Runner<'_> {
-    pub async fn run(&mut self, script: Script, most_steps: usize) -> Record {
-        let shared = Shared::new(Sessions::new(self.types.clone(), Walk::new(self.course.clone()), script, most_steps));
-        let outcome = self.subject.call(shared.transport(SessionId::FIRST)).await;
-        if outcome.is_ok() {
+impl<'a> Runner<'a> {
+    pub fn new(course: Course, types: Types, subject: Subject<'a>) -> Self {
+        let terms = Terms { types: Arc::new(types), most_steps: MOST_STEPS, patience: PATIENCE, silence: Weak::new() };
+        Self { course: Arc::new(course), terms, subject, taken: HashSet::new(), work: 0 }
+    }
+
+    pub async fn run(&mut self, script: Script) -> Record {
+        let shared = Shared::new(Sessions::new(self.terms.clone(), Walk::new(self.course.clone()), script));
+        let mut outcome = self.subject.call(shared.transport(SessionId::FIRST)).await.err();
+        outcome.take_if(|cause| matches!(cause, Cause::Error(_)) && shared.lock().has_faulted);
+        if outcome.is_none() {
             wait_for_the_rest(&shared).await;
         }
         let mut sessions = shared.lock();
-        let cause = match (sessions.flaw.take(), outcome) {
-            (Some(cause @ Cause::NoValue(_)), _) => Some(cause),
-            (flaw, Err(Cause::Error(_))) if sessions.has_faulted => flaw,
-            (flaw, outcome) => outcome.err().or(flaw),
+        let cause = match sessions.flaw.take() {
+            Some(cause @ Cause::Setup(_)) => Some(cause),
+            flaw => outcome.or(flaw).filter(|_| !sessions.has_given_up),
         };
         let (steps, conversation) = (sessions.steps, take(&mut sessions.conversation));
         let mut record = Record { cause, tape: Tape::new(), steps, places: Vec::new(), conversation };
@@ -66,7 +75,10 @@ impl Runner<'_> {
             record.places.push((session.path.clone(), take(&mut session.places)));
         }
         self.taken.extend(sessions.taken.drain());
-        self.work += 1 + steps + if sessions.has_waited { WAIT } else { 0 };
+        self.work += 1 + steps;
+        if sessions.has_waited {
+            (self.work, self.terms.patience) = (self.work + WAIT, LATER_PATIENCE);
+        }
         // Whoever still has an endpoint must not wait for ever.
         (0..sessions.all.len()).for_each(|id| sessions.strike(SessionId(id), Fault::Leave));
         record
@@ -86,9 +98,10 @@ async fn wait_for_the_rest(shared: &Shared) {
                 timeout = Timeout::default();
             }
             _ = sessions.register::<()>(context.waker());
-            ready!(timeout.poll(context, PATIENCE));
             // An endpoint that was sent may well be kept, for another client's sake.
-            sessions.flaw = (is_awaited(&sessions.all[0]) && !sessions.has_faulted).then_some(Cause::Kept);
+            let is_first_kept = is_awaited(&sessions.all[0]) && !sessions.has_faulted;
+            ready!(timeout.poll(context, if is_first_kept { PATIENCE } else { sessions.terms.patience }));
+            sessions.flaw = is_first_kept.then_some(Cause::Kept);
             sessions.has_waited = true;
         }
         Poll::Ready(())

@@ -4,8 +4,10 @@ use std::collections::HashSet;
 
 use session_shades::__private::testing::{Mark, Side};
 
+use crate::conversation::Conversation;
+use crate::failure::Cause;
 use crate::random::Rng;
-use crate::run::{MOST_STEPS, Record, Runner};
+use crate::run::{Record, Runner};
 use crate::script::Script;
 use crate::shrink::shrink;
 use crate::tape::{self, Fault, Move};
@@ -32,7 +34,7 @@ pub(crate) async fn search(mut runner: Runner<'_>, settings: Settings) -> Result
     let (mut seed, mut tried, mut work) = (settings.seed, HashSet::new(), 0);
     for _ in 0..settings.runs.unwrap_or(RUNS) {
         let before = runner.work;
-        let mut record = runner.run(Script::random(seed), MOST_STEPS).await;
+        let mut record = runner.run(Script::random(seed)).await;
         work += runner.work - before;
         if settings.has_faults && record.cause.is_none() {
             record = with_faults(&mut runner, &record, &mut tried).await.unwrap_or(record);
@@ -43,13 +45,15 @@ pub(crate) async fn search(mut runner: Runner<'_>, settings: Settings) -> Result
         }
         seed = Rng(!seed).next();
     }
+    if let Some(text) = runner.terms.types.needless_generator() {
+        return Err(Failure { cause: Cause::Setup(text), conversation: Conversation::default(), seed: None });
+    }
     Ok(Coverage::new(&runner.course, &runner.taken))
 }
 
 /// One run, by a fuzzer's bytes.
 pub(crate) async fn run_bytes(mut runner: Runner<'_>, bytes: &[u8], settings: Settings) -> Result<(), Failure> {
-    let record =
-        runner.run(Script::Raw { bytes: bytes.to_vec().into(), has_faults: settings.has_faults }, MOST_STEPS).await;
+    let record = runner.run(Script::Raw { bytes: bytes.to_vec().into(), has_faults: settings.has_faults }).await;
     verdict(&mut runner, record, None).await
 }
 
@@ -72,7 +76,7 @@ async fn with_faults(runner: &mut Runner<'_>, passed: &Record, tried: &mut HashS
             {
                 let mut edited = passed.tape.clone();
                 tape::at(&mut edited, path)?.splice(position.., [Move::Fault(fault)]);
-                let record = runner.run(Script::replay(edited), MOST_STEPS).await;
+                let record = runner.run(Script::replay(edited)).await;
                 if record.cause.is_some() {
                     return Some(record);
                 }

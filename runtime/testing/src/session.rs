@@ -2,9 +2,9 @@
 
 use std::any::{Any, TypeId};
 use std::collections::{HashSet, VecDeque};
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 use std::task::Waker;
-use std::thread;
+use std::time::Duration;
 
 use session_shades::__private::testing::{Due, Mark, Side, Walk};
 use session_shades::wire::transport::Label;
@@ -12,6 +12,7 @@ use session_shades::{Error, Result};
 
 use crate::conversation::{Conversation, SessionId};
 use crate::failure::Cause;
+use crate::panics;
 use crate::script::{LARGEST_BUDGET, Script};
 use crate::tape::{Fault, Move, Path, Tape};
 use crate::values::{Drawn, Seen, Types};
@@ -19,15 +20,27 @@ use crate::values::{Drawn, Seen, Types};
 /// The peer leaves a session whose endpoint lies within so many others, as the code under test may recurse for each.
 const DEEPEST: usize = 64;
 
+/// What a run is given.
+#[derive(Clone)]
+pub(crate) struct Terms {
+    pub types: Arc<Types>,
+    /// After so many steps the peer leaves.
+    pub most_steps: usize,
+    /// How long it waits for code that takes no step.
+    pub patience: Duration,
+    /// While this lives, the panics of threads that take steps are not printed.
+    pub silence: Weak<()>,
+}
+
 pub(crate) struct Sessions {
-    types: Arc<Types>,
+    pub terms: Terms,
     pub all: Vec<Session>,
     seen: Seen,
     pub conversation: Conversation,
     pub taken: HashSet<Mark>,
-    /// How many steps there have been, and after how many the peer leaves.
     pub steps: usize,
-    most_steps: usize,
+    /// The run was too long, so nothing that follows says anything of the code.
+    pub has_given_up: bool,
     /// The peer has broken the protocol, so the code under test may give up.
     pub has_faulted: bool,
     /// The peer has left because nothing happened.
@@ -63,11 +76,11 @@ pub(crate) enum Message {
 }
 
 impl Sessions {
-    pub fn new(types: Arc<Types>, walk: Walk, script: Script, most_steps: usize) -> Self {
+    pub fn new(terms: Terms, walk: Walk, script: Script) -> Self {
         let (all, seen, conversation, taken, wakers) = Default::default();
-        let (steps, has_faulted, has_waited, flaw) = (0, false, false, None);
+        let (steps, has_given_up, has_faulted, has_waited, flaw) = Default::default();
         let mut sessions =
-            Self { types, all, seen, conversation, taken, steps, most_steps, has_faulted, has_waited, flaw, wakers };
+            Self { terms, all, seen, conversation, taken, steps, has_given_up, has_faulted, has_waited, flaw, wakers };
         sessions.open(walk, script, Path::new());
         sessions
     }
@@ -84,9 +97,11 @@ impl Sessions {
         let session = &mut self.all[id.0];
         let due = session.walk.due();
         if session.fault.is_none() && due != Due::Nothing && !std::mem::replace(&mut session.has_begun, true) {
-            let has_lasted = self.steps >= self.most_steps || (self.steps >= LARGEST_BUDGET && !session.walk.can_end());
             let scripted = session.script.fault(due == Due::Label(Side::Peer));
-            match scripted.or((has_lasted || session.path.len() > DEEPEST).then_some(Fault::Leave)) {
+            let is_too_long = self.steps >= self.terms.most_steps && scripted.is_none();
+            let is_endless = session.path.len() > DEEPEST || (self.steps >= LARGEST_BUDGET && !session.walk.can_end());
+            self.has_given_up |= is_too_long && self.flaw.is_none();
+            match scripted.or((is_too_long || is_endless).then_some(Fault::Leave)) {
                 Some(Fault::Rubbish) if !session.is_peers_turn() => self.strike(id, Fault::Leave),
                 Some(fault) => self.strike(id, fault),
                 None => {}
@@ -171,20 +186,20 @@ impl Sessions {
     /// The value of a [`Message::Payload`].
     pub fn draw(&mut self, id: SessionId, position: usize, payload: TypeId) -> Result<Box<dyn Drawn>> {
         let Move::Value(bytes) = &mut self.all[id.0].tape[position] else { unreachable!("a payload has bytes") };
-        match self.types.draw(payload, bytes, &mut self.seen) {
+        match self.terms.types.draw(payload, bytes, &mut self.seen) {
             Ok(value) => {
                 self.show(id, '?', &*value);
                 Ok(value)
             }
             Err(text) => {
-                self.flaw = Some(Cause::NoValue(text));
+                self.flaw = Some(Cause::Setup(text));
                 Err(Error::Disconnected)
             }
         }
     }
 
     fn show(&mut self, id: SessionId, sign: char, value: &dyn Any) {
-        let text = self.types.note(value, &mut self.seen);
+        let text = self.terms.types.note(value, &mut self.seen);
         self.conversation.push(id, format_args!("{sign}{text}"));
     }
 
@@ -244,10 +259,9 @@ impl Sessions {
     /// The code no longer has an endpoint. Where there is no `end`, that is the only way to stop.
     pub fn lose(&mut self, id: SessionId) {
         let session = &self.all[id.0];
+        let is_early = !self.has_faulted && !session.is_finished() && session.walk.can_end();
         // Nothing else shows that another thread or task has panicked.
-        if thread::panicking() || (!self.has_faulted && !session.is_finished() && session.walk.can_end()) {
-            self.flaw.get_or_insert(if thread::panicking() { Cause::Unwound(id) } else { Cause::Dropped(id) });
-        }
+        self.flaw = self.flaw.take().or_else(panics::present).or(is_early.then_some(Cause::Dropped(id)));
         self.finish(id);
     }
 }

@@ -1,6 +1,10 @@
 //! Making a failing run shorter and its values smaller, by editing its tape.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
+use std::sync::Arc;
+
+use session_shades::__private::testing::{Due, Side};
 
 use crate::failure::Cause;
 use crate::run::{Record, Runner};
@@ -20,8 +24,10 @@ struct Shrinker<'r, 'a> {
 
 /// Gives a run that has failed for the same cause.
 pub(crate) async fn shrink(runner: &mut Runner<'_>, record: Record, cause: &Cause) -> Record {
+    let silence = Arc::new(());
+    runner.terms.silence = Arc::downgrade(&silence);
     let mut shrinker = Shrinker { last_work: runner.work + MOST_WORK, runner, cause, best: record };
-    for _ in 0..if let Cause::NoValue(_) = cause { 0 } else { MOST_ROUNDS } {
+    for _ in 0..if let Cause::Setup(_) = cause { 0 } else { MOST_ROUNDS } {
         let (before, mut session) = (shrinker.best.tape.clone(), 0);
         while let Some(path) = shrinker.best.places.get(session).map(|(path, _)| path.clone()) {
             shrinker.clear_values(&path).await;
@@ -68,7 +74,8 @@ impl Shrinker<'_, '_> {
         if edited == self.best.tape || self.runner.work >= self.last_work {
             return false;
         }
-        let record = self.runner.run(Script::replay(edited), self.best.steps).await;
+        self.runner.terms.most_steps = self.best.steps;
+        let record = self.runner.run(Script::replay(edited)).await;
         let is_less = record.steps < self.best.steps
             || (record.steps == self.best.steps && is_plainer(&record.tape, &self.best.tape));
         let is_better = is_less && record.cause.as_ref().is_some_and(|cause| cause.is_like(self.cause));
@@ -100,17 +107,42 @@ impl Shrinker<'_, '_> {
         for length in lengths(self.moves(path).len()) {
             let mut start = 0;
             while start + length <= self.moves(path).len() {
-                // Where there are labels, a stretch is worth removing only from one to another.
+                // Where labels say how long a session is, a stretch is worth removing only from one to another.
+                let is_counted = self.count_before(path, start).is_some();
                 let moves = self.moves(path);
                 let is_edge =
                     |at: usize| moves.get(at).is_none_or(|next| matches!(next, Move::Label(_) | Move::Fault(_)));
                 let has_labels = moves.iter().any(|next| matches!(next, Move::Label(_)));
-                let is_worthwhile = length > 12 || !has_labels || (is_edge(start) && is_edge(start + length));
-                if !(is_worthwhile && self.attempt(path, |tape| drop(tape.drain(start..start + length))).await) {
+                let is_worthwhile =
+                    length > 12 || !has_labels || is_counted || (is_edge(start) && is_edge(start + length));
+                if !(is_worthwhile && self.remove_stretch(path, start..start + length).await) {
                     start += if length > 12 { length } else { 1 };
                 }
             }
         }
+    }
+
+    /// The position of the last count that the peer has sent before this one.
+    fn count_before(&self, path: &[usize], position: usize) -> Option<usize> {
+        let (_, places) = self.best.places.iter().find(|(other, _)| other == path)?;
+        places.iter().take(position).rposition(|(_, due)| matches!(due, Due::Count(Side::Peer, _)))
+    }
+
+    /// If the stretch is an item of a count, it goes only together with a unit of that.
+    async fn remove_stretch(&mut self, path: &[usize], stretch: Range<usize>) -> bool {
+        if self.attempt(path, |tape| drop(tape.drain(stretch.clone()))).await {
+            return true;
+        }
+        let Some(count) = self.count_before(path, stretch.start) else { return false };
+        let edit = |tape: &mut Tape| {
+            tape.drain(stretch);
+            if let Move::Value(bytes) = &mut tape[count]
+                && let [high, low] = bytes[..]
+            {
+                *bytes = u16::from_be_bytes([high, low]).saturating_sub(1).to_be_bytes().into();
+            }
+        };
+        self.attempt(path, edit).await
     }
 
     async fn lower_values(&mut self, path: &[usize]) {

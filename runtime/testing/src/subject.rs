@@ -12,7 +12,8 @@ use crate::transport::ToPeer;
 /// What the code under test may return: `()`, or any `Result` whose error is `Debug`.
 #[diagnostic::on_unimplemented(
     message = "the code under test must return `()` or a `Result`, and not `{Self}`",
-    note = "for async code, use `check_async` or `run_async`"
+    note = "for async code, use `check_async` or `run_async`",
+    note = "for a closure that only loops, write `|c| -> Result<()> {{ .. }}`"
 )]
 pub trait Outcome {
     #[doc(hidden)]

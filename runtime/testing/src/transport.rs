@@ -3,18 +3,15 @@
 use std::any::{Any, TypeId};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::{Poll, ready};
-use std::time::Duration;
 
 use session_shades::__private::testing::{self, Due, Effort, NewSession, Presence, Timeout};
 use session_shades::wire::transport::{Expected, Label, Labels, Outgoing, Place, Transport, Wait};
 use session_shades::{Error, Result};
 
 use crate::conversation::SessionId;
+use crate::panics;
 use crate::session::{Message, Sessions};
 use crate::tape::Fault;
-
-/// How long the peer waits for code that takes no step.
-pub(crate) const PATIENCE: Duration = Duration::from_secs(1);
 
 #[derive(Clone)]
 pub(crate) struct Shared(Arc<Mutex<Sessions>>);
@@ -44,7 +41,9 @@ pub(crate) struct ToPeer {
 impl ToPeer {
     fn for_step(&mut self) -> (MutexGuard<'_, Sessions>, SessionId) {
         self.idle = Timeout::default();
-        (self.shared.lock(), self.id)
+        let sessions = self.shared.lock();
+        panics::silence(&sessions.terms.silence);
+        (sessions, self.id)
     }
 }
 
@@ -154,7 +153,7 @@ impl Transport for ToPeer {
         let session = &sessions.all[id.0];
         if session.fault != Some(Fault::Leave) && session.walk.due() != Due::Nothing {
             _ = sessions.register::<()>(wait.context().waker());
-            ready!(self.idle.poll(&wait.context(), PATIENCE));
+            ready!(self.idle.poll(&wait.context(), sessions.terms.patience));
             sessions.strike(id, Fault::Leave);
             sessions.has_waited = true;
         }

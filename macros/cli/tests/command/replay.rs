@@ -119,7 +119,12 @@ fn sessions_may_be_interleaved_in_any_way() {
         ("#2 2:yes", "hand", "sent:3: the protocol sends a value of type `u8` here"),
         ("1:yes 1:yes", "call #1 1:7", "sent:3:"),
         ("", "5:7 quit", "received:2: no endpoint opens its session"),
-        ("", "call #1 call #1", "received:5: that session is open already"),
+        ("", "call #1 call #1", "received:5: that session has been opened before"),
+        (
+            "",
+            r#"call #1 {"session":1,"value":7"#,
+            "received:4: it is not one JSON object, and the protocol receives a value",
+        ),
         ("", "call 7", "received:3: the protocol receives an endpoint of `Call` here"),
     ] {
         let answer = replay("Calls", sent, received);

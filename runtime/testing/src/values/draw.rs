@@ -11,6 +11,8 @@ use super::seen::Seen;
 
 /// After so many items in its sequences, the rest of a value is the least.
 const MOST_ITEMS: usize = 1000;
+/// And so is all that lies this deep, or a type that holds itself in several places would seldom end.
+const DEEPEST_DRAWN: usize = 24;
 const DEEPEST: usize = 100;
 
 pub(super) struct Drawer<'a> {
@@ -76,7 +78,7 @@ impl<'a> Drawer<'a> {
 
     /// It is 0 once there are no more.
     pub fn byte(&mut self) -> u8 {
-        self.input.arbitrary().unwrap_or(0)
+        self.input.arbitrary().ok().filter(|_| self.depth < DEEPEST_DRAWN).unwrap_or(0)
     }
 
     /// Counts an item, and says whether there is room for it.
@@ -143,7 +145,7 @@ impl Deserializer<'static> for &mut Drawer<'_> {
             Text::Owned(text) => visitor.visit_string(text),
         };
         deserialize_bytes() | deserialize_byte_buf() => visitor.visit_byte_buf(drawer.bytes());
-        deserialize_option() => match drawer.flag(|byte| byte % 4 != 0) {
+        deserialize_option() => match drawer.has_more(&mut 0, drawer.depth.max(3)) {
             true => drawer.nested(|drawer| visitor.visit_some(drawer)),
             false => visitor.visit_none(),
         };
@@ -182,14 +184,14 @@ impl Deserializer<'static> for &mut Drawer<'_> {
         if variants.is_empty() {
             return Err(de::Error::custom("an enum has no variants"));
         }
-        let pick = if self.input.is_empty() {
+        let is_least = self.input.is_empty() || self.depth >= DEEPEST_DRAWN;
+        let mut pick = self.pick(variants.len());
+        if is_least {
             // The first variant may hold the enum itself, so each level tries the next.
-            let level = self.enums.iter().filter(|&&outer| outer == name).count() % variants.len().min(256);
-            self.record.extend(&(level as u16).to_be_bytes()[usize::from(variants.len() <= 256)..]);
-            level
-        } else {
-            self.pick(variants.len())
-        };
+            pick = self.enums.iter().filter(|&&outer| outer == name).count() % variants.len().min(256);
+            self.record.pop();
+            self.record.push(pick as u8);
+        }
         self.enums.push(name);
         let value = self.nested(|drawer| visitor.visit_enum(Variant { drawer, name: variants[pick] }));
         self.enums.pop();
@@ -219,7 +221,7 @@ impl SeqAccess<'static> for Items<'_, '_> {
     fn next_element_seed<T: DeserializeSeed<'static>>(&mut self, seed: T) -> Result<Option<T::Value>, Refusal> {
         let has_more = match &mut self.length {
             Length::Left(left) => left.checked_sub(1).map(|less| *left = less).is_some(),
-            Length::Drawn(promised) => self.drawer.has_more(promised),
+            Length::Drawn(promised) => self.drawer.has_more(promised, self.drawer.depth),
         };
         has_more.then(|| seed.deserialize(&mut *self.drawer)).transpose()
     }

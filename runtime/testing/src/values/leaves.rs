@@ -93,12 +93,13 @@ impl Drawer<'_> {
     }
 
     /// Whether a sequence has another item. `promised` is how many more it is sure to have, and starts at 0.
-    pub fn has_more(&mut self, promised: &mut usize) -> bool {
+    ///
+    /// It is the less likely the greater the `depth`, or a type that holds itself would spend all bytes on its first field.
+    pub fn has_more(&mut self, promised: &mut usize, depth: usize) -> bool {
         if *promised == 0 {
-            *promised = match self.byte() {
-                1 | 80..=251 => 1,
-                252.. => 1 + usize::from(self.byte()) * 5 / 4,
-                _ => 0,
+            *promised = match usize::from(self.byte()) {
+                252.. if depth <= 2 => 1 + usize::from(self.byte()) * 5 / 4,
+                byte => usize::from(byte == 1 || byte >= (32 * depth).clamp(80, 224)),
             };
         }
         let has_more = *promised > 0 && self.spend();
@@ -109,7 +110,7 @@ impl Drawer<'_> {
 
     fn sequence<T, All: FromIterator<T>>(&mut self, item: fn(&mut Self) -> T) -> All {
         let mut promised = 0;
-        std::iter::from_fn(|| self.has_more(&mut promised).then(|| item(self))).collect()
+        std::iter::from_fn(|| self.has_more(&mut promised, 0).then(|| item(self))).collect()
     }
 
     pub fn text(&mut self) -> Text {

@@ -5,6 +5,8 @@ use std::collections::HashMap;
 use std::fmt::Debug;
 use std::marker::PhantomData;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use arbitrary::Unstructured;
 use ciborium::Value;
@@ -33,14 +35,33 @@ impl<T: Any> Drawn for T {
 }
 
 /// The user's way to draw a type.
-pub(crate) type Generator = Arc<dyn Fn(&mut Unstructured<'_>) -> arbitrary::Result<Box<dyn Drawn>> + Send + Sync>;
+#[derive(Clone)]
+pub(crate) struct Generator {
+    id: TypeId,
+    name: &'static str,
+    draw: Arc<Draw>,
+}
+
+type Draw = dyn Fn(&mut Unstructured<'_>) -> arbitrary::Result<Box<dyn Drawn>> + Send + Sync;
+
+impl Generator {
+    pub fn new<T: 'static>(
+        draw: impl Fn(&mut Unstructured<'_>) -> arbitrary::Result<T> + Send + Sync + 'static,
+    ) -> Self {
+        Self { id: TypeId::of::<T>(), name: type_name::<T>(), draw: Arc::new(move |input| Ok(Box::new(draw(input)?))) }
+    }
+}
 
 type AsDebug = fn(&dyn Any) -> Option<&dyn Debug>;
 
 #[derive(Default)]
 struct Type {
     name: &'static str,
-    generator: Option<Generator>,
+    /// The protocol, or another of its invocation, is known to have such a payload.
+    is_listed: AtomicBool,
+    /// It is a type argument, so what it implements is not known.
+    is_argument: bool,
+    generator: Option<Arc<Draw>>,
     debug: Option<AsDebug>,
     serialize: Option<fn(&dyn Any) -> Option<Value>>,
     deserialize: Option<Deserializers>,
@@ -70,7 +91,7 @@ impl<T: Serialize + Deserialize<'static> + 'static, Side> Lists<T, Side> for Lis
 
 impl<T: ?Sized + 'static, Side> Lists<T, Side> for List<Anything> {
     fn add(&mut self) {
-        self.named::<T>();
+        self.0.entry::<T>().is_argument = true;
     }
 }
 
@@ -103,10 +124,10 @@ impl<Arguments> List<Arguments> {
         list
     }
 
-    pub(crate) fn with_generators(self, generators: &[(TypeId, Generator)]) -> Types {
+    pub(crate) fn with_generators(self, generators: &[Generator]) -> Types {
         let Types(mut types) = self.0;
-        for (id, generator) in generators {
-            types.entry(*id).or_insert_with(Type::unlisted).generator = Some(generator.clone());
+        for Generator { id, name, draw } in generators {
+            types.entry(*id).or_insert_with(|| Type::named(name)).generator = Some(draw.clone());
         }
         Types(types)
     }
@@ -118,11 +139,24 @@ impl Types {
         let all = &mut list;
         probe!(all, (), bool, char, u8, u16, u32, u64, u128, usize, i8, i16, i32, i64, i128, isize, f32, f64);
         probe!(all, String, &'static str, Vec<u8>, Vec<String>);
+        list.0.0.values().for_each(|known| known.is_listed.store(false, Relaxed));
         list.0
     }
 
     fn entry<T: ?Sized + 'static>(&mut self) -> &mut Type {
-        self.0.entry(TypeId::of::<T>()).or_insert_with(|| Type { name: type_name::<T>(), ..Type::default() })
+        let known = self.0.entry(TypeId::of::<T>()).or_insert_with(|| Type::named(type_name::<T>()));
+        known.is_listed.store(true, Relaxed);
+        known
+    }
+
+    /// The error for a generator that no payload has had a use for. A literal easily has another type than was meant.
+    pub fn needless_generator(&self) -> Option<String> {
+        let needless = self.0.values().filter(|known| known.generator.is_some() && !known.is_listed.load(Relaxed));
+        let name = show::short(needless.map(|known| known.name).min()?);
+        Some(format!(
+            "`payload` or `examples` was given for `{name}`, and no payload has that type\n\
+             help: give values of a payload's whole type, such as `\"a\".to_owned()` or `1_u32`"
+        ))
     }
 
     /// Remembers a value that either side has sent, and gives its text.
@@ -140,8 +174,10 @@ impl Types {
 
     /// Draws a value from `bytes`, and replaces those by ones that give it plainly. The error is for the user.
     pub fn draw(&self, id: TypeId, bytes: &mut Vec<u8>, seen: &mut Seen) -> Result<Box<dyn Drawn>, String> {
-        let unlisted = Type::unlisted();
+        // Types that grow without bound cannot be listed.
+        let unlisted = Type { is_argument: true, ..Type::named("T") };
         let known = self.0.get(&id).unwrap_or(&unlisted);
+        known.is_listed.store(true, Relaxed);
         let mut rng = Rng(bytes.iter().take(8).fold(0, |seed, &byte| seed << 8 | u64::from(byte)));
         let mut reason = String::new();
         for attempt in 0..ATTEMPTS {
@@ -168,9 +204,8 @@ impl Types {
 }
 
 impl Type {
-    /// One of those that grow without bound.
-    fn unlisted() -> Self {
-        Self { name: "T", ..Self::default() }
+    fn named(name: &'static str) -> Self {
+        Self { name, ..Self::default() }
     }
 
     fn attempt(&self, id: TypeId, bytes: &mut Vec<u8>, seen: &mut Seen) -> Result<Box<dyn Drawn>, Refusal> {
@@ -187,7 +222,12 @@ impl Type {
             seen.add_generated(id, source);
             return value.inspect(|_| *bytes = record);
         }
-        let Deserializers { draw, copy } = self.deserialize.ok_or_else(|| Refusal::last("it has no `Deserialize`"))?;
+        let Deserializers { draw, copy } = self.deserialize.ok_or_else(|| {
+            Refusal::last(match self.is_argument {
+                true => "it comes from a type argument, and not all of those have `Serialize` and `Deserialize`",
+                false => "it has no `Deserialize`",
+            })
+        })?;
         let mut drawer = Drawer::new(bytes, seen);
         let value = match drawer.again(seen.values(id)).and_then(copy) {
             Some(value) => value,

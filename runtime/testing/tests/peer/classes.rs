@@ -179,6 +179,18 @@ fn counts_from_either_side() {
     assert_complete(&Peer::<Batch>::new().check(|c| take(c, NEVER)));
     assert_eq!(conversation(Peer::<Batch>::new().run(|c| take(c, 3))), "?3, ?0, ?0, ?0");
 
+    let twins = |c: Chan<Batch>| {
+        let (mut c, mut seen) = (c.recv()?.1, Vec::new());
+        while let DumpCase::Succ(more) = c.case()? {
+            let byte;
+            (byte, c) = more.recv()?;
+            assert!(byte < 200 || !seen.iter().any(|&other| other >= 200));
+            seen.push(byte);
+        }
+        Result::<()>::Ok(())
+    };
+    assert_eq!(Peer::<Batch>::new().run(twins).unwrap_err().conversation().len(), 3);
+
     let gives_one = |count| {
         move |c: Chan<Dual<Batch>>| {
             let DumpCase::Succ(c) = c.send(count)?.case()? else { panic!("it is 0") };
@@ -228,4 +240,10 @@ fn where_there_is_no_end_either_side_may_leave() {
     assert_complete(&Peer::<Echo>::new().runs(3).check(echo));
     assert_eq!(conversation(Peer::<Echo>::new().run(|c| echo(c).unwrap())), "(the peer leaves)");
     assert_complete(&Peer::<Dual<Echo>>::new().check(|c| drop(c.send(1).unwrap().recv().unwrap())));
+}
+
+#[test]
+fn a_session_that_is_too_long_to_follow_says_nothing() {
+    let peer = Peer::<Dump<Dyn>>::new().at(u64::MAX);
+    assert_eq!(peer.check(|c| dump(c).unwrap()).untaken_equations(), ["Dump<0>"]);
 }

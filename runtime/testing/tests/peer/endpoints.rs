@@ -139,3 +139,23 @@ async fn code_that_waits_for_the_peer_to_leave_is_left() {
     let peer = Peer::<News>::new().runs(1);
     assert_eq!(conversation(peer.run_async(idle).await), "!1, (the peer leaves)");
 }
+
+#[tokio::test]
+async fn a_task_that_panics_behind_a_dialer_is_found_and_shrunk() {
+    async fn serve(mut c: Chan<Dialled>) -> Result<()> {
+        loop {
+            let call;
+            (call, c) = c.recv_async().await?;
+            tokio::spawn(async {
+                let (number, call) = call.recv_async().await?;
+                assert!(number < 100, "too much");
+                call.select_async(CallChoice::No).await?.close_async().await
+            });
+        }
+    }
+    let failure = Peer::<Dialled>::new().run_async(serve).await.unwrap_err();
+    assert_eq!(failure.conversation(), ["?#1", "(the peer leaves)", "#1 ?100"]);
+    assert!(
+        failure.to_string().lines().next().is_some_and(|line| line.contains(file!()) && line.ends_with("too much"))
+    );
+}

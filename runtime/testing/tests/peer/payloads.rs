@@ -49,7 +49,15 @@ struct Opaque(u8);
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 struct Token([u8; 16]);
 
+#[derive(Deserialize)]
+struct Folder {
+    folders: Vec<Self>,
+    named: BTreeMap<u8, Self>,
+    link: Option<Box<Self>>,
+}
+
 session_types! {
+    type Folders = ?Folder.end;
     type Standard = ?(&'static str, NonZeroU16).?HashMap<char, Vec<f64>>.?SocketAddr.?Duration.?serde_json::Value.end;
     type Sums = ?Expression.end;
     #[session(wire)]
@@ -176,4 +184,22 @@ fn a_generator_alone_says_what_is_sent() {
 fn types_that_grow_without_bound_do_not_stop_the_others() {
     let serve = |c: Chan<Grown>| c.recv().map(|(byte, c)| c.abort(200 + byte));
     assert_eq!(conversation(Peer::<Grown>::new().run(serve)), "?56");
+}
+
+#[test]
+fn a_type_that_holds_itself_in_many_places_is_drawn() {
+    let mut is_any_full = false;
+    Peer::<Folders>::new().check(|c| {
+        c.recv().map(|(all, _)| is_any_full |= !all.folders.is_empty() && !all.named.is_empty() && all.link.is_some())
+    });
+    assert!(is_any_full);
+}
+
+#[test]
+fn values_of_a_type_that_no_payload_has_are_an_error() {
+    let failure = Peer::<Input<String, End>>::new().examples(["secret"]).run(|c| c.recv().map(drop)).unwrap_err();
+    assert!(
+        failure.to_string().starts_with("`payload` or `examples` was given for `&str`, and no payload"),
+        "{failure}"
+    );
 }

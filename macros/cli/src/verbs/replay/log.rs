@@ -19,6 +19,11 @@ pub struct SessionId(pub u64);
 
 impl SessionId {
     pub const FIRST: Self = Self(0);
+
+    /// Each side numbers its own sessions, with the odd numbers or the even ones.
+    pub fn parity(self) -> usize {
+        (self.0 % 2) as usize
+    }
 }
 
 pub struct Line {
@@ -80,7 +85,11 @@ impl<'a> Log<'a> {
     fn read(&mut self, text: &str) -> Option<(SessionId, Content)> {
         let is_first = !std::mem::replace(&mut self.has_begun, true);
         let malformed = |reason| Some((SessionId::FIRST, Content::Malformed(reason)));
-        let Ok(Members(members)) = serde_json::from_str(text) else { return malformed("is not one JSON object") };
+        let Ok(Members(members)) = serde_json::from_str(text) else {
+            let number =
+                text.strip_prefix(r#"{"session":"#).and_then(|rest| rest.split(',').next()?.trim().parse().ok());
+            return Some((number.map_or(SessionId::FIRST, SessionId), Content::Malformed("is not one JSON object")));
+        };
         match members.iter().find(|(key, _)| key == "shades").filter(|_| is_first) {
             Some((_, version)) if version.get() == "1" => return None,
             Some(_) => return malformed("greets with a version other than 1"),

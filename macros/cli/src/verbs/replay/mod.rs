@@ -9,6 +9,7 @@ mod value;
 
 use std::collections::{BTreeMap, VecDeque};
 use std::io::Write;
+use std::mem::{replace, take};
 use std::path::{Path, PathBuf};
 
 use session_shades_theory::Direction;
@@ -31,6 +32,8 @@ struct Session {
     place: Option<Place>,
     waiting: Both<VecDeque<Line>>,
     has_left: Both<bool>,
+    /// The line of its endpoint has been read.
+    is_named: bool,
     /// It has come to the turn of a side that has left, so nothing can be said of further lines.
     is_cut: bool,
 }
@@ -67,7 +70,11 @@ pub fn replay(subject: &Subject, paths: Both<&PathBuf>, out: &mut dyn Write) -> 
     let query = Query::new(&subject.input, &[&subject.session])?;
     let tree = query.construct(|decider, root| decider.tree_with_numbers(root))?;
     let [sent, received] = paths.map(|path| Log::open(path).map_err(Failure::CannotRun));
-    let first = Session { place: Some(Place { position: tree.root(), is_flipped: false }), ..Session::default() };
+    let first = Session {
+        place: Some(Place { position: tree.root(), is_flipped: false }),
+        is_named: true,
+        ..Session::default()
+    };
     let (logs, sessions) = ([sent?, received?], BTreeMap::from([(SessionId::FIRST, first)]));
     match (Replay { tree, logs, sessions, latest: [0; 2], waiting: [0; 2], steps: 0, has_cut: false }).run() {
         Ok(summary) => Ok(writeln!(out, "yes: {summary}").map(|()| Status::Fine)?),
@@ -96,12 +103,18 @@ impl Replay<'_> {
     fn add(&mut self, side: usize, line: Line) -> Result<(), Stop> {
         let id = line.session;
         if let Content::Open(new) | Content::Endpoint(new) = line.content {
+            let is_endpoint = matches!(line.content, Content::Endpoint(_));
+            if self.has_ended(new)
+                || (is_endpoint && replace(&mut self.sessions.entry(new).or_default().is_named, true))
+            {
+                return Err(self.wrong(side, &line, "that session has been opened before"));
+            }
             self.sessions.entry(new).or_default();
-            self.latest[(new.0 % 2) as usize] = self.latest[(new.0 % 2) as usize].max(new.0);
+            self.latest[new.parity()] = self.latest[new.parity()].max(new.0);
         }
-        if !self.sessions.contains_key(&id) && id.0 <= self.latest[(id.0 % 2) as usize] {
+        if self.has_ended(id) {
             let is_harmless = matches!(line.content, Content::Farewell | Content::Open(_));
-            return if is_harmless { Ok(()) } else { Err(self.wrong(side, &line, "its session is not open")) };
+            return if is_harmless { Ok(()) } else { Err(self.wrong(side, &line, "its session has ended")) };
         }
         let session = self.sessions.entry(id).or_default();
         match line.content {
@@ -120,6 +133,10 @@ impl Replay<'_> {
         // Nothing is left that could make it this line's turn.
         let is_open = self.sessions.get(&id).is_some_and(|session| session.place.is_some());
         if is_open && self.logs[1 - side].has_ended { self.check_waiting(id) } else { Ok(()) }
+    }
+
+    fn has_ended(&self, id: SessionId) -> bool {
+        !self.sessions.contains_key(&id) && id.0 <= self.latest[id.parity()]
     }
 
     /// Takes each line whose turn it is. The sessions that it opens are added to `ready`.
@@ -148,9 +165,7 @@ impl Replay<'_> {
             session.place = Some(after.place);
             (self.waiting[side], self.steps) = (self.waiting[side] - 1, self.steps + 1);
             if let Some((new, place)) = after.opened {
-                if self.sessions.entry(new).or_default().place.replace(place).is_some() {
-                    return Err(self.wrong(side, &line, "that session is open already"));
-                }
+                self.sessions.entry(new).or_default().place = Some(place);
                 ready.push(new);
             }
         }
@@ -160,7 +175,7 @@ impl Replay<'_> {
     /// Drops what was sent ahead to a side that has left, and the sessions that it would have opened.
     fn pass_over(&mut self, id: SessionId, ready: &mut Vec<SessionId>) {
         let Some(session) = self.sessions.get_mut(&id) else { return };
-        let (waiting, is_over) = (std::mem::take(&mut session.waiting), session.has_left == [true; 2]);
+        let (waiting, is_over) = (take(&mut session.waiting), session.has_left == [true; 2]);
         if is_over && id != SessionId::FIRST {
             self.sessions.remove(&id);
         }
