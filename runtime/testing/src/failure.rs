@@ -46,7 +46,7 @@ impl Failure {
         &self.conversation.0
     }
 
-    /// With this as its [`seed`](crate::Peer::seed), the same peer fails in the same way on its first run.
+    /// With this as its [`seed`](crate::Peer::seed), the same peer and one [run](crate::Peer::runs) fail in the same way.
     #[must_use]
     pub fn seed(&self) -> u64 {
         self.seed.unwrap_or_default()

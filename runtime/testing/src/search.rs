@@ -31,19 +31,27 @@ pub(crate) struct Settings {
 type Site = (Option<Mark>, Option<Mark>, usize);
 
 pub(crate) async fn search(mut runner: Runner<'_>, settings: Settings) -> Result<Coverage, Failure> {
-    let (mut seed, mut tried, mut work) = (settings.seed, HashSet::new(), 0);
+    let (mut seed, mut tried, mut work, mut long_runs) = (settings.seed, HashSet::new(), 0, Vec::new());
     for _ in 0..settings.runs.unwrap_or(RUNS) {
         let before = runner.work;
-        let mut record = runner.run(Script::random(seed)).await;
+        let record = runner.run(Script::random(seed)).await;
         work += runner.work - before;
-        if settings.has_faults && record.cause.is_none() {
-            record = with_faults(&mut runner, &record, &mut tried).await.unwrap_or(record);
+        let record = verdict(&mut runner, record, Some(seed)).await?;
+        match settings.has_faults {
+            true if record.steps <= EARLY => with_faults(&mut runner, &record, seed, &mut tried).await?,
+            // Their faults take long, so those are tried last.
+            true => long_runs.push(seed),
+            false => {}
         }
-        verdict(&mut runner, record, Some(seed)).await?;
         if settings.runs.is_none() && work > STEPS {
             break;
         }
         seed = Rng(!seed).next();
+    }
+    for seed in long_runs {
+        let record = runner.run(Script::random(seed)).await;
+        let record = verdict(&mut runner, record, Some(seed)).await?;
+        with_faults(&mut runner, &record, seed, &mut tried).await?;
     }
     if let Some(text) = runner.terms.types.needless_generator() {
         return Err(Failure { cause: Cause::Setup(text), conversation: Conversation::default(), seed: None });
@@ -54,17 +62,23 @@ pub(crate) async fn search(mut runner: Runner<'_>, settings: Settings) -> Result
 /// One run, by a fuzzer's bytes.
 pub(crate) async fn run_bytes(mut runner: Runner<'_>, bytes: &[u8], settings: Settings) -> Result<(), Failure> {
     let record = runner.run(Script::Raw { bytes: bytes.to_vec().into(), has_faults: settings.has_faults }).await;
-    verdict(&mut runner, record, None).await
+    verdict(&mut runner, record, None).await.map(drop)
 }
 
-async fn verdict(runner: &mut Runner<'_>, record: Record, seed: Option<u64>) -> Result<(), Failure> {
-    let Some(cause) = record.cause.clone() else { return Ok(()) };
+/// Gives a run back if it has passed, and otherwise shrinks it.
+async fn verdict(runner: &mut Runner<'_>, record: Record, seed: Option<u64>) -> Result<Record, Failure> {
+    let Some(cause) = record.cause.clone() else { return Ok(record) };
     let Record { cause: least, conversation, .. } = shrink(runner, record, &cause).await;
     Err(Failure { cause: least.unwrap_or(cause), conversation, seed })
 }
 
-/// Plays a run that has passed again, with each fault at each step. Gives the first that fails.
-async fn with_faults(runner: &mut Runner<'_>, passed: &Record, tried: &mut HashSet<Site>) -> Option<Record> {
+/// Plays a run that has passed again, with each fault at each step.
+async fn with_faults(
+    runner: &mut Runner<'_>,
+    passed: &Record,
+    seed: u64,
+    tried: &mut HashSet<Site>,
+) -> Result<(), Failure> {
     for (path, places) in &passed.places {
         for (position, &(place, due)) in places.iter().enumerate() {
             let lateness = if position < EARLY { position } else { EARLY + position.ilog2() as usize };
@@ -75,13 +89,12 @@ async fn with_faults(runner: &mut Runner<'_>, passed: &Record, tried: &mut HashS
                 Fault::ALL.into_iter().filter(|&fault| fault != Fault::Rubbish || due.side() == Some(Side::Peer))
             {
                 let mut edited = passed.tape.clone();
-                tape::at(&mut edited, path)?.splice(position.., [Move::Fault(fault)]);
+                let session = tape::at(&mut edited, path).expect("the path is of this tape");
+                session.splice(position.., [Move::Fault(fault)]);
                 let record = runner.run(Script::replay(edited)).await;
-                if record.cause.is_some() {
-                    return Some(record);
-                }
+                verdict(runner, record, Some(seed)).await?;
             }
         }
     }
-    None
+    Ok(())
 }
