@@ -165,8 +165,11 @@ fn within_turn(moves: &mut VecDeque<Move>) -> Option<Move> {
     if let Move::Label(_) = moves.front()? { None } else { moves.pop_front() }
 }
 
-/// As many bytes as the first one says.
+/// As many bytes as the first one says. That is mostly a few, or the first payloads would leave none for later steps.
 fn prefixed(bytes: &mut VecDeque<u8>) -> VecDeque<u8> {
-    let length = bytes.pop_front().map_or(0, usize::from).min(bytes.len());
-    bytes.drain(..length).collect()
+    let length = match bytes.pop_front().map_or(0, usize::from) {
+        byte @ ..224 => byte % 16,
+        byte => (byte - 223).pow(2) + 15,
+    };
+    bytes.drain(..length.min(bytes.len())).collect()
 }

@@ -1,6 +1,7 @@
 //! What fails a run, what is reported, and what can be played again.
 
 use std::panic::catch_unwind;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use session_shades::{Chan, Dual, Error, Result, session_types};
 use session_shades_testing::Peer;
@@ -131,4 +132,15 @@ fn a_fuzzers_bytes_make_the_choices() {
         let bytes = Vec::from_iter((0..200_u8).map(|at| at.wrapping_mul(at).wrapping_mul(start).wrapping_add(start)));
         peer.check_bytes(&bytes, |c| serve(c, u8::wrapping_add));
     }
+}
+
+#[test]
+fn a_fuzzers_bytes_last_for_many_steps() {
+    static SUMS: AtomicUsize = AtomicUsize::new(0);
+    let add = |x, _| {
+        SUMS.fetch_add(1, Ordering::Relaxed);
+        x
+    };
+    Peer::<Calc>::new().check_bytes(&[101; 260], |c| serve(c, add));
+    assert_eq!(SUMS.load(Ordering::Relaxed), 20);
 }
