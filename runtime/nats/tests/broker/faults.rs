@@ -84,7 +84,7 @@ async fn a_restart_fails_the_sessions_and_spares_the_listener() -> Result<()> {
     let port = broker.port;
     drop(broker);
     assert_eq!(soon(echo(during, b"c")).await.unwrap_err(), Error::TimedOut);
-    let broker = Broker::on(port, "");
+    let broker = Broker::on(Some(port), "");
     let reopen = async || loop {
         match open(&nats).await {
             Ok(c) => return c,
@@ -96,7 +96,7 @@ async fn a_restart_fails_the_sessions_and_spares_the_listener() -> Result<()> {
 
     // Even a restart that is over before the time-out.
     drop(broker);
-    let _broker = Broker::on(port, "");
+    let _broker = Broker::on(Some(port), "");
     let _fresh = echo(soon(reopen()).await, b"f").await?;
     assert!(soon(echo(quickly, b"g")).await.is_err());
     Ok(())

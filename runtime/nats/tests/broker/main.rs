@@ -5,8 +5,10 @@ mod limits;
 mod sessions;
 mod workers;
 
-use std::net::{TcpListener, TcpStream};
+use std::fs;
+use std::path::Path;
 use std::process::{Child, Command, Stdio};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use session_shades::{Chan, Dual, Result, session_types, wire};
@@ -41,20 +43,32 @@ impl Broker {
     }
 
     fn with(settings: &str) -> Self {
-        let free = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
-        Self::on(free, settings)
+        Self::on(None, settings)
     }
 
-    fn on(port: u16, settings: &str) -> Self {
-        let configuration = format!("{}/nats-{port}.conf", env!("CARGO_TARGET_TMPDIR"));
-        std::fs::write(&configuration, format!("listen: 127.0.0.1:{port}\n{settings}\n")).unwrap();
-        let child = Command::new("nats-server").args(["-c", &configuration]).stderr(Stdio::null()).spawn();
-        let mut process = Process(child.expect("nats-server must be installed"));
-        while TcpStream::connect(("127.0.0.1", port)).is_err() {
+    /// Without a port, the broker picks one. A listener of ours that found one would live on in another test's fork.
+    fn on(port: Option<u16>, settings: &str) -> Self {
+        static STARTED: AtomicUsize = AtomicUsize::new(0);
+        let name = format!("nats-{}-{}", std::process::id(), STARTED.fetch_add(1, Ordering::Relaxed));
+        let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+        fs::create_dir_all(&folder).unwrap();
+        let listen = port.map_or(-1, i32::from);
+        fs::write(folder.join("conf"), format!("host: 127.0.0.1\nport: {listen}\n{settings}\n")).unwrap();
+        let mut command = Command::new("nats-server");
+        command.args(["-c", "conf", "--ports_file_dir", "."]).current_dir(&folder).stderr(Stdio::null());
+        let mut process = Process(command.spawn().expect("nats-server must be installed"));
+
+        // It writes this once it listens.
+        let ports = folder.join(format!("nats-server_{}.ports", process.0.id()));
+        let written = || fs::read_to_string(&ports).ok()?.split_once("127.0.0.1:")?.1.split_once('"')?.0.parse().ok();
+        let port = loop {
+            if let Some(port) = written() {
+                break port;
+            }
             assert_eq!(process.0.try_wait().unwrap(), None, "nats-server did not start");
             std::thread::sleep(Duration::from_millis(10));
-        }
-        std::fs::remove_file(configuration).unwrap();
+        };
+        fs::remove_dir_all(folder).unwrap();
         Self { port, _process: process }
     }
 
