@@ -63,6 +63,7 @@ fn says(text: &str, wanted: &str) -> bool {
 }
 
 #[test]
+#[ignore = "it builds a crate, so CI runs it"]
 fn one_mistake_gives_one_short_error() {
     check(&["refused", "misuse"]);
 }

@@ -104,6 +104,7 @@ fn a_counter_is_followed_down_while_another_rises() {
 }
 
 #[test]
+#[ignore = "it is slow, so CI runs it"]
 fn a_count_is_tried_just_past_a_limit() {
     assert_eq!(opened!(Takes<Dyn> = 65_535, Gives = ()), Ok(()));
     let refusal = opened!(Takes<Dyn> = 65_534, Gives = ());

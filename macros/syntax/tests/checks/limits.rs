@@ -7,6 +7,7 @@ fn nested(open: &str, core: &str, close: &str, depth: usize) -> String {
 }
 
 #[test]
+#[ignore = "it is slow, so CI runs it"]
 fn deep_nesting_is_refused_and_never_overflows() {
     let common = "type F<K> = ?u8.K; type D<N> = !u8.D<N + 1>;";
     let kinds = [
