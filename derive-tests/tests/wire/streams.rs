@@ -76,3 +76,23 @@ fn a_silent_peer_does_not_keep_a_socket_that_has_timed_out() -> Result<()> {
     assert_eq!(far.send(1).map(drop), Err(Error::Disconnected));
     Ok(())
 }
+
+/// Most of them wait for TCP's congestion window, and a reset would discard those.
+#[test]
+#[cfg(unix)]
+fn many_small_writes_arrive_though_input_is_unread() -> Result<()> {
+    let (sender, (receiver, mut socket)) = open(
+        |socket| wire::over::<Dual<Blobs>>(socket.try_clone()?, socket),
+        |socket| (wire::over::<Blobs>(socket.try_clone().unwrap(), socket.try_clone().unwrap()), socket),
+    );
+    // It is more than a sender takes when it looks at its input.
+    socket.write_all(&[b'\n'; 8 << 10])?;
+    drop((0..200).try_fold(sender?, |c, byte| c.send(vec![byte]))?);
+    let mut c = receiver?;
+    for byte in 0..200 {
+        let blob;
+        (blob, c) = c.recv()?;
+        assert_eq!(blob, [byte]);
+    }
+    Ok(())
+}

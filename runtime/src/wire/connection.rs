@@ -20,6 +20,8 @@ pub(super) struct BufferedStream {
     pub stream: Box<dyn Stream>,
     pub buffers: Buffers,
     pub linger: Duration,
+    /// Since the peer last answered. Among many sessions, no input says that it has had all of them.
+    unanswered_writes: usize,
 }
 
 impl BufferedStream {
@@ -28,6 +30,7 @@ impl BufferedStream {
             buffers: Buffers::new(stream.take_read_ahead(), settings.bounds),
             stream,
             linger: settings.policy.linger(),
+            unanswered_writes: 0,
         }
     }
 
@@ -66,6 +69,7 @@ impl BufferedStream {
                 0 => return Poll::Ready(Err(Error::Disconnected)),
                 count => outbound.advance(count),
             }
+            self.unanswered_writes = self.unanswered_writes.saturating_add(1);
         }
         self.stream.poll_flush(wait).map_ok(|()| outbound.clear())
     }
@@ -74,7 +78,8 @@ impl BufferedStream {
 impl Drop for BufferedStream {
     fn drop(&mut self) {
         let (stream, outbound) = (std::mem::replace(&mut self.stream, Box::new(Taken)), &self.buffers.outbound);
-        linger::end(stream, outbound.is_cut || !outbound.is_flushed(), outbound.flushed, self.linger);
+        let is_cut = outbound.is_cut || !outbound.is_flushed();
+        linger::end(stream, is_cut, outbound.flushed, self.unanswered_writes, self.linger);
     }
 }
 
@@ -110,7 +115,9 @@ impl<C: Codec + ?Sized> Connection<C> {
             }
             let filled = ready!(self.io.poll_fill(wait));
             has_arrived = (filled.is_ok() || self.io.buffers.inbound.has_ended) && self.has_arrived(expected)?;
-            if !has_arrived {
+            if has_arrived {
+                self.io.unanswered_writes = 0;
+            } else {
                 filled?;
             }
         }

@@ -9,13 +9,16 @@ use crate::rt::{Deadline, Wait, background};
 
 /// So many bytes get to the peer's machine without its reading any.
 pub(super) const FITS_ANYWHERE: u64 = 16 << 10;
-/// Time enough for them to do so.
+/// So many writes leave this machine at once. TCP's first window has ten segments, however small they are (RFC 6928).
+const LEAVE_AT_ONCE: usize = 8;
+/// Time enough for either to arrive.
 const BRIEF: Duration = Duration::from_secs(2);
 
 /// Drops the stream once its peer has ended it too, or after a time. `longest` is the time for a peer that reads slowly.
-pub(super) fn end(mut stream: Box<dyn Stream>, is_cut: bool, bytes_sent: u64, longest: Duration) {
+pub(super) fn end(mut stream: Box<dyn Stream>, is_cut: bool, bytes_sent: u64, writes: usize, longest: Duration) {
     let is_long = bytes_sent > FITS_ANYWHERE;
-    let (linger, mut is_shut_down, mut deadline) = (stream.leave(is_cut, is_long), false, Deadline::default());
+    let linger = stream.leave(is_cut, is_long || writes > LEAVE_AT_ONCE);
+    let (mut is_shut_down, mut deadline) = (false, Deadline::default());
     let timeout = match linger {
         Linger::No => return,
         Linger::Drain if is_long => longest.max(BRIEF),

@@ -69,8 +69,8 @@ pub(super) trait Stream: Any + Send {
     /// The session ends early, which the stream may have its own way to say.
     fn note_farewell(&mut self, _reason: Option<&str>) {}
 
-    /// The session is over. If its output `is_cut`, no farewell could follow. If that `is_long`, some may still be in this
-    /// machine, waiting for the peer to read.
+    /// The session is over. If its output `is_cut`, no farewell could follow. If that `is_long`, in bytes or in writes,
+    /// some may still be in this machine.
     fn leave(&mut self, _is_cut: bool, _is_long: bool) -> Linger {
         Linger::No
     }
